@@ -1,0 +1,27 @@
+"""PASSAT: direction, carrier and power spectrum from a sub-Nyquist antenna array.
+
+The names exported here are the public interface. Modules below this one may change.
+"""
+
+from .model.capture import Capture
+from .model.errors import InputError
+from .model.presets import preset
+from .model.receiver import Receiver
+from .model.result import Estimate, EstimateWarning, SourceEstimate, Spectrum
+from .model.scenario import Scenario
+from .model.source import Source
+from .simulation.array import simulate
+
+__all__ = [
+    "Capture",
+    "Estimate",
+    "EstimateWarning",
+    "InputError",
+    "Receiver",
+    "Scenario",
+    "Source",
+    "SourceEstimate",
+    "Spectrum",
+    "preset",
+    "simulate",
+]

@@ -1,0 +1,36 @@
+"""A scene to simulate."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from .base import Frozen
+from .receiver import Decibels, Receiver
+from .source import Source
+
+MIN_SAMPLES = 16
+
+
+class Scenario(Frozen):
+    """A receiver, the sources that it faces, and how long it listens.
+
+    Attributes:
+        sources: may be empty, for noise alone.
+        snr_db: the total source power over the noise variance of one channel.
+        delay_model: "narrowband" delays each carrier's phase alone, as the paper does; "true" delays the
+            envelope too, as nature does.
+        real_samples: keep the real part alone, as an ADC without a quadrature branch does.
+    """
+
+    receiver: Receiver
+    sources: tuple[Source, ...] = Field(max_length=64)
+    snr_db: Decibels
+    n_samples: int = Field(ge=MIN_SAMPLES, le=10**12)
+    seed: int = Field(default=0, ge=0)
+    delay_model: Literal["narrowband", "true"] = "narrowband"
+    real_samples: bool = False
+
+    @property
+    def noise_power(self) -> float:
+        """σ². With no sources, the SNR is taken against a power of one."""
+        return (sum(source.power for source in self.sources) or 1.0) / 10 ** (self.snr_db / 10)

@@ -1,0 +1,20 @@
+"""Quantities as people read them."""
+
+import math
+
+_PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
+
+
+def si_scale(value: float) -> tuple[float, str]:
+    """The power of a thousand and the SI prefix that suit a value: 2.8e7 gives (1e6, "M")."""
+    if value == 0 or not math.isfinite(value):
+        return 1.0, ""
+    exponent = min(max(3 * math.floor(math.log10(abs(value)) / 3), -12), 12)
+    return 10.0**exponent, _PREFIXES[exponent]
+
+
+def format_si(value: float, unit: str = "Hz", digits: int = 4) -> str:
+    """A value with its SI prefix, to `digits` significant figures: "28 MHz"."""
+    rounded = float(f"{value:.{digits}g}")
+    scale, prefix = si_scale(rounded)
+    return f"{rounded / scale:.{max(digits, 3)}g} {prefix}{unit}"

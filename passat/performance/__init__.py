@@ -1,0 +1,1 @@
+"""How well a receiver can do, and how well it does."""

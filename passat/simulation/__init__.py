@@ -1,0 +1,1 @@
+"""Sources, hardware faults and the sampled array."""
