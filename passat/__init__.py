@@ -3,6 +3,7 @@
 The names exported here are the public interface. Modules below this one may change.
 """
 
+from .io.documents import load_receiver, load_scenario, save
 from .model.capture import Capture
 from .model.errors import InputError
 from .model.presets import preset
@@ -22,6 +23,9 @@ __all__ = [
     "Source",
     "SourceEstimate",
     "Spectrum",
+    "load_receiver",
+    "load_scenario",
     "preset",
+    "save",
     "simulate",
 ]

@@ -1,0 +1,1 @@
+"""The commands of `passat`, one module each."""

@@ -1,0 +1,71 @@
+"""What the commands share: argument types, progress bars and tables."""
+
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+from tqdm import tqdm
+
+from ..io.documents import load_scenario
+from ..io.links import decode_scenario
+from ..io.quantities import parse_quantity
+from ..model.errors import InputError
+from ..model.presets import PRESETS
+from ..model.scenario import Scenario
+
+
+class Parsed(click.ParamType):
+    """An argument read by one of the library's parsers."""
+
+    def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
+        self.name = name
+        self._parse = parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except InputError as error:
+            self.fail(str(error), param, ctx)
+
+
+def _scenario(text: str) -> Scenario:
+    if text.startswith(("http://", "https://")):
+        return decode_scenario(text.replace("#", "=").rstrip("=").rpartition("=")[2])
+    if text in PRESETS and not Path(text).is_file():
+        return PRESETS[text]
+    if not Path(text).exists():
+        raise InputError(f"{text!r} is neither a file nor a preset ({', '.join(PRESETS)})")
+    return load_scenario(text)
+
+
+SCENARIO = Parsed("scenario", _scenario)
+"""A preset's name, a scenario file or a share link."""
+HERTZ = Parsed("hertz", lambda text: parse_quantity(text, "Hz"))
+SECONDS = Parsed("seconds", lambda text: parse_quantity(text, "s"))
+METRES = Parsed("metres", lambda text: parse_quantity(text, "m"))
+OUTPUT = click.Path(dir_okay=False, path_type=Path)
+
+
+def progress_bar(total: int, description: str, unit: str, initial: int = 0) -> tqdm:
+    """A bar on standard error, for a `with` block. Into a log it writes seldom, and only for long work."""
+    live = sys.stderr.isatty()
+    return tqdm(
+        total=total,
+        initial=initial,
+        desc=description,
+        unit=f" {unit}",
+        unit_scale=total >= 100_000,
+        file=sys.stderr,
+        leave=not live,
+        delay=0 if live else 0.5,
+        mininterval=0.1 if live else 2,
+    )
+
+
+def format_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """Aligned columns of text."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows))
+    return "\n".join(lines)
