@@ -11,9 +11,12 @@ from .model.receiver import Receiver
 from .model.result import Estimate, EstimateWarning, SourceEstimate, Spectrum
 from .model.scenario import Scenario
 from .model.source import Source
+from .performance.bound import Bound, crb
+from .performance.dense_bound import dense_crb
 from .simulation.array import simulate
 
 __all__ = [
+    "Bound",
     "Capture",
     "Estimate",
     "EstimateWarning",
@@ -23,6 +26,8 @@ __all__ = [
     "Source",
     "SourceEstimate",
     "Spectrum",
+    "crb",
+    "dense_crb",
     "load_receiver",
     "load_scenario",
     "preset",
