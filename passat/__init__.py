@@ -6,11 +6,13 @@ The names exported here are the public interface. Modules below this one may cha
 from .io.documents import load_receiver, load_scenario, save
 from .model.capture import Capture
 from .model.errors import InputError
+from .model.impairments import Impairments
 from .model.presets import preset
 from .model.receiver import Receiver
 from .model.result import Estimate, EstimateWarning, SourceEstimate, Spectrum
 from .model.scenario import Scenario
 from .model.source import Source
+from .model.spectra import true_spectrum
 from .performance.bound import Bound, crb
 from .performance.dense_bound import dense_crb
 from .simulation.array import simulate
@@ -20,6 +22,7 @@ __all__ = [
     "Capture",
     "Estimate",
     "EstimateWarning",
+    "Impairments",
     "InputError",
     "Receiver",
     "Scenario",
@@ -33,4 +36,5 @@ __all__ = [
     "preset",
     "save",
     "simulate",
+    "true_spectrum",
 ]

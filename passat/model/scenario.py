@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from .base import Frozen
+from .impairments import Impairments
 from .receiver import Decibels, Receiver
 from .source import Source
 
@@ -20,6 +21,7 @@ class Scenario(Frozen):
         delay_model: "narrowband" delays each carrier's phase alone, as the paper does; "true" delays the
             envelope too, as nature does.
         real_samples: keep the real part alone, as an ADC without a quadrature branch does.
+        impairments: faults of the hardware and the site; none by default.
     """
 
     receiver: Receiver
@@ -29,6 +31,7 @@ class Scenario(Frozen):
     seed: int = Field(default=0, ge=0)
     delay_model: Literal["narrowband", "true"] = "narrowband"
     real_samples: bool = False
+    impairments: Impairments = Impairments()
 
     @property
     def noise_power(self) -> float:
