@@ -5,6 +5,7 @@ The names exported here are the public interface. Modules below this one may cha
 
 from .io.documents import load_receiver, load_scenario, save
 from .model.capture import Capture
+from .model.conditions import Condition, check_conditions
 from .model.errors import InputError
 from .model.impairments import Impairments
 from .model.presets import preset
@@ -20,6 +21,7 @@ from .simulation.array import simulate
 __all__ = [
     "Bound",
     "Capture",
+    "Condition",
     "Estimate",
     "EstimateWarning",
     "Impairments",
@@ -29,6 +31,7 @@ __all__ = [
     "Source",
     "SourceEstimate",
     "Spectrum",
+    "check_conditions",
     "crb",
     "dense_crb",
     "load_receiver",

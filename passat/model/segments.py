@@ -57,7 +57,7 @@ def spectral_segments(scenario: Scenario) -> Segments:
 def _distinct(cuts: FloatArray, end: float) -> FloatArray:
     """Sorted cuts from 0 to `end`, without the slivers that rounding leaves between equal ones."""
     cuts = np.sort(np.append(cuts, end))
-    return np.append(0.0, cuts[1:][np.diff(cuts) > 1e-13][:-1].tolist() + [end])
+    return np.concatenate([[0.0], cuts[1:][np.diff(cuts) > 1e-13][:-1], [end]])
 
 
 def _cumulative_power(source: Source) -> tuple[FloatArray, FloatArray]:

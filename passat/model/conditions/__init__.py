@@ -1,0 +1,30 @@
+"""The paper's assumptions A1 to A6, as corrected, and Kruskal's condition, checked on a scene."""
+
+from ..scenario import Scenario
+from .array import delays_tell_the_carrier, spacing_tells_the_angle
+from .sampling import images_stay_apart, rate_covers_the_bandwidth
+from .sources import sources_are_distinct, sources_are_narrowband, sources_lie_in_band
+from .uniqueness import decomposition_is_unique
+from .verdict import Condition, judge
+
+__all__ = ["Condition", "check_conditions"]
+
+_CHECKS = (
+    ("A1", "signal model", sources_are_narrowband),
+    ("A2", "distinct sources", sources_are_distinct),
+    ("A3", "in band", sources_lie_in_band),
+    ("A4", "delays", delays_tell_the_carrier),
+    ("A5", "fs ≥ B", rate_covers_the_bandwidth),
+    ("A6", "spacing", spacing_tells_the_angle),
+    ("kruskal", "uniqueness", decomposition_is_unique),
+)
+_REAL_CHECK = ("real", "real samples", images_stay_apart)
+
+
+def check_conditions(scenario: Scenario) -> tuple[Condition, ...]:
+    """Conditions "A1" to "A6" and "kruskal", then "real" if the samples are real.
+
+    A scene that breaks one can still be simulated and estimated.
+    """
+    checks = (*_CHECKS, _REAL_CHECK) if scenario.real_samples else _CHECKS
+    return tuple(judge(code, title, check, scenario) for code, title, check in checks)

@@ -1,0 +1,121 @@
+"""A4 and A6: what the delays and the spacing must allow."""
+
+import math
+
+import numpy as np
+
+from ..receiver import Receiver
+from ..result import METHODS
+from ..scenario import Scenario
+from ..steering import detrended_delays, phase_step, slot_period
+from ..units import format_si, si_scale
+from ..wording import name_sources
+from .verdict import Fault, Remedies, rounded, with_receiver
+
+_ML_LIMIT = "ml and locked do not need A4; the array's sidelobes limit them instead."
+
+
+def delays_tell_the_carrier(scenario: Scenario) -> Fault | None:
+    """A4: 0 < |Δ_{n+2} − 2Δ_{n+1} + Δ_n| × band < 1 for some n, on evenly spaced antennas."""
+    receiver = scenario.receiver
+    width = receiver.band_hz[1] - receiver.band_hz[0]
+    advice = "Use three or more evenly spaced antennas, with delays that do not lie on a straight line."
+    if not detrended_delays(receiver)[1].any():
+        return Fault(
+            "Two channels give no second difference."
+            if receiver.n_channels < 3
+            else "The delays lie on a straight line along the array: every second difference is zero.",
+            "A change of carrier then looks exactly like a change of angle. No method can find either, and "
+            "the bound is infinite.",
+            _fresh_delays(scenario),
+            advice,
+        )
+    if not _evenly_spaced(receiver):
+        problem = "The antennas are not evenly spaced, so second differences do not cancel the angle."
+        outcome, remedies = "The paper's method cannot run.", _even_slots(scenario)
+    else:
+        bends = np.abs(np.diff(receiver.delays_s, 2))
+        least = bends[bends > 1e-10 * np.abs(receiver.delays_s).max()].min()
+        if least * width < 1 - 1e-9:
+            return None
+        problem = (
+            f"The delays' smallest second difference, {format_si(least, 's')}, times the band, "
+            f"{format_si(width)}, is {least * width:.3g}. It must be below 1."
+        )
+        outcome = (
+            f"The paper's method cannot tell carriers {format_si(1 / least)} apart, and may pick wrongly."
+        )
+        remedies = _shorter_delays(scenario, rounded(0.8 / (least * width), math.floor, digits=2))
+    return Fault(problem, f"{outcome} {_ML_LIMIT}", remedies, advice, harms=("paper",))
+
+
+def _evenly_spaced(receiver: Receiver) -> bool:
+    gaps = np.diff(receiver.slots)
+    return bool(np.ptp(gaps) <= 1e-9 * np.abs(gaps).max())
+
+
+def _even_slots(scenario: Scenario) -> Remedies:
+    if scenario.receiver.antenna_slots is not None:
+        yield (
+            f"For the paper's method, put the antennas in slots 0 to {scenario.receiver.n_channels - 1}.",
+            with_receiver(scenario, antenna_slots=None),
+        )
+    yield from _fresh_delays(scenario)
+
+
+def _shorter_delays(scenario: Scenario, factor: float) -> Remedies:
+    delays = np.array(scenario.receiver.delays_s) * factor
+    yield (
+        f"For the paper's method, multiply the delays by {factor:g}, so that the longest is "
+        f"{format_si(np.abs(delays).max(), 's')}.",
+        with_receiver(scenario, delays_s=delays),
+    )
+
+
+def _fresh_delays(scenario: Scenario) -> Remedies:
+    """The pattern 1, 0, 0, 1, whose every second difference is of use, at half the longest step allowed."""
+    receiver = scenario.receiver
+    step = rounded(0.5 / (receiver.band_hz[1] - receiver.band_hz[0]), math.floor, digits=2)
+    delays = np.resize([step, 0, 0, step], max(receiver.n_channels, 3))
+    scale, prefix = si_scale(step)
+    listed = ", ".join(f"{delay / scale:g}" for delay in delays[:8]) + (", …" if len(delays) > 8 else "")
+    changes: dict[str, object] = {"delays_s": delays}
+    lead = "Set the delays to"
+    if receiver.n_channels < 3 or not _evenly_spaced(receiver):
+        lead = f"Use {len(delays)} evenly spaced antennas, with delays of"
+        changes["antenna_slots"] = None
+    if receiver.n_channels < 3:
+        changes |= {"gains_db": None, "phases_deg": None}
+    yield f"{lead} ({listed}) {prefix}s.", with_receiver(scenario, **changes)
+
+
+def spacing_tells_the_angle(scenario: Scenario) -> Fault | None:
+    """A6: d ≤ c / (2f) over the whole band, where d is the grid that the antennas stand on."""
+    receiver = scenario.receiver
+    carriers = [source.carrier_hz for source in scenario.sources]
+    highest, period = max([receiver.band_hz[1], *carriers]), slot_period(receiver)
+    widest = period * receiver.wave_speed_m_s / (4 * np.pi * highest)
+    if receiver.spacing_m <= widest * (1 + 1e-9):
+        return None
+    doas = np.radians([source.doa_deg for source in scenario.sources])
+    reach = np.abs(phase_step(receiver, carriers, doas)) + phase_step(receiver, carriers, 0.0)
+    hit = np.flatnonzero(reach >= period)
+
+    def remedies() -> Remedies:
+        spacing = rounded(widest, math.floor)
+        yield (
+            f"Set the spacing to {format_si(spacing, 'm')} or less.",
+            with_receiver(scenario, spacing_m=spacing),
+        )
+
+    return Fault(
+        f"A spacing of {format_si(receiver.spacing_m, 'm')} gives unique angles only up to "
+        f"{format_si(highest * widest / receiver.spacing_m)}, and carriers may reach {format_si(highest)}.",
+        f"Another angle gives exactly the same phases for {name_sources(hit)}. No method can choose between "
+        "them, so each reports one angle and lists the others."
+        if len(hit)
+        else "No source of this scene has a second angle, but one higher in the band or nearer the axis would.",
+        remedies(),
+        "Move the antennas closer together.",
+        harms=METHODS if len(hit) else (),
+    )

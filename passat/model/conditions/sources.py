@@ -1,0 +1,121 @@
+"""A1 to A3: what the paper assumes of the sources."""
+
+import math
+
+import numpy as np
+
+from ..scenario import Scenario
+from ..steering import arrival_delays_s
+from ..units import format_si
+from ..wording import join_words, name_sources
+from .verdict import Fault, Remedies, rounded, with_receiver, with_sources
+
+# Bandwidth times delay spread at which a band's edges turn a quarter cycle from its centre.
+_MAX_DISPERSION = 0.5
+_SAME_PHASE_RAD = 1e-3
+
+
+def sources_are_narrowband(scenario: Scenario) -> Fault | None:
+    """A1: uncorrelated sources, whose envelopes barely change while they cross the array."""
+    if scenario.delay_model != "true" or not scenario.sources:
+        return None
+    doas = np.radians([source.doa_deg for source in scenario.sources])
+    spreads = np.ptp(arrival_delays_s(scenario.receiver, doas), axis=0)
+    dispersions = spreads * [source.bandwidth_hz for source in scenario.sources]
+    wide = np.flatnonzero(dispersions > _MAX_DISPERSION * (1 + 1e-9)).tolist()
+    if not wide:
+        return None
+
+    def remedies() -> Remedies:
+        widths = {index: rounded(_MAX_DISPERSION / spreads[index], math.floor) for index in wide}
+        changes = join_words(f"source {index + 1} to {format_si(width)}" for index, width in widths.items())
+        yield f"Narrow {changes}, or shorten the array.", with_sources(scenario, "bandwidth_hz", widths)
+
+    return Fault(
+        f"The envelope of {name_sources(wide)} changes while it crosses the array and its delay lines: "
+        f"bandwidth × delay spread is {dispersions.max():.2g}, above {_MAX_DISPERSION}.",
+        "One steering vector no longer describes the whole band. The paper's method may split such a source "
+        "in two, and the bound, which assumes the narrowband model, is only a guide.",
+        remedies(),
+        "Narrow the sources, or shorten the array and its delays.",
+    )
+
+
+def sources_are_distinct(scenario: Scenario) -> Fault | None:
+    """A2: no two sources share both carrier and angle, to within a milliradian across the array."""
+    sources = scenario.sources
+    if len(sources) < 2:
+        return None
+    carriers = np.array([source.carrier_hz for source in sources])
+    delays = arrival_delays_s(scenario.receiver, np.radians([source.doa_deg for source in sources]))
+    cosines = np.cos(np.radians([source.doa_deg for source in sources]))
+    phases = 2 * np.pi * carriers * delays
+    same = np.ptp(phases[:, :, None] - phases[:, None, :], axis=0) < _SAME_PHASE_RAD
+    # Equal phases from unequal values are the array's fault, and fall under uniqueness.
+    same &= np.abs(np.subtract.outer(cosines, cosines)) < 1e-3
+    same &= np.abs(np.subtract.outer(carriers, carriers)) < 1e-3 * carriers
+    repeats = np.flatnonzero(np.tril(same, -1).any(axis=1)).tolist()
+    if not repeats:
+        return None
+    return Fault(
+        f"Carrier and angle are both shared among {name_sources(np.flatnonzero(same.sum(axis=1) > 1))}.",
+        "They have one steering vector, so every method sees a single source with their spectra added.",
+        turned_apart(scenario, repeats),
+        "Give them different carriers or different angles.",
+    )
+
+
+def turned_apart(scenario: Scenario, indices: list[int]) -> Remedies:
+    """Scenes in which the chosen sources are turned, each by a different amount, towards broadside."""
+    for step in (20, 13, 7):
+        angles = {}
+        for turn, index in enumerate(indices, start=1):
+            angle = scenario.sources[index].doa_deg
+            angles[index] = round(angle + math.copysign(turn * step, 90 - angle)) % 180
+        changes = join_words(f"source {index + 1} to {angle}°" for index, angle in angles.items())
+        yield f"Move {changes}.", with_sources(scenario, "doa_deg", angles)
+
+
+def sources_lie_in_band(scenario: Scenario) -> Fault | None:
+    """A3: every carrier lies in the monitored band, and no band reaches below zero frequency."""
+    sources, (low, high) = scenario.sources, scenario.receiver.band_hz
+    outside = [index for index, source in enumerate(sources) if not low <= source.carrier_hz <= high]
+    widths = {
+        index: rounded(source.carrier_hz, math.floor)
+        for index, source in enumerate(sources)
+        if source.bandwidth_hz > 2 * source.carrier_hz
+    }
+    if not outside and not widths:
+        return None
+    problems, consequences, changes = [], [], []
+    carriers = [source.carrier_hz for source in sources]
+    band = (
+        low if low <= min(carriers) else rounded(0.95 * min(carriers), math.floor),
+        high if high >= max(carriers) else rounded(1.05 * max(carriers), math.ceil),
+    )
+    if outside:
+        problems.append(
+            f"The monitored band, {format_si(low)} to {format_si(high)}, leaves out {name_sources(outside)}."
+        )
+        consequences.append(
+            "Every method looks for carriers inside the band alone, so it reports a wrong carrier there, and "
+            "with it a wrong angle."
+        )
+        changes.append(f"set the band from {format_si(band[0])} to {format_si(band[1])}")
+    if widths:
+        problems.append(f"The band of {name_sources(widths)} reaches below 0 Hz.")
+        consequences.append("No analytic signal does that: the simulation runs, but models no real emitter.")
+        changes += [f"narrow source {index + 1} to {format_si(width)}" for index, width in widths.items()]
+
+    def remedies() -> Remedies:
+        text = join_words(changes)
+        mended = with_sources(with_receiver(scenario, band_hz=band), "bandwidth_hz", widths)
+        yield f"{text[0].upper()}{text[1:]}.", mended
+
+    return Fault(
+        " ".join(problems),
+        " ".join(consequences),
+        remedies(),
+        "Move the sources into the band.",
+        harms=Fault.harms if outside else (),
+    )
