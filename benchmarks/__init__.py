@@ -1,0 +1,1 @@
+"""Measurements against stated targets. Run all with `python -m benchmarks`."""

@@ -1,0 +1,122 @@
+"""An estimate against the truth."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from ..model.arrays import FloatArray
+from ..model.result import Estimate
+from ..model.scenario import Scenario
+from ..model.steering import PSI_SCALE, phase_step, slot_period, steering_matrix, wrap
+
+MEASURES = ("xi", "psi", "theta", "omega")
+"""The paper's MSE(ξ), MSE(ψ), MSE(θ) in rad², and NMSE(ω). Each is a sum over the sources."""
+
+MAIN_LOBE = math.sqrt(0.5)
+
+
+@dataclass(frozen=True)
+class Match:
+    """A true source and its estimate, by position in their lists. Errors are estimate minus truth.
+
+    Attributes:
+        xi_error: wrapped, since ξ is a phase.
+        found: the estimate's steering vector lies within the half-power lobe of the source's.
+        resolved: found, and off by less than half the way to the nearest other source.
+    """
+
+    source: int
+    estimate: int
+    carrier_error_hz: float
+    doa_error_deg: float
+    xi_error: float
+    found: bool
+    resolved: bool
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """The matches in the scenario's order, the sources left without one, and the estimates left over.
+
+    Attributes:
+        squared_errors: one per measure in `MEASURES`, summed over the matches.
+    """
+
+    matches: tuple[Match, ...]
+    missed: tuple[int, ...]
+    extra: tuple[int, ...]
+    squared_errors: tuple[float, ...]
+
+    @property
+    def detected(self) -> bool:
+        """Every source is found, and nothing else."""
+        return not self.missed and not self.extra and all(match.found for match in self.matches)
+
+    @property
+    def resolved(self) -> bool:
+        """Every source is told apart from its neighbours."""
+        return not self.missed and all(match.resolved for match in self.matches)
+
+
+def pair(scenario: Scenario, estimate: Estimate) -> Pairing:
+    """Pair estimates with sources so that the total squared distance is least.
+
+    Distance counts the carrier in widths of the band, the angle in half turns, and ξ in turns.
+    """
+    return Scorer(scenario).pair(estimate)
+
+
+class Scorer:
+    """`pair` for many estimates of one scene, with the truth worked out once."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._receiver = receiver = scenario.receiver
+        self._carriers = np.array([source.carrier_hz for source in scenario.sources])
+        self._doas = np.radians([source.doa_deg for source in scenario.sources])
+        self._xi = phase_step(receiver, self._carriers, self._doas)
+        self._period = slot_period(receiver)
+        self._conjugates = steering_matrix(receiver, self._carriers, self._doas).conj().T
+        apart = self._errors(self._carriers, self._doas)[-1]
+        np.fill_diagonal(apart, np.inf)
+        self._half_way = apart.min(axis=1, initial=np.inf) / 4
+
+    def _errors(self, carriers: FloatArray, doas: FloatArray) -> tuple[FloatArray, ...]:
+        """Errors of carrier, angle and ξ, and the squared distance, each of shape (sources, estimates)."""
+        low, high = self._receiver.band_hz
+        carrier = carriers - self._carriers[:, None]
+        doa = doas - self._doas[:, None]
+        xi = wrap(phase_step(self._receiver, carriers, doas) - self._xi[:, None], self._period)
+        return carrier, doa, xi, (carrier / (high - low)) ** 2 + (doa / np.pi) ** 2 + (xi / (2 * np.pi)) ** 2
+
+    def pair(self, estimate: Estimate) -> Pairing:
+        carriers = np.array([source.carrier_hz for source in estimate.sources])
+        doas = np.radians([source.doa_deg for source in estimate.sources])
+        carrier, doa, xi, distance = self._errors(carriers, doas)
+        likeness = np.abs(self._conjugates @ steering_matrix(self._receiver, carriers, doas))
+        found = likeness >= MAIN_LOBE * self._receiver.n_channels
+        resolved = found & (distance < self._half_way[:, None])
+        rows, columns = (side.tolist() for side in linear_sum_assignment(distance))
+        matches = tuple(
+            Match(
+                *at,
+                carrier.item(at),
+                math.degrees(doa.item(at)),
+                xi.item(at),
+                found.item(at),
+                resolved.item(at),
+            )
+            for at in zip(rows, columns, strict=True)
+        )
+        return Pairing(
+            matches,
+            missed=tuple(row for row in range(len(self._carriers)) if row not in rows),
+            extra=tuple(column for column in range(len(carriers)) if column not in columns),
+            squared_errors=(
+                math.fsum(match.xi_error**2 for match in matches),
+                math.fsum((2 * math.pi * match.carrier_error_hz / PSI_SCALE) ** 2 for match in matches),
+                math.fsum(math.radians(match.doa_error_deg) ** 2 for match in matches),
+                math.fsum((match.carrier_error_hz / self._carriers[match.source]) ** 2 for match in matches),
+            ),
+        )

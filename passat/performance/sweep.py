@@ -1,0 +1,196 @@
+"""Monte Carlo error against one parameter, with the bound beside each point."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ..model.errors import InputError
+from ..model.result import Method
+from ..model.scenario import Scenario
+from .bound import crb
+from .cluster import Job, run_jobs
+from .cost import batch_size
+from .parameters import find_parameter
+from .scoring import MEASURES
+from .totals import Interval, Totals
+from .trials import MAX_TRIALS, batches, check_method, run_trials
+
+MAX_POINTS = 10_000
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    """One value of the parameter. `bound` holds each measure's CRB, infinite where there is none."""
+
+    value: float
+    totals: Totals
+    bound: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A sweep, finished or not. `trials` is the number wanted at each point."""
+
+    scenario: Scenario
+    parameter: str
+    method: Method
+    trials: int
+    known_count: bool
+    max_lag: int | None
+    points: tuple[SweepPoint, ...]
+
+    @property
+    def trials_done(self) -> int:
+        return sum(point.totals.trials for point in self.points)
+
+    @property
+    def finished(self) -> bool:
+        return all(point.totals.trials >= self.trials for point in self.points)
+
+    def added(self, index: int, totals: Totals) -> "Sweep":
+        """This sweep with more trials at one of its points."""
+        point = replace(self.points[index], totals=self.points[index].totals + totals)
+        return replace(self, points=(*self.points[:index], point, *self.points[index + 1 :]))
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One flat row per point, for CSV, JSON or a data frame. None stands where there is no number."""
+        rows = []
+        for point in self.points:
+            totals = point.totals
+            row = {self.parameter: point.value, "method": self.method}
+            row |= {"trials": totals.trials, "failed": totals.failed}
+            for measure, bound in point.bound.items():
+                row |= _columns(f"{'nmse' if measure == 'omega' else 'mse'}_{measure}", totals.mse(measure))
+                row[f"crb_{measure}"] = bound if math.isfinite(bound) else None
+            rows.append(
+                row | _columns("detection", totals.detection) | _columns("resolution", totals.resolution)
+            )
+        return rows
+
+
+def _columns(name: str, interval: Interval | None) -> dict[str, Any]:
+    values = (interval.value, interval.low, interval.high) if interval else (None, None, None)
+    return dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
+
+
+def vary(scenario: Scenario, parameter: str, value: float) -> Scenario:
+    """The scene with one parameter set to a value."""
+    return find_parameter(parameter).apply(scenario, _number(parameter, value))
+
+
+def _number(parameter: str, value: Any) -> float:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | float | np.integer | np.floating)
+        or not abs(value) < 1e300
+    ):
+        raise InputError("each value should be a finite number", parameter)
+    return round(float(value)) if find_parameter(parameter).whole else float(value)
+
+
+def measure_bounds(scenario: Scenario) -> dict[str, float]:
+    """The CRB of each measure, summed over the sources as the measure is."""
+    bound = crb(scenario)
+    omega = (bound.carrier_std_hz / np.array([source.carrier_hz for source in scenario.sources])) ** 2
+    variances = (bound.xi, bound.psi, bound.theta, omega)
+    return {measure: float(np.sum(each)) for measure, each in zip(MEASURES, variances, strict=True)}
+
+
+def plan_sweep(
+    scenario: Scenario,
+    parameter: str,
+    values: Iterable[float] | None = None,
+    *,
+    trials: int = 100,
+    method: Method = "locked",
+    known_count: bool = True,
+    max_lag: int | None = None,
+) -> Sweep:
+    """A sweep with its bounds and no trials yet."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"should be a Scenario, not {type(scenario).__name__}", "scenario")
+    values = find_parameter(parameter).default_values(scenario) if values is None else values
+    if isinstance(values, str) or not np.iterable(values):
+        raise InputError("should be a list of numbers", "values")
+    numbers = [_number(parameter, value) for _, value in zip(range(MAX_POINTS + 1), values, strict=False)]
+    _count(len(numbers), MAX_POINTS, "the number of values")
+    points = (SweepPoint(at, Totals(), measure_bounds(vary(scenario, parameter, at))) for at in numbers)
+    trials = _count(trials, MAX_TRIALS, "trials")
+    lag = None if max_lag is None else _count(max_lag, MAX_TRIALS, "max_lag")
+    return Sweep(scenario, parameter, check_method(method), trials, bool(known_count), lag, tuple(points))
+
+
+def _count(value: Any, most: int, name: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= most:
+        raise InputError(f"should be a whole number from 1 to {most:,}", name)
+    return int(value)
+
+
+def continue_sweep(
+    state: Sweep,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[Sweep], None] | None = None,
+) -> Sweep:
+    """Run the trials that a sweep still lacks. All points advance together."""
+    workers = None if workers is None else _count(workers, 1024, "workers")
+    plan = state
+    scenes = [vary(plan.scenario, plan.parameter, point.value) for point in plan.points]
+    lacking = [range(point.totals.trials, plan.trials) for point in plan.points]
+
+    def jobs_at(index: int) -> Iterator[Job]:
+        for batch in batches(scenes[index], lacking[index]):
+            yield batch, index, scenes[index], plan.method, plan.known_count, plan.max_lag
+
+    jobs = heapq.merge(*map(jobs_at, range(len(scenes))), key=lambda job: job[0].start)
+    count = sum(math.ceil(len(left) / batch_size(scene)) for scene, left in zip(scenes, lacking, strict=True))
+    if count:
+        with closing(run_jobs(_run_batch, jobs, count, workers, scheduler)) as results:
+            for job, totals in results:
+                state = state.added(job[1], totals)
+                if progress:
+                    progress(state)
+    return state
+
+
+def _run_batch(
+    batch: range, _index: int, scene: Scenario, method: Method, known_count: bool, max_lag: int | None
+) -> Totals:
+    return run_trials(scene, method, batch, known_count, max_lag)
+
+
+def sweep(
+    scenario: Scenario,
+    parameter: str,
+    values: Iterable[float] | None = None,
+    *,
+    trials: int = 100,
+    method: Method = "locked",
+    known_count: bool = True,
+    max_lag: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[Sweep], None] | None = None,
+) -> Sweep:
+    """Measure the estimator's error at each value of a parameter, such as "snr_db" or "n_samples".
+
+    The numbers depend on the scenario's seed, and not on where or in how many processes they are run.
+
+    Args:
+        values: by default, a range that suits the parameter.
+        trials: at each value.
+        known_count: whether the estimator is told the number of sources.
+        workers: local processes. By default a long sweep uses every core, and a short one starts none.
+        scheduler: the address of a Dask scheduler to run on instead.
+        progress: called with the sweep so far after each batch of trials.
+    """
+    plan = plan_sweep(
+        scenario, parameter, values, trials=trials, method=method, known_count=known_count, max_lag=max_lag
+    )
+    return continue_sweep(plan, workers, scheduler, progress)
