@@ -1,0 +1,90 @@
+"""One built unit: the receiver with its errors drawn, and its ADCs."""
+
+from dataclasses import dataclass
+from math import cos, radians, sin, sqrt
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.arrays import ComplexArray, FloatArray
+from ..model.receiver import Receiver
+from ..model.scenario import Scenario
+from .draws import Draws, Stream
+
+DEFAULT_HEADROOM_DB = 12.0
+
+
+@dataclass(frozen=True, eq=False)
+class Hardware:
+    """What the receiver really is, channel by channel.
+
+    Attributes:
+        believed: the receiver that the estimator is told of.
+        along_m, across_m: each channel's antenna, along the axis and towards the sources.
+        response: the complex gain, known and unknown parts together; None where it is one throughout.
+        coupling: the strength with which each channel's antenna picks up each other's; None if it does not.
+    """
+
+    believed: Receiver
+    delays_s: FloatArray
+    along_m: FloatArray
+    across_m: FloatArray
+    response: ComplexArray | None
+    coupling: FloatArray | None
+
+    def travel_s(self, doa_deg: float) -> FloatArray:
+        """When a wave reaches each channel's antenna."""
+        angle = radians(doa_deg)
+        return (self.along_m * cos(angle) - self.across_m * sin(angle)) / self.believed.wave_speed_m_s
+
+    def coupled(self, signals: ComplexArray, carrier_hz: float) -> ComplexArray:
+        """The antennas' signals after each has passed some on, late by the distance between them."""
+        if self.coupling is None:
+            return signals
+        crossing_s = np.abs(self.along_m[:, None] - self.along_m) / self.believed.wave_speed_m_s
+        return signals + (self.coupling * np.exp(-2j * np.pi * carrier_hz * crossing_s)) @ signals
+
+
+def build(scenario: Scenario) -> Hardware:
+    """Draw the scenario's hardware errors. Channels that share a slot share an antenna and its errors."""
+    receiver, faults = scenario.receiver, scenario.impairments
+    slots, delays = receiver.slots, np.array(receiver.delays_s)
+    along, across = slots * receiver.spacing_m, np.zeros_like(slots)
+    response = receiver.channel_response if receiver.gains_db or receiver.phases_deg else None
+    if not faults.active:
+        return Hardware(receiver, delays, along, across, response, None)
+
+    draws = Draws(scenario.seed if faults.hardware_seed is None else faults.hardware_seed)
+    late, gain, phase, slip, sway = draws.normal(Stream.HARDWARE, range(5), receiver.n_channels)
+    _, antenna, sharing = np.unique(slots, return_inverse=True, return_counts=True)
+    delays += faults.delay_error_s * late
+    along += faults.position_error_m * slip[antenna]
+    across += faults.position_error_m * sway[antenna]
+    mismatch = 10 ** (faults.gain_error_db * gain / 20) * np.exp(1j * radians(faults.phase_error_deg) * phase)
+    coupling = None
+    if faults.coupling_db is not None:
+        gaps = np.abs(slots[:, None] - slots)
+        strength = 10 ** (faults.coupling_db / 20) / np.where(gaps > 0, gaps, np.inf)
+        coupling = np.minimum(strength, 1) / sharing[antenna]
+    believed = receiver.replace(delays_s=delays) if faults.delay_error_known else receiver
+    return Hardware(believed, delays, along, across, receiver.channel_response * mismatch, coupling)
+
+
+def digitise(samples: ComplexArray, scenario: Scenario) -> NDArray[Any]:
+    """What the ADCs put out: the real part if they have no quadrature branch, clipped and rounded."""
+    faults = scenario.impairments
+    # √2 keeps each source's power, and so the SNR, as stated.
+    output = sqrt(2) * samples.real if scenario.real_samples else samples
+    if faults.adc_bits is None and faults.adc_headroom_db is None:
+        return output
+    power = sum(source.power for source in scenario.sources) + scenario.noise_power
+    rms = sqrt(power if scenario.real_samples else power / 2) * np.abs(scenario.receiver.channel_response)
+    headroom_db = DEFAULT_HEADROOM_DB if faults.adc_headroom_db is None else faults.adc_headroom_db
+    full_scale = rms[:, None] * 10 ** (headroom_db / 20)
+    parts = np.ascontiguousarray(output).view(float)
+    if faults.adc_bits is None:
+        return parts.clip(-full_scale, full_scale).view(output.dtype)
+    levels = 2 ** (faults.adc_bits - 1)
+    codes = np.floor(parts * (levels / full_scale)).clip(-levels, levels - 1)
+    return ((codes + 0.5) * (full_scale / levels)).view(output.dtype)
