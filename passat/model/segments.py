@@ -1,14 +1,17 @@
 """The sampled spectrum, cut into the few stretches over which no source's density changes."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from .arrays import FloatArray
 from .scenario import Scenario
-from .source import Source
+from .source import Source, Waveform
+from .spectra import true_spectrum
 
 _WHITE_FOLDS = 64
+_STAIRS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +38,14 @@ def spectral_segments(scenario: Scenario) -> Segments:
     For real samples the segments are symmetric, so reversing them gives the mirror images.
     """
     rate = scenario.receiver.sample_rate_hz
-    steps = []
+    steps, all_cuts = [], [np.zeros(1)]
     for source in scenario.sources:
-        offsets, shares = _cumulative_power(source)
-        width = np.clip(source.bandwidth_hz / rate, 1 / scenario.n_samples, _WHITE_FOLDS)
+        stairs, offsets, shares = _shape(source.waveform)
+        width = min(max(source.occupied_hz / rate, 1 / scenario.n_samples), _WHITE_FOLDS)
         centre = (source.carrier_hz - scenario.receiver.tuned_hz) % rate / rate
         steps.append((centre + offsets * width, shares * source.power))
-    cuts = np.concatenate([[0.0], *(knots % 1 for knots, _ in steps)])
+        all_cuts.append((centre + stairs * width) % 1)
+    cuts = np.concatenate(all_cuts)
     if scenario.real_samples:
         half = _distinct(np.minimum(cuts, 1 - cuts), 0.5)
         edges = np.concatenate([half, 1 - half[-2::-1]])
@@ -60,6 +64,18 @@ def _distinct(cuts: FloatArray, end: float) -> FloatArray:
     return np.concatenate([[0.0], cuts[1:][np.diff(cuts) > 1e-13][:-1], [end]])
 
 
-def _cumulative_power(source: Source) -> tuple[FloatArray, FloatArray]:
-    """Offsets from the carrier in bandwidths, and the share of the power that lies below each."""
-    return np.array([-0.5, 0.5]), np.array([0.0, 1.0])
+@cache
+def _shape(waveform: Waveform) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Where to cut a band, and the share of its power below a set of offsets. All in bandwidths."""
+    edges = np.array([-0.5, 0.5])
+    if waveform in ("gaussian", "tone"):
+        return edges, edges, np.array([0.0, 1.0])
+    spectrum = true_spectrum(Source(carrier_hz=1, bandwidth_hz=1, doa_deg=0, waveform=waveform))
+    offsets, density = spectrum.frequencies_hz - 1, spectrum.power_per_hz
+    shares = np.append(0, np.cumsum(density[1:] + density[:-1]))
+    shares /= shares[-1]
+    cuts = [0, len(offsets) - 1]
+    while len(cuts) <= _STAIRS:  # Each new cut goes where the staircase misplaces the most power.
+        misplaced = np.abs(shares - np.interp(offsets, offsets[cuts], shares[cuts]))
+        cuts = sorted([*cuts, int(misplaced.argmax())])
+    return offsets[cuts], offsets, shares

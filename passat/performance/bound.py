@@ -82,11 +82,11 @@ def _sum_over_segments(
     """Slepian-Bangs for `vectors` = [A, ∂A/∂η, ∂A/∂ω] and densities `levels` over a noise of one."""
     channels, count = vectors.shape[0], levels.shape[1]
     if channels > vectors.shape[1]:
-        vectors = np.linalg.qr(vectors, mode="r")
+        vectors = np.linalg.qr(vectors).R
     # In R's own eigenvectors, R⁻¹ is diagonal and loses no digits at any SNR.
     bases, singular, _ = np.linalg.svd(vectors[:, :count] * np.sqrt(levels)[:, None, :])
     inverse = np.ones(bases.shape[:2])
-    inverse[:, : singular.shape[1]] /= 1 + singular**2
+    inverse[:, : singular.shape[-1]] /= 1 + singular**2
     white = np.sqrt(inverse)[:, :, None] * (bases.conj().mT @ vectors)
     gram = white.conj().mT @ white
     aa, da, dd = gram[:, :count, :count], gram[:, count:, :count], gram[:, count:, count:]
@@ -100,7 +100,7 @@ def _sum_over_segments(
     kept = np.zeros((2 * count + 1, 2 * count + 1))
     kept[:-1, :-1] = np.tensordot(weights, phases, 1)
     kept[-1, :-1] = kept[:-1, -1] = weights @ (2 * scale * twice[:, count:])
-    kept[-1, -1] = weights @ ((inverse**2).sum(axis=1) + channels - inverse.shape[1])
+    kept[-1, -1] = weights @ ((inverse**2).sum(axis=1) + channels - inverse.shape[-1])
     alone = kept.diagonal().copy()
 
     coupling = np.concatenate([phases_spectra, twice[:, None, :count]], axis=1)
@@ -169,7 +169,7 @@ def _twins(scenario: Scenario) -> BoolArray:
     if scenario.real_samples:
         likeness = np.maximum(likeness, np.abs(steering.T @ steering))
     np.fill_diagonal(likeness, 0)
-    return (likeness > len(steering) * (1 - 1e-12)).any(axis=1)
+    return likeness.max(axis=1, initial=0) > len(steering) * (1 - 1e-12)
 
 
 def _reason(linear_delays: bool, twins: BoolArray, lost: BoolArray, endfire: BoolArray) -> str:

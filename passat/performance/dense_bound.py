@@ -36,7 +36,7 @@ def dense_crb(scenario: Scenario, max_lag: int = 3) -> Bound:
     size = channels * scenario.n_samples
     steering, toeplitzes = scene_steering(scenario).T, _autocorrelation_matrices(scenario)
 
-    def as_sampled(matrix: ComplexArray) -> np.ndarray:
+    def as_sampled(matrix: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(matrix.real) if scenario.real_samples else matrix
 
     covariance = scenario.noise_power * np.eye(size, dtype=complex)

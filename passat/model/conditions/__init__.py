@@ -3,14 +3,14 @@
 from ..scenario import Scenario
 from .array import delays_tell_the_carrier, spacing_tells_the_angle
 from .sampling import images_stay_apart, rate_covers_the_bandwidth
-from .sources import sources_are_distinct, sources_are_narrowband, sources_lie_in_band
+from .sources import sources_are_distinct, sources_fit_the_model, sources_lie_in_band
 from .uniqueness import decomposition_is_unique
 from .verdict import Condition, judge
 
 __all__ = ["Condition", "check_conditions"]
 
 _CHECKS = (
-    ("A1", "signal model", sources_are_narrowband),
+    ("A1", "signal model", sources_fit_the_model),
     ("A2", "distinct sources", sources_are_distinct),
     ("A3", "in band", sources_lie_in_band),
     ("A4", "delays", delays_tell_the_carrier),

@@ -114,7 +114,7 @@ def spacing_tells_the_angle(scenario: Scenario) -> Fault | None:
         f"Another angle gives exactly the same phases for {name_sources(hit)}. No method can choose between "
         "them, so each reports one angle and lists the others."
         if len(hit)
-        else "No source of this scene has a second angle, but one higher in the band or nearer the axis would.",
+        else "No source here has a second angle, but one higher in the band or nearer the axis would.",
         remedies(),
         "Move the antennas closer together.",
         harms=METHODS if len(hit) else (),

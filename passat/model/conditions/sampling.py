@@ -17,10 +17,10 @@ _HEADROOM = 1.25
 def rate_covers_the_bandwidth(scenario: Scenario) -> Fault | None:
     """A5: fs ≥ B."""
     rate = scenario.receiver.sample_rate_hz
-    wide = [index for index, source in enumerate(scenario.sources) if source.bandwidth_hz > rate]
+    wide = [index for index, source in enumerate(scenario.sources) if source.occupied_hz > rate]
     if not wide:
         return None
-    widest = max(source.bandwidth_hz for source in scenario.sources)
+    widest = max(source.occupied_hz for source in scenario.sources)
 
     def remedies() -> Remedies:
         better = rounded(_HEADROOM * widest, math.ceil)
@@ -46,7 +46,7 @@ def images_stay_apart(scenario: Scenario) -> Fault | None:
     clashing = np.flatnonzero(_straddles(scenario, np.array([rate]))[0])
     if not len(clashing):
         return None
-    widest = max(source.bandwidth_hz for source in scenario.sources)
+    widest = max(source.occupied_hz for source in scenario.sources)
 
     def remedies() -> Remedies:
         # Steps of 0.1% at first, for a high Nyquist zone, and reaching a hundredfold in the end.
@@ -69,6 +69,6 @@ def images_stay_apart(scenario: Scenario) -> Fault | None:
 def _straddles(scenario: Scenario, rates_hz: FloatArray) -> BoolArray:
     """Whether a multiple of fs/2 lies strictly inside each band, shape (rates, sources)."""
     centres = np.array([source.carrier_hz for source in scenario.sources]) - scenario.receiver.tuned_hz
-    halves = np.array([source.bandwidth_hz / 2 for source in scenario.sources])
+    halves = np.array([source.occupied_hz / 2 for source in scenario.sources])
     zones = rates_hz[:, None] / 2
-    return np.abs(centres - zones * np.round(centres / zones)) < halves * (1 - 1e-9)
+    return np.abs(centres - zones * np.round(centres / zones)) < np.maximum(halves * (1 - 1e-9), 1e-9 * zones)

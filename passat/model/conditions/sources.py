@@ -15,13 +15,34 @@ _MAX_DISPERSION = 0.5
 _SAME_PHASE_RAD = 1e-3
 
 
-def sources_are_narrowband(scenario: Scenario) -> Fault | None:
+def sources_fit_the_model(scenario: Scenario) -> Fault | None:
     """A1: uncorrelated sources, whose envelopes barely change while they cross the array."""
+    dispersion, echo_db = _dispersion(scenario), scenario.impairments.echo_db
+    if echo_db is None or not scenario.sources:
+        return dispersion
+
+    def remedies() -> Remedies:
+        clear = scenario.replace(impairments=scenario.impairments.replace(echo_db=None))
+        yield "Remove the echo.", clear
+        for text, narrowed in dispersion.remedies if dispersion else ():
+            yield f"Remove the echo. {text}", clear.replace(sources=narrowed.sources)
+
+    return Fault(
+        f"An echo at {echo_db:g} dB adds a correlated copy of every source. "
+        f"{dispersion.problem if dispersion else ''}".strip(),
+        "An early echo bends the steering vector, and so biases angle and carrier in every method. One later "
+        "than 1/B shows as an extra source. The bound leaves echoes out.",
+        remedies(),
+        "Remove the echo.",
+    )
+
+
+def _dispersion(scenario: Scenario) -> Fault | None:
     if scenario.delay_model != "true" or not scenario.sources:
         return None
     doas = np.radians([source.doa_deg for source in scenario.sources])
     spreads = np.ptp(arrival_delays_s(scenario.receiver, doas), axis=0)
-    dispersions = spreads * [source.bandwidth_hz for source in scenario.sources]
+    dispersions = spreads * [source.occupied_hz for source in scenario.sources]
     wide = np.flatnonzero(dispersions > _MAX_DISPERSION * (1 + 1e-9)).tolist()
     if not wide:
         return None
@@ -83,7 +104,7 @@ def sources_lie_in_band(scenario: Scenario) -> Fault | None:
     widths = {
         index: rounded(source.carrier_hz, math.floor)
         for index, source in enumerate(sources)
-        if source.bandwidth_hz > 2 * source.carrier_hz
+        if source.occupied_hz > 2 * source.carrier_hz
     }
     if not outside and not widths:
         return None

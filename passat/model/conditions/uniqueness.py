@@ -40,8 +40,10 @@ def decomposition_is_unique(scenario: Scenario) -> Fault | None:
     elif len(equal):
         problem += f" After sampling, the spectra of {name_sources(np.unique(equal))} have one shape: " + (
             "each fills all of fs."
-            if scenario.sources[equal[0, 0]].bandwidth_hz >= scenario.receiver.sample_rate_hz
-            else "their bands are equal, and fold onto the same place."
+            if scenario.sources[equal[0, 0]].occupied_hz >= scenario.receiver.sample_rate_hz
+            else "their bands are equal, and their carriers "
+            + ("sum to or " if scenario.real_samples else "")
+            + "differ by a multiple of fs."
         )
         consequence = (
             "Any mixture of their steering vectors fits the tensor as well, so the paper's method returns "
@@ -113,7 +115,7 @@ def _remedies(scenario: Scenario, equal: list[int], alike: list[int]) -> Remedie
 
 def _spectra_apart(scenario: Scenario, indices: list[int]) -> Remedies:
     sources, rate = scenario.sources, scenario.receiver.sample_rate_hz
-    widest = max(sources[index].bandwidth_hz for index in indices)
+    widest = max(sources[index].occupied_hz for index in indices)
     if widest >= rate:
         better = rounded(1.25 * widest, math.ceil)
         yield f"Raise fs to {format_si(better)}.", with_receiver(scenario, sample_rate_hz=better)
