@@ -75,7 +75,9 @@ def _shape(waveform: Waveform) -> tuple[FloatArray, FloatArray, FloatArray]:
     shares = np.append(0, np.cumsum(density[1:] + density[:-1]))
     shares /= shares[-1]
     cuts = [0, len(offsets) - 1]
-    while len(cuts) <= _STAIRS:  # Each new cut goes where the staircase misplaces the most power.
-        misplaced = np.abs(shares - np.interp(offsets, offsets[cuts], shares[cuts]))
+    # Each cut goes where the staircase fits worst. The root lets faint skirts count, as they do at high SNR.
+    area = np.append(0, np.cumsum(np.cbrt(density[1:] + density[:-1])))
+    while len(cuts) <= _STAIRS:
+        misplaced = np.abs(area - np.interp(offsets, offsets[cuts], area[cuts]))
         cuts = sorted([*cuts, int(misplaced.argmax())])
     return offsets[cuts], offsets, shares

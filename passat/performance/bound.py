@@ -100,7 +100,7 @@ def _sum_over_segments(
     kept = np.zeros((2 * count + 1, 2 * count + 1))
     kept[:-1, :-1] = np.tensordot(weights, phases, 1)
     kept[-1, :-1] = kept[:-1, -1] = weights @ (2 * scale * twice[:, count:])
-    kept[-1, -1] = weights @ ((inverse**2).sum(axis=1) + channels - inverse.shape[-1])
+    kept[-1, -1] = weights @ ((inverse**2).sum(axis=1) + channels - len(vectors))
     alone = kept.diagonal().copy()
 
     coupling = np.concatenate([phases_spectra, twice[:, None, :count]], axis=1)

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from ..ambiguity import rivals
+from ..errors import InputError
 from ..receiver import Receiver
 from ..result import METHODS
 from ..scenario import Scenario
@@ -12,7 +14,7 @@ from ..units import format_si, si_scale
 from ..wording import name_sources
 from .verdict import Fault, Remedies, rounded, with_receiver
 
-_ML_LIMIT = "ml and locked do not need A4; the array's sidelobes limit them instead."
+_DECEPTIVE_LIKENESS = 0.99
 
 
 def delays_tell_the_carrier(scenario: Scenario) -> Fault | None:
@@ -46,7 +48,31 @@ def delays_tell_the_carrier(scenario: Scenario) -> Fault | None:
             f"The paper's method cannot tell carriers {format_si(1 / least)} apart, and may pick wrongly."
         )
         remedies = _shorter_delays(scenario, rounded(0.8 / (least * width), math.floor, digits=2))
-    return Fault(problem, f"{outcome} {_ML_LIMIT}", remedies, advice, harms=("paper",))
+    sidelobes, deceptive = _highest_sidelobe(scenario)
+    consequence = f"{outcome} ml and locked do not need A4: the array's sidelobes limit them. {sidelobes}"
+    return Fault(problem, consequence, remedies, advice, harms=METHODS if deceptive else ("paper",))
+
+
+def _highest_sidelobe(scenario: Scenario) -> tuple[str, bool]:
+    """A sentence on the likeliest wrong carrier of any source, and whether it will deceive every method."""
+    try:
+        found = [
+            (rival, index)
+            for index, source in enumerate(scenario.sources)
+            for rival in rivals(scenario.receiver, source.carrier_hz, source.doa_deg)
+            if rival.carrier_hz != source.carrier_hz
+        ]
+    except InputError:
+        return "Here there are too many of those to search.", True
+    if not found:
+        return "Here none is higher than 0.5, so they are safe.", False
+    rival, index = max(found, key=lambda pair: pair[0].likeness)
+    deceptive = rival.likeness > _DECEPTIVE_LIKENESS
+    return (
+        f"Here the highest is {rival.likeness:.2f}: source {index + 1} resembles {format_si(rival.carrier_hz)} "
+        f"at {rival.doa_deg:.0f}°, which {'can deceive them too' if deceptive else 'matters only at low SNR'}.",
+        deceptive,
+    )
 
 
 def _evenly_spaced(receiver: Receiver) -> bool:
@@ -66,8 +92,7 @@ def _even_slots(scenario: Scenario) -> Remedies:
 def _shorter_delays(scenario: Scenario, factor: float) -> Remedies:
     delays = np.array(scenario.receiver.delays_s) * factor
     yield (
-        f"For the paper's method, multiply the delays by {factor:g}, so that the longest is "
-        f"{format_si(np.abs(delays).max(), 's')}.",
+        f"Multiply the delays by {factor:g}, so that the longest is {format_si(np.abs(delays).max(), 's')}.",
         with_receiver(scenario, delays_s=delays),
     )
 
