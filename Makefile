@@ -1,0 +1,48 @@
+# Every target makes its own environment in .venv. Needs Python 3.11 or newer: make run PYTHON=python3.12
+VENV ?= .venv
+BIN := $(VENV)/bin
+NEW_ENOUGH := import sys; sys.exit(sys.version_info < (3, 11))
+PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; do \
+	$$name -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$name && break; done)
+COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
+	--fork-strategy fewest --no-header --no-annotate
+
+.PHONY: run test lint benchmarks pins chromium
+
+run: $(VENV)/run.installed
+	@exec $(BIN)/python app.py $(ARGS)
+
+test: chromium
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/dev.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmarks: chromium
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Existing pins are kept where they still fit. To move them all: make pins ARGS=--upgrade
+pins: $(VENV)/pyvenv.made
+	$(BIN)/python -m pip install --quiet uv
+	$(COMPILE) --all-extras --output-file requirements-dev.txt $(ARGS)
+	$(COMPILE) --extra cluster --constraints requirements-dev.txt --output-file requirements.txt
+
+chromium: $(VENV)/dev.installed
+	$(BIN)/python -m benchmarks.chromium
+
+$(VENV)/pyvenv.made:
+	@'$(PYTHON)' -c '$(NEW_ENOUGH)' 2>/dev/null || { \
+		echo "PASSAT needs Python 3.11 or newer. Install it, or name it: make PYTHON=/path/to/python3"; exit 1; }
+	'$(PYTHON)' -m venv $(VENV)
+	@touch $@
+
+$(VENV)/run.installed: requirements.txt pyproject.toml $(VENV)/pyvenv.made
+	$(BIN)/python -m pip install --requirement requirements.txt --editable .
+	@touch $@
+
+$(VENV)/dev.installed: requirements-dev.txt $(VENV)/run.installed
+	$(BIN)/python -m pip install --requirement requirements-dev.txt
+	@touch $@
