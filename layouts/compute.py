@@ -11,11 +11,12 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from filelock import FileLock, Timeout
+from loky.process_executor import ProcessPoolExecutor, ShutdownExecutorError
 
 from passat import InputError, Scenario
 from passat.performance.cluster import Cluster, ClusterError, local_pool
@@ -33,7 +34,7 @@ _RECONNECT_AFTER_S = 30.0
 _log = logging.getLogger("passat.jobs")
 _turns = threading.Semaphore(PROCESSES_PER_WORKER)
 _pool_lock = threading.Lock()
-_pool: Executor | None = None
+_pool: ProcessPoolExecutor | None = None
 _cluster_lock = threading.Lock()
 _cluster: Cluster | None = None
 _next_connection = 0.0
@@ -64,6 +65,14 @@ def run_heavy(function: Callable[..., Result], *args: Any) -> Result:
 def run_for_scene(scenario: Scenario, function: Callable[..., Result], *args: Any) -> Result:
     """Work on one capture of a scene: in this thread if it is small, and as a job if it is large."""
     return function(*args) if scene_work(scenario) <= INLINE_WORK else run_heavy(function, *args)
+
+
+def stop_jobs() -> None:
+    """End this worker's jobs, as it stops. Their pages are told `Busy`, and ask again."""
+    if _pool is not None:
+        _pool.shutdown(kill_workers=True)
+    if _cluster is not None:
+        _cluster.close()
 
 
 @contextmanager
@@ -97,12 +106,14 @@ def _run_here(function: Callable[..., Result], args: tuple[Any, ...]) -> Result:
             except BrokenExecutor:
                 _log.warning("A job's process died; starting another")
                 broken = pool
+            except ShutdownExecutorError:
+                break
         raise Busy
     finally:
         _turns.release()
 
 
-def _working_pool(broken: Executor | None) -> Executor:
+def _working_pool(broken: ProcessPoolExecutor | None) -> ProcessPoolExecutor:
     global _pool
     with _pool_lock:
         if _pool is None or _pool is broken:

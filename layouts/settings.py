@@ -69,14 +69,18 @@ class Settings(BaseSettings):
     def _any_case(cls, value: str) -> str:
         return value.lower()
 
+    @property
+    def address(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
     def folder(self, name: str) -> Path:
         """A folder under `data_dir`, which every worker shares and no other user can read."""
         try:
             self.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if self.data_dir == _default_data_dir() and hasattr(os, "getuid"):
-                # Anyone may have made this name first, since the temporary folder is open to all.
-                if self.data_dir.lstat().st_uid != os.getuid():
-                    raise InputError(f"{self.data_dir} belongs to another user", "PASSAT_DATA_DIR")
+            # Anyone may have made the default name first, since the temporary folder is open to all.
+            exposed = self.data_dir == _default_data_dir() and hasattr(os, "getuid")
+            if exposed and self.data_dir.lstat().st_uid != os.getuid():
+                raise InputError(f"{self.data_dir} belongs to another user", "PASSAT_DATA_DIR")
             path = self.data_dir / name
             path.mkdir(mode=0o700, exist_ok=True)
         except OSError as error:
