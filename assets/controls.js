@@ -1,0 +1,142 @@
+// The slider and the drop-down list. Each holds a Dash value or, given a `field`, edits the scene.
+(() => {
+  const h = React.createElement;
+  const components = (window.passat_components ??= {});
+
+  /** The control's value, ends and error, and `change(value, settled)`. Null if it does not apply. */
+  function useBinding(props) {
+    const bound = passat.useField(props.field);
+    if (props.field) return bound && { ...props, ...bound };
+    return { ...props, change: (value, settled) => settled && props.setProps({ value }) };
+  }
+
+  function frame({ id, label, tip, colour }, uid, error, ...inputs) {
+    return h(
+      "div",
+      { id, className: "control", style: colour && { "--tint": colour } },
+      h("label", { htmlFor: uid }, label),
+      ...inputs,
+      h("div", { id: `${uid}-tip`, role: "tooltip" }, tip),
+      error && h("div", { id: `${uid}-error`, role: "alert", className: "control-error" }, error),
+    );
+  }
+
+  function Range({ control, value, uid, onMove }) {
+    const { format, track } = passat.quantities;
+    const { min, max, unit = "" } = control;
+    // The ends may follow the value, but not while the thumb is held.
+    const [held, setHeld] = React.useState(null);
+    const scale = held ?? track(min, max, control, format(max, unit).exponent);
+    const place = Math.min(Math.max(scale.toPlace(value ?? min), scale.min), scale.max);
+    const shown = format(value, unit, max);
+    const input = React.useRef();
+    React.useEffect(() => {
+      const element = input.current;
+      const release = () => onMove(undefined);
+      element.addEventListener("change", release);
+      return () => element.removeEventListener("change", release);
+    });
+    return h("input", {
+      ref: input,
+      type: "range",
+      min: scale.min,
+      max: scale.max,
+      step: scale.step,
+      value: place,
+      style: { "--filled": `${(100 * (place - scale.min)) / (scale.max - scale.min)}%` },
+      "aria-label": control.label,
+      "aria-valuetext": value === null ? control.placeholder : `${shown.digits} ${shown.unit}`.trim(),
+      "aria-describedby": `${uid}-tip`,
+      onPointerDown: () => setHeld(scale),
+      onPointerUp: () => setHeld(null),
+      onPointerCancel: () => setHeld(null),
+      onChange: (event) => onMove(scale.toValue(Number(event.target.value))),
+    });
+  }
+
+  function SliderRow({ control }) {
+    const { format, parse } = passat.quantities;
+    const { unit = "", integer, placeholder, change } = control;
+    const uid = React.useId();
+    const moving = React.useRef(undefined);
+    const [, redraw] = React.useReducer((count) => count + 1, 0);
+    const [typed, setTyped] = React.useState(null);
+    const [mistake, setMistake] = React.useState(null);
+    const value = moving.current ?? control.value ?? null;
+    const shown = format(value, unit, control.max);
+    const discard = () => {
+      setTyped(null);
+      setMistake(null);
+    };
+    React.useEffect(discard, [control.value]);
+
+    function move(to) {
+      const last = moving.current;
+      moving.current = to;
+      discard();
+      redraw();
+      if (to !== undefined) change(to, false);
+      else if (last !== undefined) change(last, true);
+    }
+
+    function commit() {
+      if (typed === null) return;
+      const blank = placeholder !== undefined && ["", placeholder].includes(typed.trim());
+      const number = blank ? null : parse(typed, unit, shown.exponent, integer);
+      if (!blank && !Number.isFinite(number)) {
+        setMistake(`Type a number, such as ${format(value ?? control.max, unit).digits} ${shown.unit}`.trim());
+      } else if (!blank && integer && !Number.isSafeInteger(number)) {
+        setMistake("Type a whole number of at most 15 digits");
+      } else {
+        discard();
+        change(number, true);
+      }
+    }
+
+    const error = mistake ?? control.error;
+    const box = h("input", {
+      id: uid,
+      type: "text",
+      autoComplete: "off",
+      spellCheck: false,
+      placeholder,
+      value: typed ?? shown.digits,
+      "aria-invalid": Boolean(error),
+      "aria-describedby": `${uid}-tip ${uid}-unit${error ? ` ${uid}-error` : ""}`,
+      onChange: (event) => setTyped(event.target.value),
+      onFocus: (event) => event.target.select(),
+      onBlur: commit,
+      onKeyDown: ({ key }) => ({ Enter: commit, Escape: discard })[key]?.(),
+    });
+    return frame(
+      control,
+      uid,
+      error,
+      h(Range, { control, value, uid, onMove: move }),
+      h("span", { className: "typed" }, box, h("span", { id: `${uid}-unit` }, shown.unit)),
+    );
+  }
+
+  components.Slider = function Slider(props) {
+    const control = useBinding(props);
+    return control && h(SliderRow, { control, key: control.field });
+  };
+
+  components.Choice = function Choice(props) {
+    const control = useBinding(props);
+    const uid = React.useId();
+    if (!control) return null;
+    const { options, value, change } = control;
+    const list = h(
+      "select",
+      {
+        id: uid,
+        value: String(value),
+        "aria-describedby": `${uid}-tip`,
+        onChange: (event) => change(options[event.target.selectedIndex][0], true),
+      },
+      options.map(([option, text]) => h("option", { key: String(option), value: String(option) }, text)),
+    );
+    return frame(control, uid, control.error, list);
+  };
+})();

@@ -1,0 +1,38 @@
+// What the other scripts share. Scripts load in alphabetical order, so they use one another only later,
+// from inside functions.
+window.passat ??= {};
+
+/** A value that React components can follow without a pass through Dash's renderer. */
+passat.signal = (value) => {
+  const listeners = new Set();
+  const subscribe = (listener) => {
+    listeners.add(listener);
+    return () => listeners.delete(listener);
+  };
+  return {
+    get: () => value,
+    set(changes) {
+      value = { ...value, ...changes };
+      listeners.forEach((listener) => listener());
+    },
+    use: (select) => React.useSyncExternalStore(subscribe, () => select(value)),
+  };
+};
+
+let lastSerial = 0;
+/** A number that no other request of this page has, by which a stale reply is told from a fresh one. */
+passat.serial = () => ++lastSerial;
+
+/** A route of the server, under its URL prefix. */
+passat.url = (path) =>
+  JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix + path;
+
+/** What a store holds now. */
+passat.stored = (id) => dash_component_api.getLayout(id)?.props.data;
+
+/** Set properties on several components, given by id. */
+passat.show = (updates) => {
+  for (const [id, props] of Object.entries(updates ?? {})) {
+    if (dash_component_api.getLayout(id)) dash_clientside.set_props(id, props);
+  }
+};

@@ -1,0 +1,56 @@
+// The theme and the presentation mode, and how they change a figure. Neither involves the server.
+(() => {
+  const root = document.documentElement;
+  const DARK = JSON.parse(document.querySelector("meta[name=dark-colours]").content);
+  const TYPE_SCALE = 1.45;
+  const LINE_SCALE = 1.8;
+
+  const current = () => ({
+    dark: root.dataset.mantineColorScheme === "dark",
+    large: root.classList.contains("presenting"),
+  });
+  passat.look = passat.signal(current());
+  new MutationObserver(() => passat.look.set(current())).observe(root, { attributes: true });
+
+  passat.togglePresenting = () => {
+    const on = root.classList.toggle("presenting");
+    sessionStorage.setItem("presenting", on ? "yes" : "");
+    document.getElementById("present")?.setAttribute("aria-pressed", on);
+  };
+  if (sessionStorage.getItem("presenting")) root.classList.add("presenting");
+
+  function darken(text) {
+    if (text[0] === "#") return DARK[text] ?? text;
+    const [, ...parts] = /^rgba\((\d+),(\d+),(\d+),([\d.]+)\)$/.exec(text) ?? [];
+    const hex = parts.slice(0, 3).map((part) => Number(part).toString(16).padStart(2, "0"));
+    const swapped = DARK[`#${hex.join("")}`];
+    if (!swapped) return text;
+    return `rgba(${swapped.match(/\w\w/g).map((pair) => parseInt(pair, 16))},${parts[3]})`;
+  }
+
+  function enlargement(parent, key) {
+    if (parent === "margin" || (key === "size" && /font$|^marker$/.test(parent))) return TYPE_SCALE;
+    return (key === "width" && parent === "line") || (key === "thickness" && /^error/.test(parent))
+      ? LINE_SCALE
+      : 1;
+  }
+
+  function restyle(value, look, parent, key) {
+    if (typeof value === "string") return look.dark ? darken(value) : value;
+    if (typeof value === "number") return look.large ? value * enlargement(parent, key) : value;
+    if (value === null || typeof value !== "object" || ["x", "y", "z"].includes(key)) return value;
+    if (Array.isArray(value)) return value.map((item) => restyle(item, look, parent, key));
+    const entries = Object.entries(value).map(([name, item]) => [name, restyle(item, look, key, name)]);
+    return Object.fromEntries(entries);
+  }
+
+  /** Plotly's own defaults, spelt out so that they can be enlarged too. */
+  function withSizes(trace) {
+    if ((trace.type ?? "scatter") !== "scatter") return trace;
+    return { ...trace, line: { width: 2, ...trace.line }, marker: { size: 6, ...trace.marker } };
+  }
+
+  /** A copy of a figure in the given look. */
+  passat.restyled = ({ data = [], layout = {} }, look) =>
+    restyle({ data: look.large ? data.map(withSizes) : data, layout }, look, "", "");
+})();

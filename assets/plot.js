@@ -1,0 +1,65 @@
+// A Dash graph in the current look, under a heading with export buttons.
+(() => {
+  const h = React.createElement;
+  const CONFIG = {
+    displaylogo: false,
+    showTips: false,
+    doubleClick: "reset",
+    modeBarButtons: [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]],
+  };
+
+  (window.passat_components ??= {}).Plot = function Plot({ id, title, height, figure, children, setProps }) {
+    const dark = passat.look.use((look) => look.dark);
+    const large = passat.look.use((look) => look.large);
+    const shown = React.useMemo(() => figure && passat.restyled(figure, { dark, large }), [figure, dark, large]);
+    const box = React.useRef();
+
+    function save(format) {
+      const graph = box.current.querySelector(".js-plotly-plot");
+      const filename = `passat-${title.toLowerCase().replace(/[^a-z0-9]+/g, "-")}`;
+      const size = { width: graph.clientWidth, height: graph.clientHeight, scale: format === "png" ? 3 : 1 };
+      Plotly.downloadImage(graph, { format, filename, ...size });
+    }
+    const saveButton = (format) =>
+      h(
+        "button",
+        {
+          className: "quiet-button",
+          disabled: !figure,
+          "aria-label": `Save ${title} as ${format.toUpperCase()}`,
+          onClick: () => save(format),
+        },
+        format.toUpperCase(),
+      );
+
+    return h(
+      "div",
+      { className: "plot" },
+      h(
+        "div",
+        { className: "card-head" },
+        h("h2", null, title),
+        h("div", { className: "row" }, children, saveButton("svg"), saveButton("png")),
+      ),
+      h(
+        "div",
+        {
+          ref: box,
+          className: "plot-box",
+          role: "figure",
+          "aria-label": title,
+          style: { height: typeof height === "number" ? `${height / 16}rem` : height },
+        },
+        shown &&
+          h(dash_core_components.Graph, {
+            id,
+            figure: shown,
+            config: CONFIG,
+            responsive: true,
+            // Hovering and zooming stay out of Dash's state, where each would cost a pass over the page.
+            setProps: ({ clickData }) => clickData && setProps({ clickData }),
+          }),
+      ),
+    );
+  };
+})();

@@ -1,0 +1,65 @@
+// Asks the server for one batch of a job after another. Only the reply to the latest request counts.
+(() => {
+  const h = React.createElement;
+  const QUIET_START_MS = 450;
+  const QUIET_REST_MS = 250;
+  const IDLE = { fraction: 0, text: "", running: false };
+
+  function isSeen(element, quiet) {
+    if (document.hidden) return false;
+    const { top, bottom } = (element.closest(".card") ?? element).getBoundingClientRect();
+    return !quiet || (bottom > 0 && top < window.innerHeight);
+  }
+
+  (window.passat_components ??= {}).Runner = function Runner({ id, job, reply, quiet, setProps }) {
+    const [status, setStatus] = React.useState(IDLE);
+    const run = React.useRef({}).current;
+    const element = React.useRef();
+
+    function stop() {
+      clearTimeout(run.timer);
+      run.serial = null;
+    }
+
+    function ask(state, after) {
+      run.timer = setTimeout(() => {
+        if (!isSeen(element.current, quiet) || passat.isEditing()) return ask(state, QUIET_REST_MS);
+        run.serial = passat.serial();
+        setProps({ request: { serial: run.serial, job, state } });
+      }, after);
+    }
+
+    // A layout effect ends the old job before any reply to it can be shown.
+    React.useLayoutEffect(() => {
+      setStatus(job ? { ...IDLE, running: true, text: "Starting…" } : IDLE);
+      if (job) ask(null, quiet ? QUIET_START_MS : 0);
+      return stop;
+    }, [JSON.stringify(job)]);
+
+    React.useEffect(() => {
+      if (!reply || reply.serial !== run.serial) return;
+      run.serial = null;
+      if (reply.error) return setStatus({ ...IDLE, error: reply.error });
+      const running = reply.fraction < 1;
+      setStatus({ fraction: reply.fraction, text: reply.text, running });
+      passat.show(reply.show);
+      if (!quiet) setProps({ result: { job, state: reply.state } });
+      if (running) ask(reply.state, quiet ? QUIET_REST_MS : 0);
+    }, [reply]);
+
+    function cancel() {
+      stop();
+      setStatus({ ...status, running: false, text: `Cancelled. ${status.fraction ? status.text : ""}` });
+    }
+
+    return h(
+      "div",
+      { id, ref: element, className: `runner${quiet ? " quiet" : ""}`, "data-running": status.running },
+      status.running && h("progress", { value: status.fraction, "aria-label": "Progress" }),
+      status.error
+        ? h("span", { role: "alert", className: "control-error" }, status.error)
+        : h("span", { className: "hint" }, status.text),
+      status.running && !quiet && h("button", { className: "plain-button", onClick: cancel }, "Cancel"),
+    );
+  };
+})();

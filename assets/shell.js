@@ -1,0 +1,55 @@
+// The address bar, the tabs and the header's buttons.
+(() => {
+  const address = () => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+  let opening = true;
+
+  function open() {
+    opening = true;
+    dash_clientside.set_props("address", { data: { ...address(), serial: passat.serial() } });
+  }
+  window.addEventListener("hashchange", open);
+
+  async function share() {
+    const note = document.getElementById("share-note");
+    const box = document.getElementById("share-link");
+    box.textContent = location.href;
+    getSelection().selectAllChildren(box);
+    try {
+      await navigator.clipboard.writeText(location.href);
+      note.textContent = "Copied. This link restores the exact scene.";
+    } catch {
+      // Browsers keep the clipboard API from pages served over plain HTTP, as a lab's often are.
+      const verb = document.execCommand("copy") ? "Copied." : "Copy it from here.";
+      note.textContent = `${verb} This link restores the exact scene.`;
+    }
+  }
+
+  document.addEventListener("click", ({ target }) => {
+    const view = target.closest("[data-view]")?.dataset.view;
+    if (view && view !== passat.stored("view")) dash_clientside.set_props("view", { data: view });
+    if (target.closest("#present")) passat.togglePresenting();
+    if (target.closest("#share")) setTimeout(share, 50);
+    if (target.closest("#open-scenario")) document.querySelector("#scenario-file input").click();
+    if (target.closest("#skip")) document.getElementById("content").focus();
+  });
+
+  (window.dash_clientside ??= {}).shell = {
+    readAddress: address,
+
+    /** A change of view or a whole new scene is a step in the browser's history; a slider's move is not. */
+    writeAddress(view, scene, options) {
+      if (!view) return;
+      const fields = Object.entries({ view, scene, ...options }).filter(([, value]) => value !== null);
+      const hash = `#${new URLSearchParams(fields)}`;
+      const before = address();
+      const isStep = before.view !== view || (before.scene !== scene && scene !== passat.editedScene);
+      if (hash !== location.hash) history[isStep && !opening ? "pushState" : "replaceState"](null, "", hash);
+      opening = false;
+      passat.sceneChanged?.();
+      for (const tab of document.querySelectorAll("nav [data-view]")) {
+        tab.setAttribute("aria-current", tab.dataset.view === view ? "page" : "false");
+      }
+      document.getElementById("present").setAttribute("aria-pressed", passat.look.get().large);
+    },
+  };
+})();

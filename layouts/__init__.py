@@ -1,0 +1,1 @@
+"""The dashboard: a shell, and one module or package per view."""

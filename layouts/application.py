@@ -1,0 +1,54 @@
+"""The Dash app: the shell, and the callbacks of every view."""
+
+import html
+import json
+from pathlib import Path
+
+from dash import Dash, _dash_renderer
+
+from passat.plots.style import DARK
+
+from . import shell
+from .compute import Busy
+from .settings import Settings
+from .views import VIEWS
+
+_PAGE = """<!DOCTYPE html>
+<html lang="en-GB">
+<head>{%metas%}<title>{%title%}</title>HEAD{%css%}</head>
+<body>
+<noscript>PASSAT needs JavaScript.</noscript>
+{%app_entry%}
+{%config%}{%scripts%}{%renderer%}
+</body>
+</html>"""
+
+
+def _assets_folder() -> Path:
+    """Inside this package when it is installed, and beside it in a checkout."""
+    here = Path(__file__).resolve().parent
+    return here / "assets" if (here / "assets").is_dir() else here.parent / "assets"
+
+
+def create_app(settings: Settings) -> Dash:
+    # dash-mantine-components 3 renders nothing under Dash's default, React 18.
+    _dash_renderer._set_react_version("19.2.4")
+    head = (
+        f'<meta name="dark-colours" content="{html.escape(json.dumps(DARK))}">'
+        f'<link rel="icon" href="{settings.url_prefix}assets/favicon.svg">'
+    )
+    app = Dash(
+        __name__,
+        title="PASSAT",
+        update_title=None,
+        index_string=_PAGE.replace("HEAD", head),
+        assets_folder=str(_assets_folder()),
+        url_base_pathname=settings.url_prefix,
+        suppress_callback_exceptions=True,
+    )
+    app.layout = shell.layout()
+    shell.register(app)
+    for view in VIEWS:
+        view.register(app)
+    app.server.register_error_handler(Busy, lambda error: ({"error": str(error)}, 503, {"Retry-After": "1"}))
+    return app

@@ -1,0 +1,56 @@
+"""The Python side of the React components in the assets folder."""
+
+from typing import Any
+
+from dash.development.base_component import Component
+
+
+class _Own(Component):
+    _namespace = "passat_components"
+    _properties = ""
+
+    def __init__(self, **props: Any) -> None:
+        self._type = type(self).__name__
+        self._valid_wildcard_attributes = self.available_wildcard_properties = []
+        self.available_properties = self._prop_names = ["id", *self._properties.split()]
+        super().__init__(**{name: value for name, value in props.items() if value is not None})
+
+
+class Plot(_Own):
+    """A graph that follows the theme and the presentation mode, under a heading with export buttons."""
+
+    _properties = "children figure title height clickData"
+
+
+class Slider(_Own):
+    """A slider with a typed value. Given a `field`, it edits that part of the scene."""
+
+    _properties = "label tip unit log integer value min max error field placeholder"
+
+
+class Choice(_Own):
+    """A drop-down list. Given a `field`, it edits that part of the scene."""
+
+    _properties = "label tip options value error field"
+
+
+class Runner(_Own):
+    """Asks for one batch of a job after another, and shows the progress."""
+
+    _properties = "job request reply result quiet"
+
+
+class SourceTabs(_Own):
+    """Adds and removes sources, and picks the one that the source controls edit."""
+
+
+class ChannelDelays(_Own):
+    """A slider for each channel's delay, shown while the delays follow no pattern."""
+
+    _properties = "tip"
+
+
+class SceneEditor(_Own):
+    """Sends the controls' edits to the server, one request at a time, and shows each answer."""
+
+    _properties = "request reply"

@@ -1,0 +1,77 @@
+"""Each control's value and ends. The ends follow the band, so sound and millimetre waves both fit."""
+
+import math
+from typing import Any
+
+from passat import Scenario
+from passat.model.scenario import MIN_SAMPLES
+
+from ..scene import Options
+from ..settings import get_settings
+from .edits import MIN_CHANNELS
+from .patterns import OWN, PATTERNS, delay_scale, pattern_of
+
+Controls = dict[str, dict[str, Any]]
+
+
+def describe_controls(scenario: Scenario, options: Options) -> Controls:
+    """The state of every control, by the field that it edits."""
+    settings = get_settings()
+    most_samples = min(settings.max_samples, settings.max_values // scenario.receiver.n_channels)
+    return {
+        **_source_controls(scenario),
+        **_receiver_controls(scenario),
+        "sources": _slider(len(scenario.sources), 1, settings.max_sources),
+        "snr_db": _slider(scenario.snr_db, -20, 40),
+        "n_samples": _slider(scenario.n_samples, MIN_SAMPLES, most_samples),
+        "seed": _slider(scenario.seed, 0, 100),
+        "delay_model": {"value": scenario.delay_model},
+        "real_samples": {"value": scenario.real_samples},
+        "method": {"value": options.method},
+        "known_count": {"value": options.known_count},
+        "max_lag": {"value": options.max_lag, "min": 1, "max": settings.max_lag},
+    }
+
+
+def _slider(value: float, low: float, high: float) -> dict[str, float]:
+    return {"value": value, "min": min(low, value), "max": max(high, value)}
+
+
+def _source_controls(scenario: Scenario) -> Controls:
+    low, high = scenario.receiver.band_hz
+    width = high - low
+    controls: Controls = {}
+    for index, source in enumerate(scenario.sources):
+        controls |= {
+            f"sources.{index}.carrier_hz": _slider(source.carrier_hz, max(low, width / 500), high),
+            f"sources.{index}.bandwidth_hz": _slider(source.bandwidth_hz, width / 1e4, width / 2),
+            f"sources.{index}.doa_deg": _slider(source.doa_deg, 0, 180),
+            f"sources.{index}.power_db": _slider(source.power_db, -30, 30),
+            f"sources.{index}.waveform": {"value": source.waveform},
+        }
+    return controls
+
+
+def _receiver_controls(scenario: Scenario) -> Controls:
+    receiver = scenario.receiver
+    low, high = receiver.band_hz
+    width = high - low
+    decade = 10.0 ** round(math.log10(high))
+    half_wave = receiver.wave_speed_m_s / high / 2
+    pattern = pattern_of(receiver)
+    patterns = PATTERNS | ({OWN: "Each channel's own"} if pattern == OWN else {})
+    longest = max(delay_scale(receiver), 2.5 / width)
+    return {
+        "receiver.n_channels": _slider(receiver.n_channels, MIN_CHANNELS, get_settings().max_antennas),
+        "receiver.sample_rate_hz": _slider(receiver.sample_rate_hz, width / 1e3, 2 * width),
+        "receiver.spacing_m": _slider(receiver.spacing_m, half_wave / 10, half_wave * 5),
+        "receiver.wave_speed_m_s": _slider(receiver.wave_speed_m_s, 100, 3e8),
+        "receiver.band_hz.0": _slider(low, 0, high * 0.98),
+        "receiver.band_hz.1": _slider(high, max(decade / 30, low * 1.03), decade * 10),
+        "delay_pattern": {"value": pattern, "options": list(patterns.items())},
+        "delay_scale": _slider(delay_scale(receiver), 0.025 / width, 10 / width),
+        **{
+            f"receiver.delays_s.{index}": _slider(delay, 0, longest)
+            for index, delay in enumerate(receiver.delays_s)
+        },
+    }

@@ -1,0 +1,171 @@
+"""What surrounds every view: the header, the scene's stores, and the ways in and out for a scene."""
+
+import base64
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update, set_props
+from dash.development.base_component import Component
+
+from passat import InputError, preset
+from passat.io.documents import parse_scenario
+
+from .compute import run_heavy
+from .exports import EXPORTS, Export
+from .scene import Options, read_options, read_scene, scene_data
+from .views import VIEWS
+from .widgets import hint, message, reports
+
+_PRESETS = {
+    "starter": "Three sources, plainly recovered",
+    "three-sources": "The paper's first scene",
+    "overlap": "The paper's two overlapping spectra",
+    "narrowband": "The paper's scene for the bound",
+}
+_THEME: Any = {
+    "fontFamily": "var(--font)",
+    "headings": {"fontFamily": "var(--font)"},
+    "primaryColor": "blue",
+    "primaryShade": {"light": 9, "dark": 8},
+    "defaultRadius": "md",
+    "respectReducedMotion": True,
+}
+
+
+def layout() -> Component:
+    stores = [
+        dcc.Store(id="address"),
+        dcc.Store(id="view"),
+        dcc.Store(id="scene", data=scene_data(preset("starter"))),
+        dcc.Store(id="options", data=Options().model_dump()),
+        dcc.Download(id="download"),
+        *(store for view in VIEWS for store in view.stores),
+    ]
+    page = [
+        html.Button("Skip to the content", id="skip", className="plain-button"),
+        _header(),
+        html.Div(id="connection", role="status", className="notice warning"),
+        html.Main([message("shell-error"), html.Div(id="content", tabIndex=-1)]),
+    ]
+    return dmc.MantineProvider([*page, *stores], theme=_THEME, defaultColorScheme="auto")
+
+
+def _button(text: Any, attributes: dict[str, Any]) -> Component:
+    return html.Button(text, **attributes)
+
+
+def _menu(title: str, items: list[Component]) -> Component:
+    target = dmc.MenuTarget(html.Button(title, className="quiet-button opens"))
+    return dmc.Menu([target, dmc.MenuDropdown(items)], position="bottom-end", shadow="md", withinPortal=False)
+
+
+def _header() -> Component:
+    tabs = [_button(view.title, {"data-view": view.name, "disable_n_clicks": True}) for view in VIEWS]
+    presets = [dmc.MenuItem([name, hint(text)], id=f"preset-{name}") for name, text in _PRESETS.items()]
+    opener = dmc.MenuItem("Open a scenario file…", id="open-scenario")
+    exports = [dmc.MenuItem(export.title, id=f"export-{export.name}") for export in EXPORTS]
+    share = dmc.Popover(
+        [
+            dmc.PopoverTarget(html.Button("Share", id="share", className="quiet-button")),
+            dmc.PopoverDropdown([html.P(id="share-note", role="status"), html.Code(id="share-link")]),
+        ],
+        position="bottom-end",
+        shadow="md",
+        width=320,
+        withinPortal=False,
+        withRoles=False,
+    )
+    present = {"id": "present", "className": "quiet-button", "title": "Large type and lines for a projector"}
+    theme: dict[str, Any] = {"aria-label": "Switch between the light and the dark theme"}
+    tools = [
+        _menu("Presets", [*presets, dmc.MenuDivider(), opener]),
+        share,
+        _menu("Export", exports),
+        _button("Present", present),
+        dmc.ColorSchemeToggle(
+            id="theme",
+            lightIcon=html.Span(className="theme-icon"),
+            darkIcon=html.Span(className="theme-icon"),
+            variant="subtle",
+            **theme,
+        ),
+    ]
+    upload = html.Div(dcc.Upload(id="scenario-file"), hidden=True)
+    return html.Header([html.H1("PASSAT"), html.Nav(tabs), html.Div(tools, className="tools"), upload])
+
+
+def register(app: Dash) -> None:
+    scene_output = Output("scene", "data", allow_duplicate=True)
+    app.clientside_callback(
+        ClientsideFunction("shell", "readAddress"), Output("address", "data"), Input("address", "id")
+    )
+    app.clientside_callback(
+        ClientsideFunction("shell", "writeAddress"),
+        Input("view", "data"),
+        Input("scene", "data"),
+        Input("options", "data"),
+    )
+    app.callback(
+        Output("view", "data"), Output("scene", "data"), Output("options", "data"), Input("address", "data")
+    )(_open_address)
+    app.callback(Output("content", "children"), Input("view", "data"))(_show_view)
+    app.callback(scene_output, Input("scenario-file", "contents"), prevent_initial_call=True)(_open_file)
+    for name in _PRESETS:
+        _register_preset(app, name)
+    for export in EXPORTS:
+        _register_export(app, export)
+
+
+def _open_address(address: Any) -> tuple[Any, Any, Any]:
+    fields = address if isinstance(address, dict) else {}
+    view = fields["view"] if fields.get("view") in [view.name for view in VIEWS] else VIEWS[0].name
+    set_props("shell-error", {"children": None})
+    try:
+        options = read_options({name: fields[name] for name in Options.model_fields if name in fields})
+        if "scene" not in fields:
+            return view, no_update, options.model_dump() if options.model_fields_set else no_update
+        return view, scene_data(read_scene(fields["scene"])), options.model_dump()
+    except InputError as error:
+        set_props("shell-error", {"children": f"The link was not opened: {error}. The scene is as it was."})
+        return view, no_update, no_update
+
+
+def _show_view(name: Any) -> Any:
+    return next((view.layout() for view in VIEWS if view.name == name), no_update)
+
+
+@reports("shell-error")
+def _open_file(contents: Any) -> Any:
+    if not isinstance(contents, str):
+        return no_update
+    # Forgetting the file lets the same one be opened again.
+    set_props("scenario-file", {"contents": None})
+    try:
+        return scene_data(parse_scenario(base64.b64decode(contents.partition(",")[2])))
+    except ValueError as error:
+        raise InputError(f"The file was not opened: {error}. The scene is as it was.") from None
+
+
+def _register_preset(app: Dash, name: str) -> None:
+    @app.callback(
+        Output("scene", "data", allow_duplicate=True),
+        Input(f"preset-{name}", "n_clicks"),
+        prevent_initial_call=True,
+    )
+    @reports("shell-error")
+    def choose(_: Any) -> str:
+        return scene_data(preset(name))
+
+
+def _register_export(app: Dash, export: Export) -> None:
+    @app.callback(
+        Output("download", "data", allow_duplicate=True),
+        Input(f"export-{export.name}", "n_clicks"),
+        State("scene", "data"),
+        State("options", "data"),
+        prevent_initial_call=True,
+    )
+    @reports("shell-error")
+    def download(_: Any, scene: Any, options: Any) -> Any:
+        text = run_heavy(export.write, read_scene(scene), read_options(options))
+        return dcc.send_string(text, export.filename)

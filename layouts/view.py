@@ -1,0 +1,24 @@
+"""What the shell needs to know of a view."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from dash import Dash
+from dash.development.base_component import Component
+
+
+@dataclass(frozen=True)
+class View:
+    """One tab of the page. Its layout is mounted only while it is shown, so a hidden view costs nothing.
+
+    Attributes:
+        name: its name in the address.
+        register: adds its callbacks to the app.
+        stores: stay mounted, for what must outlive a change of view.
+    """
+
+    name: str
+    title: str
+    layout: Callable[[], Component]
+    register: Callable[[Dash], None]
+    stores: tuple[Component, ...] = ()

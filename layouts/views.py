@@ -1,0 +1,6 @@
+"""The views, in the order of their tabs. The page opens on the first."""
+
+from . import explore
+from .view import View
+
+VIEWS: tuple[View, ...] = (explore.VIEW,)

@@ -1,0 +1,111 @@
+"""The pieces that views are built from."""
+
+import functools
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal
+
+from dash import html, no_update, set_props
+from dash.development.base_component import Component
+
+from passat import EstimateWarning, InputError
+from passat.plots.style import Figure
+
+from .components import Choice, Plot, Slider
+
+
+def workspace(controls: Sequence[Any], results: Sequence[Any]) -> Component:
+    """A column of controls beside a column of results; on a phone, one above the other."""
+    return html.Div(
+        [html.Div(list(controls), className="controls"), html.Div(list(results), className="results stack")],
+        className="workspace",
+    )
+
+
+def section(title: str, *controls: Any) -> Component:
+    return html.Section([html.H2(title), *controls], className="section")
+
+
+def card(title: str, *children: Any, tools: Any = None) -> Component:
+    return html.Section(
+        [html.Div([html.H2(title), tools], className="card-head"), *children], className="card"
+    )
+
+
+def figure_card(
+    id: str,
+    title: str,
+    height: int | str = 320,
+    figure: Figure | None = None,
+    note: Any = None,
+    tools: Any = None,
+) -> Component:
+    """A themed graph with SVG and PNG export. `height` is in pixels, or any CSS length."""
+    plot = Plot(id=id, title=title, height=height, figure=figure, children=tools)
+    return html.Section([plot, hint(note) if isinstance(note, str) else note], className="card")
+
+
+def slider(
+    id: str,
+    label: str,
+    value: float,
+    low: float,
+    high: float,
+    unit: str = "",
+    *,
+    tip: str,
+    log: bool = False,
+    integer: bool = False,
+) -> Component:
+    """A slider whose `value` is in SI units. A typed value may lie off its steps and beyond its ends."""
+    return Slider(
+        id=id, label=label, value=value, min=low, max=high, unit=unit, tip=tip, log=log, integer=integer
+    )
+
+
+def choice(id: str, label: str, options: Mapping[Any, str], value: Any, *, tip: str) -> Component:
+    return Choice(id=id, label=label, options=list(options.items()), value=value, tip=tip)
+
+
+def hint(text: Any) -> Component:
+    return html.P(text, className="hint")
+
+
+def notice(
+    text: Any, kind: Literal["info", "warning", "error", "ok"] = "info", title: str | None = None
+) -> Component:
+    return html.Div([html.Strong(f"{title} "), text] if title else text, className=f"notice {kind}")
+
+
+def warning_list(warnings: Iterable[EstimateWarning]) -> list[Component]:
+    return [notice(warning.message, "warning") for warning in warnings]
+
+
+def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], label: str = "Table") -> Component:
+    """A table that scrolls sideways where it does not fit."""
+    head = html.Thead(html.Tr([html.Th(title, scope="col") for title in header]))
+    body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])
+    named: dict[str, Any] = {"aria-label": label}
+    return html.Div(html.Table([head, body]), className="table", tabIndex=0, role="group", **named)
+
+
+def message(id: str) -> Component:
+    """The place where `reports` shows an error. It takes no room while empty."""
+    return html.Div(id=id, role="alert", className="notice error")
+
+
+def reports(message_id: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Make a callback show an `InputError` in a `message` and leave its outputs as they were."""
+
+    def decorate(callback: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(callback)
+        def reporting(*args: Any, **kwargs: Any) -> Any:
+            set_props(message_id, {"children": None})
+            try:
+                return callback(*args, **kwargs)
+            except InputError as error:
+                set_props(message_id, {"children": str(error)})
+                return no_update
+
+        return reporting
+
+    return decorate
