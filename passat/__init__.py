@@ -3,6 +3,8 @@
 The names exported here are the public interface. Modules below this one may change.
 """
 
+from .estimation.estimate import decompose, estimate
+from .estimation.statistics import Accumulator
 from .io.documents import load_receiver, load_scenario, save
 from .model.capture import Capture
 from .model.conditions import Condition, check_conditions
@@ -19,6 +21,7 @@ from .performance.dense_bound import dense_crb
 from .simulation.array import simulate
 
 __all__ = [
+    "Accumulator",
     "Bound",
     "Capture",
     "Condition",
@@ -33,7 +36,9 @@ __all__ = [
     "Spectrum",
     "check_conditions",
     "crb",
+    "decompose",
     "dense_crb",
+    "estimate",
     "load_receiver",
     "load_scenario",
     "preset",

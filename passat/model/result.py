@@ -58,13 +58,13 @@ class CountEvidence:
 
     Attributes:
         scores: each source's log-likelihood ratio against its absence, in the order of `Estimate.sources`.
-        next_score: that of the best candidate left out.
+        next_score: that of the best candidate left out; None if the count was given and none was sought.
         threshold: the score that noise alone seldom reaches.
         eigenvalues_db: of the array's covariance over the noise power, largest first.
     """
 
     scores: tuple[float, ...]
-    next_score: float
+    next_score: float | None
     threshold: float
     eigenvalues_db: tuple[float, ...]
 

@@ -1,0 +1,164 @@
+"""What a fit is worth: its errors, its misfit, and the evidence for each source."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.special import chdtri
+
+from ..model.arrays import ComplexArray, FloatArray
+from .likelihood import Data, Evaluation, diagonal, hermitian, solve_scaled
+from .maximise import point_covariance
+
+COPY_ABOVE = 0.15  # the share of a component's signal that makes it a copy of stronger ones
+_FALSE_MISFIT = 0.005  # the chance that a column on the manifold is taken to be off it
+
+
+def detection_threshold(data: Data) -> float:
+    """The score that noise alone passes in well under 1% of captures, given how many places are tried."""
+    places = data.manifold.grid[2].sum() * len(windows(len(data.counts)))
+    return float(np.log(places) + 5.5)
+
+
+@lru_cache(maxsize=16)
+def windows(bins: int) -> FloatArray:
+    """Half-overlapping runs of 1, 2, 4, … bins round the circle, as rows of zeros and ones."""
+    rows = [np.ones(bins)]
+    for width in 2 ** np.arange(int(np.log2(bins))):
+        rows += [np.roll(np.arange(bins) < width, start) for start in range(0, bins, max(width // 2, 1))]
+    return np.array(rows, dtype=float)
+
+
+def excess_score(excess: FloatArray, counts: FloatArray) -> FloatArray:
+    """The log-likelihood ratio of the best window, given each bin's relative excess of power (..., bins)."""
+    weights = windows(len(counts)) * counts
+    lines = weights.sum(axis=1)
+    mean = np.maximum(excess @ weights.T / lines, 0)
+    return (lines * (mean - np.log1p(mean))).max(axis=-1)
+
+
+class Diagnosis(Evaluation):
+    """An evaluation at the maximum of the likelihood. Results have the axes (trial, source, ...)."""
+
+    @cached_property
+    def powers(self) -> FloatArray:
+        return self.data.counts @ self.fit.spectra / self.data.counts.sum()
+
+    @cached_property
+    def scores(self) -> FloatArray:
+        """Each source's log-likelihood ratio against its absence, the other spectra being free."""
+        spectra = self.fit.spectra
+        unclipped = spectra + (self.spectrum_covariance * self.spectrum_scores[:, :, None, :]).sum(axis=3)
+        background = np.sqrt(np.abs(diagonal(self.spectrum_covariance))) - spectra
+        background = np.maximum(background, self.fit.noise[..., None] / self.data.n_channels)
+        return excess_score((unclipped / background).swapaxes(1, 2), self.data.counts)
+
+    @cached_property
+    def statistical_covariance(self) -> FloatArray:
+        """Of (η, φ), shape (t, k, 2, 2), if the model holds."""
+        k = self.fit.n_sources
+        blocks = point_covariance(self).reshape(len(self.offsets), 4, k, 4, k)[:, :2, :, :2, :]
+        # Noise fitted as spectrum passes for information: one unit for each faint bin that has any.
+        shares = self.fit.spectra * diagonal(self.expected)
+        apparent = self.data.counts @ (shares**2 / np.maximum(1 - shares, 1e-12)) + 1e-12
+        spurious = ((shares > 0) * (1 - shares)).sum(axis=1)
+        widening = 1 / np.maximum(1 - spurious / apparent, 0.2) ** 2
+        return np.einsum("tikjk->tkij", blocks) * widening[..., None, None]
+
+    @cached_property
+    def _column_weights(self) -> FloatArray:
+        return self.data.counts[:, None] * self.fit.spectra**2 * diagonal(self.expected) / self.noise[..., 0]
+
+    @cached_property
+    def _column_gradient(self) -> ComplexArray:
+        return self.column_scores.sum(axis=1).swapaxes(1, 2)
+
+    @cached_property
+    def _column_information(self) -> ComplexArray:
+        """The covariance (t, k, n, n) of `_column_gradient`."""
+        trials, bins, channels, k = self.steering.shape
+        own = self.steering.conj().transpose(0, 3, 2, 1)[..., None]
+        left = (
+            own
+            * self._column_weights.swapaxes(1, 2)[:, :, None, :, None]
+            * self.weighted.swapaxes(1, 2)[:, None]
+        )
+        right = own * self.filters.swapaxes(1, 2)[:, None]
+        shape = (trials, k, channels, bins * k)
+        total = self._column_weights.sum(axis=1)[..., None, None] * (1 + 1e-9) + 1e-9
+        return total * np.eye(channels) - left.reshape(shape) @ hermitian(right.reshape(shape))
+
+    @cached_property
+    def free_shapes(self) -> ComplexArray:
+        """The free CP column over the model's steering vector, (t, k, n): ones if they agree."""
+        return 1 + self._column_gradient / (self._column_weights.sum(axis=1)[..., None] + 1e-9)
+
+    @cached_property
+    def misfit(self) -> FloatArray:
+        """How far each free column lies off the manifold beyond chance, as a variance per channel in rad²."""
+        gradient, information = self._column_gradient[..., None], self._column_information
+        channels = self.data.n_channels
+        fitted = 1 + self.data.manifold.basis.any(axis=1).sum()
+        per_channel = 2 * diagonal(information).sum(axis=2) / (channels - 1)
+        whole = 2 * (hermitian(gradient) @ np.linalg.solve(information, gradient)).real[..., 0, 0]
+        phases = (
+            2 * (gradient.imag.swapaxes(2, 3) @ np.linalg.solve(information.real, gradient.imag))[..., 0, 0]
+        )
+        misfit = np.zeros_like(whole)
+        for chi2, freedom in ((whole, 2 * channels - 1 - fitted), (phases, channels - fitted)):
+            if freedom > 0:
+                beyond = chi2 > chdtri(freedom, _FALSE_MISFIT)
+                misfit = np.maximum(misfit, beyond * (chi2 / freedom - 1) / per_channel)
+        return np.minimum(misfit, 3.0)
+
+    @cached_property
+    def systematic_covariance(self) -> FloatArray:
+        """What independent channel errors the size of `misfit` add to the covariance of (η, φ)."""
+        if not self.misfit.any():
+            return np.zeros((*self.misfit.shape, 2, 2))
+        basis = self.data.manifold.basis
+        projected = basis @ self._column_information
+        sensitivity = solve_scaled((projected @ basis.T).real) @ projected
+        return self.misfit[..., None, None] * (sensitivity @ hermitian(sensitivity)).real
+
+    @cached_property
+    def rival_scores(self) -> FloatArray:
+        """Log-likelihood ratios (t, k, lobes) for moving each source to each of the array's sidelobes."""
+        channels, columns = self.data.n_channels, self.free_shapes
+        information = diagonal(self._column_information).sum(axis=2) / (channels - 1)
+        sharpness = 1 / (1 / information + 2 * self.misfit) / channels
+        there = np.abs(columns @ self.data.manifold.sidelobes[1].conj().T) ** 2
+        return sharpness[..., None] * (there - np.abs(columns.sum(axis=2, keepdims=True)) ** 2)
+
+    @cached_property
+    def likeness(self) -> FloatArray:
+        """|aᴴ b| / N for each pair of different sources, (t, k, k)."""
+        vectors = self.data.manifold.response(self.fit.points[..., :2])
+        return np.abs(vectors @ hermitian(vectors)) / self.data.n_channels * (1 - np.eye(self.fit.n_sources))
+
+    @cached_property
+    def copied(self) -> FloatArray:
+        """The share of each source's signal that is a copy of stronger sources' signals."""
+        return (self.coherence * (self.powers[:, :, None] < self.powers[:, None, :])).sum(axis=2)
+
+    @cached_property
+    def coherence(self) -> FloatArray:
+        """[t, k, l]: the share of source k's signal that is a copy of source l's."""
+        own = diagonal(self.expected)
+        shares = self.fit.spectra * own
+        squares = np.abs(self.observed - self.expected) ** 2 / (own[..., :, None] * own[..., None, :])
+        weights = shares[..., :, None] * shares[..., None, :]
+        counts = self.data.counts[:, None, None]
+        # Chance gives each bin one unit, give or take one; only what is beyond three deviations counts.
+        shared = (weights * (counts * squares - 1)).sum(axis=1) - 3 * np.sqrt((weights**2).sum(axis=1))
+        return np.clip(shared / (self.data.counts @ shares**2 + 1e-12)[..., None], 0, 1)
+
+    @cached_property
+    def residual_excess(self) -> tuple[FloatArray, FloatArray]:
+        """The whitened residual beyond chance, per trial: in standard deviations, and as a mean square."""
+        channels, counts = self.data.n_channels, self.data.counts
+        ratio = (self.data.covariances - self.weighted @ hermitian(self.filtered)) / self.noise
+        ratio -= np.eye(channels)
+        chi2 = (ratio * ratio.swapaxes(2, 3)).real.sum(axis=(2, 3)) @ counts
+        freedom = len(counts) * channels**2 - (self.fit.spectra > 0).sum(axis=(1, 2))
+        spread = np.sqrt((2 * channels**2 * (1 + 2 * channels / counts)).sum())
+        return (chi2 - freedom) / spread, (chi2 - freedom) / (counts.sum() * channels)

@@ -1,0 +1,134 @@
+"""The entry points: samples in, sources out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Integral
+
+import numpy as np
+
+from ..model.capture import Capture
+from ..model.errors import InputError
+from ..model.result import METHODS, CountEvidence, Estimate, EstimateWarning, Method
+from .cautions import cautions
+from .counting import MAX_SOURCES, Count, plainly_right, settle
+from .diagnosis import Diagnosis, detection_threshold
+from .findings import Finding, linear_power, power_in_db, read_findings
+from .likelihood import Data
+from .maximise import maximise
+from .paper import MAX_LAG, Decomposition, decompose_tensor
+from .paper_findings import paper_findings
+from .screening import Screened, screen
+from .start import algebraic_start, plain_count
+from .statistics import Statistics, summarise
+
+_VALUES_PER_BATCH = 1 << 21
+
+
+def estimate(
+    capture: Capture | Statistics,
+    n_sources: int | None = None,
+    method: Method = "locked",
+    *,
+    max_lag: int | None = None,
+) -> Estimate:
+    """Each source's carrier, angle and spectrum.
+
+    Args:
+        capture: the samples and their receiver, or an `Accumulator`'s statistics.
+        n_sources: how many to report; None counts them.
+        method: "ml" is maximum likelihood; "locked" also uses the centre of each aliased spectrum, where
+            that is safe; "paper" is CP and two-stage differences.
+        max_lag: the paper's L. The other methods use no lags.
+    """
+    return estimate_batch([capture], n_sources, method, max_lag)[0]
+
+
+def estimate_batch(
+    captures: Sequence[Capture | Statistics],
+    n_sources: int | None,
+    method: Method,
+    max_lag: int | None = None,
+) -> list[Estimate]:
+    """`estimate` for many captures. With the count given, those of one receiver and length share the work."""
+    if method not in METHODS:
+        raise InputError(f"should be one of {', '.join(METHODS)} (got {method!r})", "method")
+    batch = [_screened(capture, n_sources, max_lag) for capture in captures]
+    if method == "paper":
+        return [_report(one, method, n_sources, *paper_findings(one, n_sources, max_lag)) for one in batch]
+
+    groups: dict[object, list[int]] = {}
+    for index, one in enumerate(batch):
+        turn = index if n_sources is None else index * one.sums.size // _VALUES_PER_BATCH
+        groups.setdefault((one.receiver, one.real, one.counts.tobytes(), turn), []).append(index)
+    results: dict[int, Estimate] = {}
+    for members in groups.values():
+        for index, (count, trial) in zip(members, _fits([batch[i] for i in members], n_sources), strict=True):
+            findings = read_findings(batch[index], count.diagnosis, trial, method == "locked", n_sources)
+            results[index] = _report(batch[index], method, n_sources, findings, count, (), trial)
+    return [results[index] for index in range(len(batch))]
+
+
+def decompose(
+    capture: Capture | Statistics, n_sources: int | None, max_lag: int | None = None
+) -> Decomposition:
+    """The paper's lag-correlation tensor and its CP factors, in the units of the samples."""
+    screened = _screened(capture, n_sources, max_lag)
+    factors, level = decompose_tensor(screened, n_sources, max_lag), linear_power(screened.level_db)
+    return replace(factors, tensor=factors.tensor * level, correlations=factors.correlations * level)
+
+
+def _screened(capture: Capture | Statistics, n_sources: int | None, max_lag: int | None) -> Screened:
+    if not isinstance(capture, Capture | Statistics):
+        raise InputError(f"should be a passat.Capture, not {type(capture).__name__}", "capture")
+    most = min(MAX_SOURCES, capture.receiver.n_channels * (capture.receiver.n_channels - 1))
+    for name, value, low, high in (("n_sources", n_sources, 0, most), ("max_lag", max_lag, 1, MAX_LAG)):
+        whole = isinstance(value, Integral) and not isinstance(value, bool)
+        if value is not None and not (whole and low <= value <= high):
+            raise InputError(f"should be a whole number from {low} to {high} (got {value!r})", name)
+    return screen(summarise(capture))
+
+
+def _fits(batch: Sequence[Screened], wanted: int | None) -> list[tuple[Count, int]]:
+    """Each trial's finished fit, and its position within that fit's batch."""
+    data = Data.pooled(batch)
+    first = plain_count(data) if wanted is None else min(wanted, data.n_channels - 1)
+    fit = maximise(data, algebraic_start(data, min(first, MAX_SOURCES)))
+    shared = Count(Diagnosis(data, fit))
+    done = plainly_right(shared.diagnosis) if first == wanted else np.zeros(len(batch), dtype=bool)
+    alone = [slice(trial, trial + 1) for trial in range(len(batch))]
+    return [
+        (shared, trial) if done[trial] else (settle(data.take(one), fit.take(one), wanted), 0)
+        for trial, one in enumerate(alone)
+    ]
+
+
+def _report(
+    screened: Screened,
+    method: Method,
+    wanted: int | None,
+    findings: list[Finding],
+    count: Count,
+    warnings: Sequence[EstimateWarning],
+    trial: int = 0,
+) -> Estimate:
+    ranked = sorted(findings, key=lambda found: (found.faint, found.source.doubtful, -found.source.power_db))
+    kept = sorted(ranked[:wanted], key=lambda found: found.source.carrier_hz)
+    dropped = ranked[len(kept) :]
+    if any(found.copy for found in dropped):
+        count = replace(count, echoes=True)
+    left_out = sum(not found.source.doubtful for found in dropped)
+    data = count.diagnosis.data
+    noise = float(np.median(count.diagnosis.fit.noise[trial]))
+    eigenvalues = np.maximum(np.linalg.eigvalsh(data.total[trial])[::-1] / noise, 1e-12)
+    return Estimate(
+        sources=tuple(found.source for found in kept),
+        warnings=(*screened.warnings, *cautions(kept, count, trial, left_out), *warnings),
+        method=method,
+        noise_power_db=power_in_db(screened, noise),
+        evidence=CountEvidence(
+            scores=tuple(found.score for found in kept),
+            next_score=max((found.score for found in dropped), default=count.next_score),
+            threshold=detection_threshold(data),
+            eigenvalues_db=tuple((10 * np.log10(eigenvalues)).tolist()),
+        ),
+    )

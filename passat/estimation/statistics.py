@@ -1,0 +1,151 @@
+"""One pass over the samples into the small statistics that every later stage works from."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft
+
+from ..model.arrays import ComplexArray, FloatArray, IntArray
+from ..model.capture import Capture, checked_samples, require_enough_samples
+from ..model.receiver import Receiver
+
+_LINES_PER_BIN = 32
+_PEAK_SAMPLES = 1024  # of each block are looked at for clipping
+
+
+@dataclass(frozen=True, eq=False)
+class Statistics:
+    """The array's covariance in equal frequency bins of [0, fs). Its size does not grow with the capture.
+
+    Attributes:
+        sums: Σ X Xᴴ over the unitary DFT lines X in each bin, (bins, channels, channels), for samples
+            divided by `scale`.
+        counts: the lines in each bin.
+        positions: their mean frequency, as a fraction of fs.
+        dc_sum, dc_count: the part of `sums[0]` and `counts[0]` that lies at exactly zero frequency.
+        railed: the share of each channel's values that sit at its extremes.
+    """
+
+    receiver: Receiver
+    n_samples: int
+    real: bool
+    scale: float
+    sums: ComplexArray
+    counts: FloatArray
+    positions: FloatArray
+    dc_sum: ComplexArray
+    dc_count: int
+    railed: FloatArray
+
+
+class Accumulator:
+    """Builds `Statistics` from samples that arrive in blocks. How they are cut makes no difference."""
+
+    def __init__(self, receiver: Receiver) -> None:
+        self._receiver = receiver
+        self._bins = 1 << int(np.clip(np.log2(2**18 / receiver.n_channels**2), 5, 10))
+        self._pending: list[NDArray[Any]] = []
+        self._done: Statistics | None = None
+
+    def add(self, samples: ArrayLike) -> None:
+        """Take the next (channels, time) block, which the caller may then reuse."""
+        seen = self._waiting + (self._done.n_samples if self._done else 0)
+        self._take(checked_samples(samples, self._receiver.n_channels, seen))
+
+    def statistics(self) -> Statistics:
+        """The statistics of everything added so far. More may be added afterwards."""
+        if self._done is None:
+            require_enough_samples(self._waiting)
+            bins = min(self._bins, 1 << int(np.log2(self._waiting // 2)))
+            return _transform(self._joined(), self._receiver, bins)
+        if not self._waiting:
+            return self._done
+        return _merge(self._done, _transform(self._joined(), self._receiver, self._bins))
+
+    @property
+    def _waiting(self) -> int:
+        return sum(piece.shape[1] for piece in self._pending)
+
+    def _joined(self) -> NDArray[Any]:
+        return self._pending[0] if len(self._pending) == 1 else np.concatenate(self._pending, axis=1)
+
+    def _take(self, samples: NDArray[Any]) -> None:
+        length = self._bins * _LINES_PER_BIN
+        while samples.shape[1] >= (room := length - self._waiting):
+            self._pending.append(samples[:, :room])
+            block = _transform(self._joined(), self._receiver, self._bins)
+            self._done = _merge(self._done, block) if self._done else block
+            self._pending, samples = [], samples[:, room:]
+        if samples.shape[1]:
+            self._pending.append(samples.copy())
+        if len(self._pending) > 64:
+            self._pending = [self._joined()]
+
+
+def summarise(capture: Capture | Statistics) -> Statistics:
+    """The statistics of a whole capture."""
+    if isinstance(capture, Statistics):
+        return capture
+    accumulator = Accumulator(capture.receiver)
+    accumulator._take(capture.samples)
+    return accumulator.statistics()
+
+
+@lru_cache(maxsize=8)
+def _binning(length: int, bins: int) -> tuple[IntArray, FloatArray, FloatArray]:
+    """Each bin's lines, padded with line 0 to one width; how many they are; their mean frequency."""
+    edges = -(-np.arange(bins + 1) * length // bins)
+    counts = np.diff(edges)
+    lines = edges[:-1, None] + np.arange(counts.max())
+    lines[lines >= edges[1:, None]] = 0
+    return lines, counts.astype(float), (edges[:-1] + edges[1:] - 1) / (2 * length)
+
+
+def _transform(samples: NDArray[Any], receiver: Receiver, bins: int) -> Statistics:
+    length = samples.shape[1]
+    rows = np.array(samples.T, dtype=complex, order="C")
+    parts = rows.view(float)
+    # A power of two rescales exactly, and keeps squares of very large or small samples in range.
+    scale = 2.0 ** int(
+        np.clip(np.frexp(max(parts.max(), -parts.min()))[1] or -1000 * (not parts.any()), -1000, 1000)
+    )
+    real = not np.iscomplexobj(samples) or not (rows[0].imag.any() or rows.imag.any())
+    railed = _railed(np.ascontiguousarray(rows[:_PEAK_SAMPLES].T), real)
+    parts *= 1 / (scale * np.sqrt(length))
+    spectrum = fft.fft(rows, axis=0, overwrite_x=True)
+    dc_sum = np.outer(spectrum[0], spectrum[0].conj())
+    spectrum[0] = 0
+    lines, counts, positions = _binning(length, bins)
+    grouped = spectrum[lines] if length % bins else spectrum.reshape(bins, -1, receiver.n_channels)
+    sums = grouped.swapaxes(1, 2) @ grouped.conj()
+    sums[0] += dc_sum
+    return Statistics(receiver, length, real, scale, sums, counts, positions, dc_sum, 1, railed)
+
+
+def _railed(samples: ComplexArray, real: bool) -> FloatArray:
+    values = samples.real if real else samples.view(float)
+    extreme = (values == values.max(axis=1, keepdims=True)) | (values == values.min(axis=1, keepdims=True))
+    return (extreme.sum(axis=1) - 2) / values.shape[1]
+
+
+def _merge(first: Statistics, second: Statistics) -> Statistics:
+    scale = max(first.scale, second.scale)
+    if first.scale < scale:
+        first, second = second, first
+    weight = (second.scale / scale) ** 2
+    counts, n_samples = first.counts + second.counts, first.n_samples + second.n_samples
+    return Statistics(
+        receiver=first.receiver,
+        n_samples=n_samples,
+        real=first.real and second.real,
+        scale=scale,
+        sums=first.sums + weight * second.sums,
+        counts=counts,
+        positions=(first.positions * first.counts + second.positions * second.counts) / counts,
+        dc_sum=first.dc_sum + weight * second.dc_sum,
+        dc_count=first.dc_count + second.dc_count,
+        railed=(first.railed * first.n_samples + second.railed * second.n_samples) / n_samples,
+    )
