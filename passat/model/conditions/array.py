@@ -69,8 +69,9 @@ def _highest_sidelobe(scenario: Scenario) -> tuple[str, bool]:
     rival, index = max(found, key=lambda pair: pair[0].likeness)
     deceptive = rival.likeness > _DECEPTIVE_LIKENESS
     return (
-        f"Here the highest is {rival.likeness:.2f}: source {index + 1} resembles {format_si(rival.carrier_hz)} "
-        f"at {rival.doa_deg:.0f}°, which {'can deceive them too' if deceptive else 'matters only at low SNR'}.",
+        f"Here the highest is {rival.likeness:.2f}: source {index + 1} resembles "
+        f"{format_si(rival.carrier_hz)} at {rival.doa_deg:.0f}°, which "
+        f"{'can deceive them too' if deceptive else 'matters only at low SNR'}.",
         deceptive,
     )
 
