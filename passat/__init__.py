@@ -18,6 +18,7 @@ from .model.source import Source
 from .model.spectra import true_spectrum
 from .performance.bound import Bound, crb
 from .performance.dense_bound import dense_crb
+from .performance.sweep import Sweep, sweep
 from .simulation.array import simulate
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "Source",
     "SourceEstimate",
     "Spectrum",
+    "Sweep",
     "check_conditions",
     "crb",
     "decompose",
@@ -44,5 +46,6 @@ __all__ = [
     "preset",
     "save",
     "simulate",
+    "sweep",
     "true_spectrum",
 ]

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from operator import add
 from typing import Any, Self
 
-from scipy.special import gammaincinv, ndtri
+from scipy.special import gammaincinv, ndtri, stdtrit
 
 from ..model.errors import InputError
 from .scoring import MEASURES, Pairing
 
-CONFIDENCE = 0.95
+_UPPER = 0.975  # of a 95% interval
+_Z = float(ndtri(_UPPER))
 
 # Errors are summed as whole multiples of 2⁻²⁰⁰. Such sums are exact, so their order cannot matter.
 _FRACTION_BITS = 200
@@ -76,7 +77,8 @@ class Totals:
         """The mean squared error of "xi", "psi", "theta" or "omega"; None until a trial has succeeded.
 
         Squared errors are skewed, so the interval is that of a gamma variable with their mean and
-        variance. Two imagined trials with a Gaussian error's spread keep it wide while trials are few.
+        variance. While trials are few it is kept wide by Student's factor, and by two imagined trials with
+        the spread of a Gaussian error.
         """
         if measure not in MEASURES:
             raise InputError(f"choose from {', '.join(MEASURES)}", "measure")
@@ -88,8 +90,8 @@ class Totals:
             return Interval(0.0, 0.0, 0.0)
         mean = total / (count << _FRACTION_BITS)
         scatter = count * (count * squares - total**2) / total**2
-        shape = count * (count + 1) / (scatter + 4)
-        upper, lower = gammaincinv(shape, [(1 + CONFIDENCE) / 2, (1 - CONFIDENCE) / 2]).tolist()
+        shape = count * (count + 1) / (scatter + 4) * (_Z / float(stdtrit(count + 1, _UPPER))) ** 2
+        upper, lower = gammaincinv(shape, [_UPPER, 1 - _UPPER]).tolist()
         return Interval(mean, mean * shape / upper, mean * shape / lower)
 
     @property
@@ -134,8 +136,7 @@ def _parse_sums(texts: Any) -> tuple[int, ...]:
 def _wilson(successes: int, trials: int) -> Interval | None:
     if trials == 0:
         return None
-    z = float(ndtri((1 + CONFIDENCE) / 2))
     share = successes / trials
-    centre = (successes + z * z / 2) / (trials + z * z)
-    half = z * math.sqrt(successes * (1 - share) + z * z / 4) / (trials + z * z)
+    centre = (successes + _Z**2 / 2) / (trials + _Z**2)
+    half = _Z * math.sqrt(successes * (1 - share) + _Z**2 / 4) / (trials + _Z**2)
     return Interval(share, min(max(centre - half, 0.0), share), max(min(centre + half, 1.0), share))

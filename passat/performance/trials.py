@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from ..estimation.estimate import estimate_batch
-from ..estimation.statistics import summarise
+from ..estimation.statistics import Statistics, summarise
 from ..model.errors import InputError
 from ..model.result import METHODS, Estimate, Method
 from ..model.scenario import Scenario
@@ -51,13 +50,11 @@ def trial_estimates(
     n_sources = len(scenario.sources) if known_count else None
     for batch in batches(scenario, trials):
         summaries = [summarise(simulate(trial_scenario(scenario, trial))) for trial in batch]
-        # Where delay errors are drawn afresh and measured, each trial has a receiver of its own.
-        for _, alike in groupby(summaries, key=lambda summary: summary.receiver):
-            yield from _estimates(list(alike), n_sources, method, max_lag)
+        yield from _estimates(summaries, n_sources, method, max_lag)
 
 
 def _estimates(
-    summaries: list[Any], n_sources: int | None, method: Method, max_lag: int | None
+    summaries: list[Statistics], n_sources: int | None, method: Method, max_lag: int | None
 ) -> list[Estimate | None]:
     try:
         return list(estimate_batch(summaries, n_sources, method, max_lag=max_lag))
