@@ -16,8 +16,14 @@ from .model.result import Estimate, EstimateWarning, SourceEstimate, Spectrum
 from .model.scenario import Scenario
 from .model.source import Source
 from .model.spectra import true_spectrum
+from .performance.architectures import rival_receivers
+from .performance.assessment import assess
 from .performance.bound import Bound, crb
+from .performance.bound_map import bound_map
+from .performance.comparison import compare
+from .performance.delays import design_delays
 from .performance.dense_bound import dense_crb
+from .performance.requirement import Requirement, fewest_antennas, shortest_capture
 from .performance.sweep import Sweep, sweep
 from .simulation.array import simulate
 
@@ -31,20 +37,28 @@ __all__ = [
     "Impairments",
     "InputError",
     "Receiver",
+    "Requirement",
     "Scenario",
     "Source",
     "SourceEstimate",
     "Spectrum",
     "Sweep",
+    "assess",
+    "bound_map",
     "check_conditions",
+    "compare",
     "crb",
     "decompose",
     "dense_crb",
+    "design_delays",
     "estimate",
+    "fewest_antennas",
     "load_receiver",
     "load_scenario",
     "preset",
+    "rival_receivers",
     "save",
+    "shortest_capture",
     "simulate",
     "sweep",
     "true_spectrum",

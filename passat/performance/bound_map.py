@@ -1,0 +1,54 @@
+"""The bound for a source at every carrier and angle, which shows where a receiver is blind."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model.arrays import FloatArray
+from ..model.errors import InputError
+from ..model.scenario import Scenario
+from .bound import crb
+
+_CARRIERS, _ANGLES = 60, 45
+
+
+@dataclass(frozen=True, eq=False)
+class BoundMap:
+    """Standard deviations of shape (angles, carriers), infinite where the source cannot be placed."""
+
+    carriers_hz: FloatArray
+    doas_deg: FloatArray
+    carrier_std_hz: FloatArray
+    doa_std_deg: FloatArray
+
+
+def map_axes(scenario: Scenario) -> tuple[FloatArray, FloatArray]:
+    """The centres of cells that tile the band and all the angles."""
+    low, high = scenario.receiver.band_hz
+    return low + (high - low) * (np.arange(_CARRIERS) + 0.5) / _CARRIERS, np.linspace(0, 180, _ANGLES + 1)
+
+
+def bound_map(
+    scenario: Scenario,
+    source: int = 0,
+    carriers_hz: ArrayLike | None = None,
+    doas_deg: ArrayLike | None = None,
+) -> BoundMap:
+    """The bound of one of the scene's sources as it moves over a grid, while the others stay put."""
+    if not scenario.sources:
+        raise InputError("the scene has no source to move")
+    if isinstance(source, bool) or source not in range(len(scenario.sources)):
+        raise InputError(f"should be from 0 to {len(scenario.sources) - 1}", "source")
+    carriers, doas = (
+        default if given is None else np.ravel(given)
+        for given, default in zip((carriers_hz, doas_deg), map_axes(scenario), strict=True)
+    )
+    others = list(scenario.sources)
+    moved = others.pop(int(source))
+    deviations = np.empty((2, len(doas), len(carriers)))
+    for row, column in np.ndindex(len(doas), len(carriers)):
+        probe = moved.replace(carrier_hz=carriers[column], doa_deg=doas[row])
+        bound = crb(scenario.model_copy(update={"sources": (probe, *others)}))
+        deviations[:, row, column] = bound.carrier_std_hz[0], bound.doa_std_deg[0]
+    return BoundMap(carriers.astype(float), doas.astype(float), *deviations)
