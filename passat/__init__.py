@@ -5,6 +5,7 @@ The names exported here are the public interface. Modules below this one may cha
 
 from .estimation.estimate import decompose, estimate
 from .estimation.statistics import Accumulator
+from .io.captures import load_capture, load_samples, save_capture, subsample
 from .io.documents import load_receiver, load_scenario, save
 from .model.capture import Capture
 from .model.conditions import Condition, check_conditions
@@ -26,6 +27,7 @@ from .performance.dense_bound import dense_crb
 from .performance.requirement import Requirement, fewest_antennas, shortest_capture
 from .performance.sweep import Sweep, sweep
 from .simulation.array import simulate
+from .workflows import estimate_file
 
 __all__ = [
     "Accumulator",
@@ -52,14 +54,19 @@ __all__ = [
     "dense_crb",
     "design_delays",
     "estimate",
+    "estimate_file",
     "fewest_antennas",
+    "load_capture",
     "load_receiver",
+    "load_samples",
     "load_scenario",
     "preset",
     "rival_receivers",
     "save",
+    "save_capture",
     "shortest_capture",
     "simulate",
+    "subsample",
     "sweep",
     "true_spectrum",
 ]

@@ -13,6 +13,7 @@ from ..io.links import decode_scenario
 from ..io.quantities import parse_quantity
 from ..model.errors import InputError
 from ..model.presets import PRESETS
+from ..model.result import EstimateWarning
 from ..model.scenario import Scenario
 
 
@@ -69,3 +70,17 @@ def format_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows))
     return "\n".join(lines)
+
+
+def warning_lines(warnings: Sequence[EstimateWarning]) -> str:
+    return "\n".join(f"Warning ({warning.code}): {warning.message}" for warning in warnings)
+
+
+def require_distinct(output: Path | None, *inputs: Path | None) -> None:
+    """A recording may be the only copy there is, so no command writes over what it reads."""
+
+    def identity(path: Path) -> Path:
+        return (path.with_suffix(".sigmf-meta") if path.suffix.lower() == ".sigmf-data" else path).resolve()
+
+    if output and identity(output) in [identity(path) for path in inputs if path]:
+        raise InputError(f"{output.name} is an input of this command; choose another name for the output")

@@ -46,8 +46,8 @@ def _holds_values(line: str) -> bool:
     cells = [cell.strip(' "') for cell in re.split(r"[\t;|,:=]", line.strip(" \t,;|"))]
     if line.lstrip().startswith("#"):
         return False
-    spaced = all(_VALUE.fullmatch(cell) for cell in _cells(_CHANNEL_WORD.sub(r"\1", cells[0]), " "))
-    return bool(spaced or _VALUE.fullmatch(cells[-1]))
+    ends = (_cells(_CHANNEL_WORD.sub(r"\1", cell), " ") for cell in (cells[0], cells[-1]))
+    return any(words and all(map(_VALUE.fullmatch, words)) for words in ends)
 
 
 def _separator(lines: list[str], headings: list[str]) -> str:

@@ -37,12 +37,31 @@ def parse_quantity(text: str, unit: str) -> float:
         if prefix == "m":
             raise InputError(f"{quoted(text)} would be millihertz; write MHz with a capital M")
         prefix = {"K": "k", "g": "G"}.get(prefix, prefix)
-    elif suffix and (prefix == suffix or prefix in ("M", "G")):
+    elif suffix and (prefix == suffix or (prefix in ("M", "G") and unit != "B")):
         prefix = "?"
     if not match or prefix not in _EXPONENTS:
-        example = {"Hz": "28e6 or 28 MHz", "s": "5e-9 or 5 ns", "m": "0.24 or 24 cm"}.get(unit, "12.5")
+        example = {"Hz": "28e6 or 28 MHz", "s": "5e-9 or 5 ns", "m": "0.24 or 24 cm", "B": "8 GB"}.get(
+            unit, "12.5"
+        )
         raise InputError(f"{quoted(text)} is not a number such as {example}")
     if may_be_thousands(number):
         point, whole = number.replace(",", "."), number.replace(",", "")
         raise InputError(f"{quoted(number)} could be {point} or {whole}; write the one that you mean")
     return scaled(number, prefix_scale(prefix))
+
+
+def parse_band(text: str) -> tuple[float, float]:
+    """Two frequencies, such as "0:500e6" or "88 to 108 MHz". A unit at the end serves both."""
+    edges = re.split(r":|;|\.\.| to |(?<=[^eE])-", plain(text).strip(" []()"))
+    edges = edges if len(edges) == 2 else re.split(r",| (?=[\d.])", edges[0].replace(", ", ","))
+    if len(edges) != 2:
+        raise InputError(f"{quoted(text)} is not a band such as 0:500MHz")
+    low, high = (edge.strip() for edge in edges)
+    if re.fullmatch(r"[\d.,]+", low):
+        low += re.sub(NUMBER, "", high, count=1)
+    return parse_quantity(low, "Hz"), parse_quantity(high, "Hz")
+
+
+def parse_numbers(text: str) -> tuple[float, ...]:
+    """Plain numbers with decimal points, parted by commas, semicolons or spaces."""
+    return tuple(parse_quantity(item, "") for item in re.split(r"[,;\s]+", text.strip(" ,;\n[]()")))

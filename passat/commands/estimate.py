@@ -1,0 +1,63 @@
+"""`passat estimate`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..io.captures import open_capture
+from ..io.disk import write_text
+from ..io.results import estimate_json, sources_csv, spectra_csv
+from ..model.result import METHODS, Estimate, Method
+from ..plots.summaries import SOURCE_HEADER, capture_summary, source_rows
+from ..workflows import estimate_opened
+from .reading import RECORDING, reading_options
+from .shared import OUTPUT, format_table, progress_bar, require_distinct, warning_lines
+
+
+def _report(summary: str, result: Estimate) -> str:
+    table = format_table(SOURCE_HEADER, source_rows(result)) if result.sources else "No source was found."
+    return "\n\n".join([summary, table, *filter(None, [warning_lines(result.warnings)])])
+
+
+@click.command("estimate")
+@click.argument("file", type=RECORDING)
+@click.option(
+    "-k", "--sources", "--n-sources", "n_sources", type=click.IntRange(0), help="How many, if known."
+)
+@click.option("--method", type=click.Choice(METHODS), default="locked", show_default=True)
+@click.option("--max-lag", type=click.IntRange(1), help="The lags L of the correlation tensor.")
+@click.option("--json", "form", flag_value="json", help="Print everything as JSON.")
+@click.option("--csv", "form", flag_value="csv", help="Print the sources as CSV.")
+@click.option("--spectra", type=OUTPUT, help="Write the recovered spectra to this CSV file.")
+@reading_options
+def command(
+    file: Path,
+    n_sources: int | None,
+    method: Method,
+    max_lag: int | None,
+    form: str | None,
+    spectra: Path | None,
+    **choices: Any,
+) -> None:
+    """Find the sources in a recording.
+
+    FILE is SigMF, .npy, .npz, .mat, WAV, CSV or raw samples. The receiver comes from the file, from
+    --receiver, or field by field from the options below. Each ± is one standard error.
+    """
+    require_distinct(spectra, file, choices["receiver"])
+    with open_capture(file, **choices) as opened:
+        recording = opened.recording
+        with progress_bar(recording.n_samples, "Reading", "samples") as bar:
+            result = estimate_opened(opened, n_sources, method, max_lag, bar.update)
+    if spectra:
+        write_text(spectra, spectra_csv(result))
+    if form == "json":
+        click.echo(estimate_json(result), nl=False)
+    elif form == "csv":
+        click.echo(sources_csv(result).replace("\r\n", "\n"), nl=False)
+        click.echo(warning_lines(result.warnings), err=True, nl=bool(result.warnings))
+    else:
+        click.echo(
+            _report(capture_summary(opened.receiver, recording.n_samples, recording.is_complex), result)
+        )

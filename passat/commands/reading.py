@@ -1,0 +1,74 @@
+"""The options of every command that reads a recording. Each is named after its keyword in the library."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+import click
+
+from ..io.delay_lists import MAX_CHARACTERS, parse_delays
+from ..io.disk import read_bytes
+from ..io.options import Layout, Pairing, flag, parse_channels
+from ..io.quantities import parse_band, parse_numbers, parse_quantity
+from ..model.errors import InputError
+from .shared import HERTZ, METRES, SECONDS, Parsed
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+RECORDING = click.Path(path_type=Path)
+
+
+def _delays(text: str) -> tuple[float, ...]:
+    is_file = len(text) < 250 and Path(text).is_file()
+    content = read_bytes(text, MAX_CHARACTERS) if is_file else text
+    delays = parse_delays(content)
+    if max(map(abs, delays)) >= 0.1 and delays != parse_delays(content, 1e-9):
+        raise InputError("these would be seconds; add their unit, as in '0 0 1 1 ns'")
+    return delays
+
+
+def _option(
+    name: str, kind: Any, help_text: str, metavar: str | None = None
+) -> Callable[[_Command], _Command]:
+    style = {"is_flag": True} if kind is bool else {"type": kind, "metavar": metavar}
+    return click.option(flag(name), name, help=help_text, **style)
+
+
+_OPTIONS: list[Any] = [
+    click.option("-r", "--receiver", type=RECORDING, metavar="FILE", help="A receiver or scenario file."),
+    _option("delays_s", Parsed("list", _delays), "Each channel's delay, as '0 0 1 1 ns', or a file of them."),
+    _option("spacing_m", METRES, "The antenna spacing, as 0.24 or 24cm."),
+    _option("sample_rate_hz", HERTZ, "The receiver's sample rate, as 28e6 or 28MHz."),
+    _option("band_hz", Parsed("low:high", parse_band), "Where carriers may lie, as 0:500MHz."),
+    _option("wave_speed_m_s", float, "In m/s.  [default: light's]", "SPEED"),
+    _option("antenna_slots", Parsed("list", parse_numbers), "Each channel's position, in spacings."),
+    _option("tuned_hz", HERTZ, "The frequency that a mixer moved to zero."),
+    _option("channels", Parsed("list", parse_channels), "Those to use, from 0, as 0-3,6 or 7-0."),
+    _option("start_s", SECONDS, "Where the time span starts, as 0.5 or 500ms."),
+    _option("duration_s", SECONDS, "The length of the time span."),
+    _option("swap_iq", bool, "Exchange I and Q."),
+    _option("reverse", bool, "Measure angles from the other end of the array."),
+    _option("variable", str, "The array to read, in a file of several.", "NAME"),
+    _option("layout", click.Choice(get_args(Layout)), "Which way the matrix lies."),
+    _option("iq", click.Choice(get_args(Pairing)), "Real columns are IQIQ, IIQQ, or real channels."),
+    _option("decimal", click.Choice(["point", "comma"]), "A CSV file's decimal mark."),
+    _option("datatype", str, "A raw file's type, as cf32_le, ci16_le or cu8.", "TYPE"),
+    _option("file_channels", int, "The channels in a raw file.  [default: the receiver's]", "N"),
+    _option("header_bytes", int, "Bytes to skip at the start of a raw file.", "N"),
+    _option("segment", int, "One capture segment of a SigMF recording, from 0.", "N"),
+    _option("nyquist", bool, "Delay and decimate an ordinary array recording first."),
+    _option("recording_rate_hz", HERTZ, "That recording's rate, if its file does not state it."),
+    _option("allow_damaged", bool, "Use what there is of a truncated or altered file."),
+    _option(
+        "max_bytes",
+        Parsed("size", lambda text: int(parse_quantity(text, "B"))),
+        "The most to unpack or hold in memory.  [default: 2GB]",
+    ),
+]
+
+
+def reading_options(command: _Command) -> _Command:
+    """The command receives them as keywords for `open_capture`."""
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command

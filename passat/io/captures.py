@@ -1,0 +1,172 @@
+"""Recordings in and out, whatever their format."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model.capture import Capture, checked_samples, require_enough_samples
+from ..model.errors import InputError
+from ..model.receiver import Receiver
+from ..model.units import format_si
+from .blobs import Scratch
+from .disk import PathLike, explained
+from .documents import load_document, receiver_fields
+from .nyquist import subsampled
+from .options import ReadOptions, Unsettled
+from .receivers import assemble, channel_count, reversed_array
+from .recording import Recording, Request, Samples, as_complex
+
+GivenReceiver = Receiver | Mapping[str, Any] | PathLike | None
+
+
+@dataclass(frozen=True)
+class OpenCapture:
+    """The chosen samples, still on disk, with their receiver."""
+
+    recording: Recording
+    receiver: Receiver
+    options: ReadOptions
+
+
+def _split(choices: Mapping[str, Any]) -> tuple[ReadOptions, dict[str, Any]]:
+    """Keyword arguments, sorted into options for reading and single fields of the receiver."""
+    chosen = {name: value for name, value in choices.items() if value is not None}
+    explicit = {name: chosen.pop(name) for name in Receiver.model_fields if name in chosen}
+    return ReadOptions(**chosen), explicit
+
+
+def _given_fields(receiver: GivenReceiver) -> dict[str, Any]:
+    if receiver is None or isinstance(receiver, Receiver):
+        return dict(receiver or {})
+    if isinstance(receiver, Mapping):
+        return receiver_fields(dict(receiver))
+    return load_document(receiver, receiver_fields)
+
+
+@contextmanager
+def open_recording(
+    path: PathLike, options: ReadOptions, n_channels: int | None = None
+) -> Iterator[Recording]:
+    """A file's own channels, before any choice of channels or time."""
+    from .formats import read_file
+
+    with Scratch(options.max_bytes) as scratch:
+        with explained(Path(path)):
+            recording = read_file(Path(path), Request(options, n_channels, scratch))
+        for channel in options.channels or ():
+            if channel >= recording.n_channels or (options.channels or ()).count(channel) > 1:
+                last = recording.n_channels - 1
+                raise Unsettled(
+                    f"the file's channels are 0 to {last}, and each may be chosen once", "channels"
+                )
+        yield recording
+
+
+@contextmanager
+def open_capture(path: PathLike, receiver: GivenReceiver = None, **choices: Any) -> Iterator[OpenCapture]:
+    """As `load_capture`, but the samples stay on disk to be read block by block."""
+    (options, explicit), given = _split(choices), _given_fields(receiver)
+    with open_recording(path, options, channel_count({**given, **explicit})) as recording:
+        rate_hz = options.recording_rate_hz
+        if options.nyquist or rate_hz:
+            stated = dict(recording.stated)
+            rate_hz = rate_hz or stated.get("sample_rate_hz")
+            if not isinstance(rate_hz, int | float):
+                raise Unsettled(
+                    "the file does not state the rate at which it was recorded", "recording_rate_hz"
+                )
+            stated.pop("sample_rate_hz", None)
+            recording = replace(recording, stated=stated)
+        whole, notes = assemble(recording, given, explicit, options.channels)
+        recording = replace(recording, notes=(*recording.notes, *notes))
+        recording = _selected(recording, options, rate_hz or whole.sample_rate_hz, checked=True)
+        if rate_hz:
+            recording, whole = subsampled(recording, rate_hz, whole)
+        require_enough_samples(recording.n_samples)
+        yield OpenCapture(recording, reversed_array(whole) if options.reverse else whole, options)
+
+
+def _selected(recording: Recording, options: ReadOptions, rate_hz: float | None, checked: bool) -> Recording:
+    if channels := list(options.channels or ()):
+        recording = recording.mapped(lambda block: block[channels], n_channels=len(channels))
+    if options.swap_iq:
+        if not recording.is_complex:
+            raise InputError("these samples are real, so they have no I and Q to swap", "swap_iq")
+        recording = recording.mapped(lambda block: as_complex(block.imag, block.real))
+    if checked:
+        recording = recording.finite(channels)
+    if not options.start_s and not options.duration_s:
+        return recording
+    if not rate_hz:
+        raise Unsettled("a time span needs the sample rate", "sample_rate_hz")
+    first = round(options.start_s * rate_hz)
+    left, length = recording.n_samples - first, format_si(recording.n_samples / rate_hz, "s")
+    if left <= 0:
+        raise Unsettled(f"the recording lasts only {length}", "start_s")
+    wanted = max(round(options.duration_s * rate_hz), 1) if options.duration_s else left
+    if wanted > left + 1:
+        recording = recording.noting(
+            "file_span_shortened", f"The time span ends with the recording, at {length}."
+        )
+    return recording.span(first, min(wanted, left))
+
+
+def _warn(recording: Recording) -> None:
+    for note in recording.notes:
+        warnings.warn(note.message, stacklevel=3)
+
+
+def load_capture(path: PathLike, receiver: GivenReceiver = None, **choices: Any) -> Capture:
+    """Read a recording in any known format into memory.
+
+    Args:
+        receiver: a `Receiver`, its file, or a dict of the fields that the recording itself lacks.
+        choices: any of `passat.io.options.ReadOptions`, such as `variable="run.iq"` or `channels="0-7"`,
+            and any single field of the receiver, which then overrides every other source of it.
+
+    A doubt that could change the result raises `InputError`. A lesser one is a Python warning.
+    """
+    with open_capture(path, receiver, **choices) as opened:
+        samples = opened.recording.load(opened.options.max_bytes)
+    _warn(opened.recording)
+    return Capture(samples, opened.receiver)
+
+
+def load_samples(path: PathLike, **choices: Any) -> Samples:
+    """A recording's samples alone, with shape (channels, time). No receiver is needed."""
+    options, explicit = _split(choices)
+    with open_recording(path, options, channel_count(explicit)) as recording:
+        rate_hz = explicit.get("sample_rate_hz") or recording.stated.get("sample_rate_hz")
+        recording = _selected(recording, options, rate_hz, checked=False)
+        samples = recording.load(options.max_bytes)
+    _warn(recording)
+    return samples
+
+
+def save_capture(capture: Capture, path: PathLike) -> list[Path]:
+    """Write samples and receiver, without loss, and return the files made.
+
+    The extension chooses: .sigmf (one archive), .sigmf-meta (a pair), .npz, .mat, or .npy with the
+    receiver in a JSON file beside it.
+    """
+    from .formats import write_file
+
+    return write_file(capture, Path(path))
+
+
+def subsample(samples: ArrayLike, rate_hz: float, receiver: Receiver) -> Capture:
+    """The capture that `receiver` would have made of an ordinary array recording at `rate_hz`.
+
+    `samples` has shape (channels, time) and may be real or complex. Complex samples centred on some
+    frequency need that as the receiver's `tuned_hz`.
+    """
+    source = Recording.of(checked_samples(samples, receiver.n_channels))
+    recording, reached = subsampled(source, float(rate_hz), receiver)
+    _warn(recording)
+    return Capture(np.concatenate(list(recording.blocks()), axis=1), reached)

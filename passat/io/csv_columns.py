@@ -1,0 +1,120 @@
+"""What a table's columns mean: time, I, Q, and the number of a channel."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.errors import InputError
+from ..model.scenario import MIN_SAMPLES
+from .matrices import paired
+from .quantities import prefix_scale
+from .recording import Recording, Request, Samples, as_complex
+from .text import quoted
+
+_TIME = re.compile(r"(t|time\w*|zeit|temps|tiempo|sec(ond)?s?|x-axis)(?![a-z\d])", re.IGNORECASE)
+_INDEX = re.compile(r"(n|no\.?|#|idx|index|row|samples?([ _]?(index|number|no\.?|#))?)", re.IGNORECASE)
+_TIME_UNIT = re.compile(r"(?<![a-zµ])([pnuµm]?)s(?:ec(?:ond)?s?)?(?![a-z])", re.IGNORECASE)
+_PART = re.compile(r"(?<![a-z])(?:(i|re|real|in-?phase)|(q|im|imag|imaginary|quad|quadrature))(?![a-z])")
+_POLAR = re.compile(r"(?<![a-z])(mag(nitude)?|abs|(?<!in-)phase|angle|arg)(?![a-z])", re.IGNORECASE)
+
+
+def from_columns(columns: Samples, names: list[str], request: Request) -> Recording:
+    """`columns` has shape (columns, time), and `names` holds a heading, perhaps empty, for each."""
+    clocks = [index for index, name in enumerate(names) if _is_clock(columns[index], name)]
+    kept = [index for index in range(len(names)) if index not in clocks]
+    if not kept:
+        raise InputError("the table has no columns of samples")
+    samples, labels = columns[kept] if clocks else columns, [names[index] for index in kept]
+    if polar := next(filter(_POLAR.search, labels), None):
+        raise InputError(f"the column {quoted(polar)} holds a magnitude or a phase; save I and Q instead")
+    if np.iscomplexobj(samples) and not samples.imag.any():
+        samples = samples.real
+    if not np.iscomplexobj(samples) and request.options.iq is None:
+        samples, labels = _paired_by_name(samples, labels)
+    recording = _in_channel_order(Recording.of(samples), labels)
+    if clocks:
+        clock = min(clocks, key=lambda index: not _TIME.match(names[index]))
+        recording = _timed(recording, columns[clock].real, names[clock])
+    return paired(recording, request)
+
+
+def _is_clock(column: Samples, name: str) -> bool:
+    """A column is time if it is called so, or if it only ever moves one way, which no signal does."""
+    if column.imag.any():
+        return False
+    if _TIME.match(name) or _INDEX.fullmatch(name):
+        return True
+    with np.errstate(all="ignore"):
+        steps = np.diff(column.real)
+    one_way = bool(np.all(steps >= 0) or np.all(steps <= 0))
+    return one_way and int(np.count_nonzero(steps)) >= MIN_SAMPLES - 1
+
+
+def _paired_by_name(samples: Samples, names: list[str]) -> tuple[Samples, list[str]]:
+    parts: tuple[list[tuple[str, int]], ...] = ([], [])
+    for index, name in enumerate(names):
+        name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
+        match = _PART.search(name)
+        if not match:
+            return samples, names
+        parts[match[1] is None].append((re.sub(r"[\W_]+", " ", _PART.sub(" ", name, count=1)).strip(), index))
+    real, imaginary = parts
+    if not imaginary:
+        return samples, names
+    keys, partners = [key for key, _ in real], dict(imaginary)
+    if len(real) == len(imaginary) == len(partners) and set(keys) == set(partners):
+        order = [partners[key] for key in keys]
+    elif len(real) == len(imaginary) and len(partners) == 1:
+        order = [index for _, index in imaginary]
+    else:
+        raise InputError(f"the I and Q columns do not pair up by their headings: {quoted(names)}")
+    return as_complex(samples[[index for _, index in real]], samples[order]), keys
+
+
+def _in_channel_order(recording: Recording, names: list[str]) -> Recording:
+    numbers = [re.findall(r"\d{1,6}", name) for name in names]
+    if any(len(found) != 1 for found in numbers) or len({re.sub(r"\d+", "", name) for name in names}) > 1:
+        return recording
+    keys = [int(found[0]) for found in numbers]
+    if keys == sorted(keys) or len(set(keys)) < len(keys):
+        return recording
+    order = np.argsort(keys)
+    message = "The columns were put in the order of the channel numbers in their headings."
+    return recording.mapped(lambda block: block[order]).noting("file_columns_sorted", message)
+
+
+def _timed(recording: Recording, times: Samples, name: str) -> Recording:
+    """Check the order and spacing of the rows, and take the sample rate from them where they tell it."""
+    if len(times) < 2 or not np.all(np.abs(times) < 1e30):
+        return recording
+    if np.all(np.diff(times) <= 0) and times[-1] < times[0]:
+        whole, times = recording.read(0, recording.n_samples)[:, ::-1], times[::-1]
+        recording = replace(recording, read=lambda start, stop: whole[:, start:stop])
+        recording = recording.noting(
+            "file_rows_reversed", "Time runs backwards in the file, so it was turned round."
+        )
+    steps = np.diff(times)
+    if np.any(steps < 0):
+        row = int(np.argmax(steps < 0)) + 2
+        raise InputError(
+            f"the column {quoted(name)} goes back in time at row {row} of the numbers; sort the rows"
+        )
+    usual = float(np.median(steps))
+    # Rounded times step by unequal amounts, though never far from a straight line.
+    drift = np.abs(times - np.linspace(times[0], times[-1], len(times))).max()
+    if usual and steps.max() > 1.5 * usual and (drift > 1.01 * usual or np.mean(steps > 1.5 * usual) < 0.02):
+        row = int(np.argmax(steps)) + 1
+        message = (
+            f"The time column jumps after row {row} of the numbers. The rows were read as evenly spaced."
+        )
+        return recording.noting("file_gaps", message)
+    unit = _TIME_UNIT.search(name)
+    if steps.min() <= 0 or (usual == 1 and not unit):
+        return recording
+    slope = np.polyfit(np.arange(len(times)), times - times[0], 1)[0] * prefix_scale(
+        unit[1].lower() if unit else ""
+    )
+    if not slope > 1e-30:
+        return recording
+    return replace(recording, stated={"sample_rate_hz": float(f"{1 / slope:.9g}")}, rate_is_inferred=True)

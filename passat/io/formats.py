@@ -1,0 +1,111 @@
+"""Which reader a file needs, and which writer a name asks for."""
+
+from collections.abc import Callable
+from pathlib import Path, PurePosixPath
+
+from ..model.capture import Capture
+from ..model.errors import InputError
+from . import csv_files, hdf5, matlab, numpy_files, raw, sigmf_files, wav
+from .archives import COMPRESSIONS, folder_members
+from .blobs import Blob
+from .disk import replacing
+from .documents import save
+from .recording import Recording, Request
+from .sigmf_pairs import COLLECTION, DATA, META
+from .text import decode
+
+Reader = Callable[[Blob, Request], Recording]
+
+_BY_EXTENSION: dict[str, Reader] = {
+    **dict.fromkeys((META, DATA, COLLECTION), sigmf_files.read_sigmf),
+    **dict.fromkeys((".sigmf", ".tar", ".tgz", ".gz", ".xz", ".bz2", ".zip"), sigmf_files.read_archive),
+    **dict.fromkeys((".csv", ".tsv", ".txt"), csv_files.read_csv),
+    **dict.fromkeys((".h5", ".hdf5"), hdf5.read_hdf5),
+    **dict.fromkeys((".wav", ".wave", ".rf64"), wav.read_wav),
+    ".npy": numpy_files.read_npy,
+    ".npz": numpy_files.read_npz,
+    ".mat": matlab.read_mat,
+}
+_BY_MARK: dict[bytes, Reader] = {
+    b"\x93NUMPY": numpy_files.read_npy,
+    b"MATLAB ": matlab.read_mat,
+    b"\x89HDF\r\n": hdf5.read_hdf5,
+    **dict.fromkeys(wav.MARKS, wav.read_wav),
+}
+_NOT_RECORDINGS = {
+    ".json": "describes a scenario or a receiver, and holds no samples",
+    **dict.fromkeys((".xls", ".xlsx", ".ods"), "is a spreadsheet; save it as CSV"),
+    **dict.fromkeys((".pkl", ".pickle"), "is a pickle, which is never opened here; save the samples as .npy"),
+}
+WRITTEN = (".sigmf", META, DATA, ".npz", ".mat", ".npy")
+
+
+def read_file(path: Path, request: Request) -> Recording:
+    if path.name and not path.exists():
+        # SigMF's tools name a recording without its extension.
+        named = (path.with_name(path.name + ending) for ending in (COLLECTION, META, ".sigmf"))
+        path = next(filter(Path.is_file, named), path)
+    blob = Blob.of(path)
+    if blob.size == 0:
+        raise InputError(f"{blob.name} is empty")
+    reader = _reader(blob, request)
+    if request.options.datatype and reader is not raw.read_raw:
+        raise InputError(f"is only for raw files, and {blob.name} describes its own samples", "datatype")
+    return reader(blob, request)
+
+
+def _reader(blob: Blob, request: Request) -> Reader:
+    extension, head = blob.path.suffix.lower(), blob.head(4096)
+    if extension in _NOT_RECORDINGS:
+        raise InputError(f"{blob.name} {_NOT_RECORDINGS[extension]}")
+    told_raw = bool(request.options.datatype)
+    if extension == DATA and told_raw:
+        return raw.read_raw
+    marked = next((reader for mark, reader in _BY_MARK.items() if head.startswith(mark)), None)
+    if extension != DATA and marked and not (told_raw and request.options.header_bytes):
+        return marked
+    if head.startswith(b"PK\3\4") and extension not in (DATA, ".zip", ".sigmf"):
+        return numpy_files.read_npz
+    if extension in _BY_EXTENSION:
+        return _BY_EXTENSION[extension]
+    if told_raw:
+        return raw.read_raw
+    if folder_members(blob.path.parent).find(PurePosixPath(blob.path.stem + META)):
+        return sigmf_files.read_sigmf
+    if extension[1:] in raw.ALIASES:
+        return raw.read_raw
+    if head[257:262] == b"ustar" or head.startswith(tuple(COMPRESSIONS)):
+        return sigmf_files.read_archive
+    return csv_files.read_csv if _is_text(head) else raw.read_raw
+
+
+def _is_text(head: bytes) -> bool:
+    try:
+        text = decode(head)
+    except InputError:
+        return False
+    return sum(character in "0123456789.,;+- \t\n" for character in text) > len(text) / 2
+
+
+def require_writable(path: Path) -> None:
+    if path.suffix.lower() not in WRITTEN:
+        raise InputError(f"cannot write {path.name}: its name should end in one of {', '.join(WRITTEN)}")
+
+
+def write_file(capture: Capture, path: Path) -> list[Path]:
+    """Write in the format that the extension names, and return the files made."""
+    require_writable(path)
+    extension = path.suffix.lower()
+    if extension in (META, DATA):
+        sigmf_files.write_pair(capture, path)
+        return [path.with_suffix(META), path.with_suffix(DATA)]
+    with replacing(path) as draft:
+        if extension == ".sigmf":
+            sigmf_files.write_archive(capture, draft, path.stem)
+        else:
+            writers = {".npz": numpy_files.write_npz, ".npy": numpy_files.write_npy, ".mat": matlab.write_mat}
+            writers[extension](capture, draft)
+    if extension != ".npy":
+        return [path]
+    save(capture.receiver, path.with_suffix(".receiver.json"))
+    return [path, path.with_suffix(".receiver.json")]

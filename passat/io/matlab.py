@@ -1,0 +1,137 @@
+"""MATLAB files of version 5 (`save -v6` and `-v7`), and the way to those of version 7.3.
+
+`scipy.io.loadmat` unpacks a struct whole and trusts the sizes inside it, so no limit could be checked
+first. This walks the file's elements instead, and leaves the numbers on disk.
+"""
+
+import itertools
+import math
+import struct
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ..model.capture import Capture
+from ..model.errors import InputError
+from .blobs import CHUNK_BYTES, Blob, Scratch, damage_explained
+from .disk import require_size
+from .hdf5 import read_hdf5
+from .recording import Recording, Request
+from .stored import Stored
+from .variables import MAX_DEPTH, from_variables, require_few_variables, to_variables
+
+_HEADER_BYTES = 128
+_MAX_VARIABLE_BYTES = 2**31 - 1024
+_MAX_NAMES_BYTES = 1 << 20
+_MATRIX, _COMPRESSED = 14, 15
+_NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
+_CELL, _STRUCT, _NUMERIC = 1, 2, range(6, 16)
+_COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
+
+
+def read_mat(blob: Blob, request: Request) -> Recording:
+    version = blob.head(_HEADER_BYTES)[124:]
+    if version in (b"\x00\x02IM", b"\x02\x00MI") or blob.head(4) == b"\x89HDF":
+        return read_hdf5(blob, request)
+    if version not in (b"\x00\x01IM", b"\x01\x00MI"):
+        raise InputError(f"{blob.name} is not a MATLAB file of version 5 to 7.3; save it again with save -v7")
+    walk = _Walk("<" if version.endswith(b"IM") else ">")
+    with damage_explained(blob.name):
+        for kind, body in walk.elements(blob.part(_HEADER_BYTES, blob.size - _HEADER_BYTES)):
+            if kind == _COMPRESSED:
+                kind, body = next(walk.elements(_inflated(body, walk.order, request.scratch)), (0, body))
+            if kind == _MATRIX:
+                walk.collect(body, None, 0)
+    return from_variables(walk.arrays, request)
+
+
+def _inflated(body: Blob, order: str, scratch: Scratch) -> Blob:
+    (length,) = struct.unpack_from(f"{order}I", zlib.decompressobj().decompress(body.head(4096), 8), 4)
+
+    def chunks() -> Iterator[bytes]:
+        inflater = zlib.decompressobj()
+        for packed in body.chunks():
+            while piece := inflater.decompress(packed, CHUNK_BYTES):
+                yield piece
+                packed = inflater.unconsumed_tail
+
+    # A tag, the length that it declares, and padding.
+    return scratch.unpack(body.name, 8 + length + 7, chunks())
+
+
+class _Walk:
+    """Gathers the numeric arrays of one file, under their paths through structs and cells."""
+
+    def __init__(self, order: str) -> None:
+        self.order = order
+        self.arrays: dict[str, Stored] = {}
+        self._seen = 0
+
+    def elements(self, blob: Blob) -> Iterator[tuple[int, Blob]]:
+        position = 0
+        while position + 8 <= blob.size:
+            self._seen += 1
+            require_few_variables(self._seen // 6)
+            kind, length = struct.unpack(f"{self.order}II", blob.read(position, 8))
+            if kind >> 16:  # Up to four bytes share the tag's own eight.
+                yield kind & 0xFFFF, blob.part(position + 4, min(kind >> 16, 4))
+                position += 8
+            else:
+                yield kind, blob.part(position + 8, length)
+                position += 8 + length + (0 if kind == _COMPRESSED else -length % 8)
+
+    def collect(self, matrix: Blob, path: str | None, depth: int) -> None:
+        parts = self.elements(matrix)
+        header = [part for _, part in itertools.islice(parts, 3)]
+        if len(header) < 3 or depth > MAX_DEPTH:
+            return
+        (flags,) = struct.unpack(f"{self.order}I", header[0].read(0, 4))
+        if flags & 0xFF not in (_CELL, _STRUCT, *_NUMERIC) or flags & _LOGICAL_FLAG:
+            return
+        shape = tuple(np.frombuffer(header[1].head(128), f"{self.order}u4").tolist()) or (0,)
+        path = path or _text(header[2].head(256))
+        if not path:  # MATLAB's own bookkeeping for objects has no name.
+            return
+        if flags & 0xFF in _NUMERIC:
+            real = self._numbers(parts, shape)
+            self.arrays[path] = (
+                real.with_imaginary(self._numbers(parts, shape)) if flags & _COMPLEX_FLAG else real
+            )
+            return
+        fields = self._fields(parts) if flags & 0xFF == _STRUCT else None
+        for index, (_, child) in enumerate(parts):
+            if fields:
+                item = f"({index // len(fields) + 1})" if math.prod(shape) > 1 else ""
+                self.collect(child, f"{path}{item}.{fields[index % len(fields)]}", depth + 1)
+            else:
+                self.collect(child, f"{path}{{{index + 1}}}", depth + 1)
+
+    def _numbers(self, parts: Iterator[tuple[int, Blob]], shape: tuple[int, ...]) -> Stored:
+        kind, body = _next(parts)
+        dtype = np.dtype(self.order + _NUMBERS[kind])
+        return Stored.flat(body.part(0, math.prod(shape) * dtype.itemsize), dtype, shape[::-1]).transposed()
+
+    def _fields(self, parts: Iterator[tuple[int, Blob]]) -> list[str]:
+        (width,) = struct.unpack(f"{self.order}I", _next(parts)[1].read(0, 4))
+        names = _next(parts)[1].head(_MAX_NAMES_BYTES)
+        return [_text(names[start : start + width][:256]) for start in range(0, len(names), width or 1)]
+
+
+def _next(parts: Iterator[tuple[int, Blob]]) -> tuple[int, Blob]:
+    for part in parts:
+        return part
+    raise ValueError("a variable ends too early")
+
+
+def _text(content: bytes) -> str:
+    return content.partition(b"\0")[0].decode(errors="replace")
+
+
+def write_mat(capture: Capture, path: Path) -> None:
+    from scipy.io import savemat
+
+    require_size("a MATLAB variable", capture.samples.nbytes, _MAX_VARIABLE_BYTES, "save it as SigMF")
+    with path.open("wb") as file:
+        savemat(file, to_variables(capture.samples, capture.receiver))

@@ -1,0 +1,114 @@
+"""NumPy's .npy and .npz. Only headers and numbers are read: nothing is ever unpickled."""
+
+import functools
+import io
+import math
+import warnings
+import zipfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tokenize import TokenError
+from typing import Any
+
+import numpy as np
+
+from ..model.capture import Capture
+from ..model.errors import InputError
+from .archives import open_zip, unzipped
+from .blobs import Blob, damage_explained
+from .disk import size_in_words
+from .matrices import from_matrix, paired
+from .recording import Recording, Request, cut_short
+from .stored import Stored, is_numeric
+from .variables import from_variables, to_variables
+
+_MAX_HEADER_BYTES = 12_000
+_PICKLED = "Python objects, which are never unpickled here; save the samples as a plain numeric array"
+
+
+@dataclass(frozen=True)
+class _Header:
+    """`shape` is the order on disk, which is the array's own reversed if `fortran`."""
+
+    shape: tuple[int, ...]
+    fortran: bool
+    dtype: np.dtype[Any]
+    length: int
+
+    @property
+    def n_bytes(self) -> int:
+        return math.prod(self.shape) * self.dtype.itemsize
+
+    def array(self, blob: Blob) -> Stored:
+        stored = Stored.flat(blob.part(self.length, self.n_bytes), self.dtype, self.shape)
+        return stored.transposed() if self.fortran else stored
+
+
+def _header(name: str, start: bytes) -> _Header:
+    file = io.BytesIO(start)
+    with damage_explained(name), warnings.catch_warnings(action="ignore"):
+        old = np.lib.format.read_magic(file) == (1, 0)
+        try:
+            read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+            shape, fortran, dtype = read(file)
+        except (TokenError, SyntaxError, IndexError):
+            raise ValueError("its header cannot be parsed") from None
+        if any(length < 0 for length in shape):
+            raise ValueError("its shape is negative")
+    return _Header((shape[::-1] if fortran else shape) or (1,), fortran, dtype, file.tell())
+
+
+def read_npy(blob: Blob, request: Request) -> Recording:
+    header = _header(blob.name, blob.head(_MAX_HEADER_BYTES))
+    if not is_numeric(header.dtype):
+        raise InputError(f"{blob.name} holds {_PICKLED if header.dtype.hasobject else 'no numbers'}")
+    held = blob.size - header.length
+    problem = (
+        f"{blob.name} holds {size_in_words(held)} of the {size_in_words(header.n_bytes)} that it declares"
+    )
+    notes: tuple[Any, ...] = ()
+    if held < header.n_bytes:
+        # What is left is usable only if time runs along the slowest axis.
+        if header.shape[0] != max(header.shape):
+            raise InputError(f"{problem}: it is truncated, and whole channels are lost")
+        notes = cut_short(problem, request.options)
+        header = replace(header, shape=(held * header.shape[0] // header.n_bytes, *header.shape[1:]))
+    recording = replace(from_matrix(header.array(blob), request.n_channels, request.options), notes=notes)
+    if held > header.n_bytes and not notes:
+        extra = size_in_words(held - header.n_bytes)
+        recording = recording.noting(
+            "file_part_skipped", f"{extra} after the file's first array were not read."
+        )
+    return paired(recording, request)
+
+
+def read_npz(blob: Blob, request: Request) -> Recording:
+    archive = open_zip(blob, request.scratch)
+    arrays, pickled = {}, False
+    for member in archive.infolist():
+        if member.filename.lower().endswith(".npy"):
+            with damage_explained(blob.name), archive.open(member) as file:
+                header = _header(blob.name, file.read(_MAX_HEADER_BYTES))
+            pickled |= header.dtype.hasobject
+            if is_numeric(header.dtype):
+                arrays[member.filename[:-4].replace("/", ".")] = _lazy(archive, member, header, request)
+    if pickled and not any(len(array.long_axes) > 1 for array in arrays.values()):
+        raise InputError(f"{blob.name} holds {_PICKLED}")
+    return from_variables(arrays, request)
+
+
+def _lazy(archive: zipfile.ZipFile, member: zipfile.ZipInfo, header: _Header, request: Request) -> Stored:
+    """An array that is unpacked only if it turns out to be wanted."""
+    array = functools.cache(lambda: header.array(unzipped(archive, member, request.scratch)))
+    shape = header.shape[::-1] if header.fortran else header.shape
+    return Stored(shape, header.dtype.kind in "cV", lambda *span: array().take(*span))
+
+
+def write_npy(capture: Capture, path: Path) -> None:
+    with path.open("wb") as file:
+        np.save(file, capture.samples, allow_pickle=False)
+
+
+def write_npz(capture: Capture, path: Path) -> None:
+    with path.open("wb") as file:
+        np.savez(file, **to_variables(capture.samples, capture.receiver))

@@ -1,0 +1,157 @@
+"""The receiver of a recording, put together from the file and from what the user gives."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeGuard
+
+import numpy as np
+
+from ..model.errors import InputError
+from ..model.receiver import Receiver
+from ..model.result import EstimateWarning
+from ..model.units import format_si
+from ..model.wording import join_words
+from .geometry import line_geometry
+from .options import Incomplete, Unsettled
+from .recording import Recording
+
+Fields = dict[str, Any]
+
+REQUIRED = {
+    "delays_s": "delays",
+    "spacing_m": "antenna spacing",
+    "sample_rate_hz": "sample rate",
+    "band_hz": "band",
+}
+_PER_CHANNEL = ("delays_s", "antenna_slots", "gains_db", "phases_deg")
+_OF_THE_RECORDING = {"sample_rate_hz": "a sample rate", "tuned_hz": "a centre frequency"}
+
+
+def channel_count(fields: Mapping[str, Any]) -> int | None:
+    delays = fields.get("delays_s")
+    return len(delays) if _is_list(delays) else None
+
+
+def _is_list(value: Any) -> TypeGuard[Sequence[Any]]:
+    return isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim == 1)
+
+
+def assemble(
+    recording: Recording, given: Fields, explicit: Fields, channels: Sequence[int] | None
+) -> tuple[Receiver, list[EstimateWarning]]:
+    """The receiver of the chosen `channels`, and notes on any disagreement.
+
+    Single `explicit` fields beat the `given` receiver, which beats the file. But the sample rate, the
+    tuning and the phase offsets are facts of the recording, which a given receiver need not repeat.
+    """
+    chosen = list(channels or range(recording.n_channels))
+    given = {name: value for name, value in given.items() if value is not None}
+    if given.get("tuned_hz") == 0:
+        del given["tuned_hz"]
+    theirs = _for_channels({**given, **explicit}, recording.n_channels, chosen)
+    own = _own_fields(recording, chosen, theirs)
+    notes = [
+        note
+        for name in _OF_THE_RECORDING
+        if name not in explicit and (note := _checked(name, own.get(name), given.get(name), recording))
+    ]
+    inherited = dict(own)
+    if "delays_s" in given and "spacing_m" in given:
+        # This describes the hardware in full: what it leaves out has its default.
+        inherited = {name: own[name] for name in (*_OF_THE_RECORDING, "band_hz") if name in own}
+    offsets = recording.phase_offsets_deg
+    if offsets and len(set(offsets)) > 1 and "phases_deg" not in own:
+        own["phases_deg"] = inherited["phases_deg"] = [offsets[channel] for channel in chosen]
+    fields = {**inherited, **theirs}
+    if missing := [name for name in REQUIRED if name not in fields]:
+        words = join_words(REQUIRED[name] for name in missing)
+        raise Incomplete(f"the file does not state the receiver's {words}", missing)
+    receiver = Receiver(**fields)
+    if differing := [name for name in own if name not in explicit and _differs(name, own, receiver)]:
+        message = f"The file states other values of {join_words(differing)}; the given receiver's were used."
+        notes.append(EstimateWarning("file_contradicted", message))
+    return receiver, notes
+
+
+def _checked(name: str, stated: Any, given: Any, recording: Recording) -> EstimateWarning | None:
+    """Refuse a rate or a tuning on which file and receiver disagree: either would shift every carrier."""
+    if not isinstance(stated, int | float) or not abs(stated) < 1e30:
+        return None
+    inferred = name == "sample_rate_hz" and recording.rate_is_inferred
+    theirs = format_si(stated, digits=9)
+    if given is None and inferred:
+        return EstimateWarning("file_rate_inferred", f"The sample rate, {theirs}, was inferred; check it.")
+    if not isinstance(given, int | float) or not abs(given) < 1e30:
+        return None
+    # A WAV file can state only a whole number of hertz.
+    slack = max((1e-3 if inferred else 1e-9) * abs(given), 1 if isinstance(stated, int) else 0)
+    if abs(stated - given) < slack:
+        return None
+    problem = f"{_OF_THE_RECORDING[name]} of {theirs}, but the receiver has {format_si(given, digits=9)}"
+    if inferred:
+        return EstimateWarning("file_contradicted", f"The file suggests {problem}, which was used.")
+    faster = name == "sample_rate_hz" and stated > given
+    raise Unsettled(f"the file states {problem}", (name, "nyquist") if faster else name)
+
+
+def _own_fields(recording: Recording, chosen: list[int], theirs: Fields) -> Fields:
+    """What the file says of the chosen channels. Its lists follow their channels, in whatever order."""
+    own, count = dict(recording.stated), recording.n_channels
+    for name in set(_PER_CHANNEL) & set(own):
+        values = own.pop(name)
+        if _is_list(values) and len(values) == count:
+            own[name] = [values[channel] for channel in chosen]
+        elif _is_list(values) and len(values) == len(chosen):
+            own[name] = values
+        elif "delays_s" not in theirs:
+            raise InputError(f"the file's {name} does not have one value for each of its {count} channels")
+    if "spacing_m" in own:
+        if channel_count(recording.stated) in (count, None) and chosen != list(range(len(chosen))):
+            own.setdefault("antenna_slots", chosen)
+        return own
+    positions = recording.positions_m or (None,) * count
+    points = [point for channel in chosen if (point := positions[channel])]
+    if len(points) == len(chosen):
+        try:
+            own.update(line_geometry(points, int(np.argmin(chosen))))
+        except Unsettled:
+            if "spacing_m" not in theirs:
+                raise
+            own["spacing_m"] = np.nan  # Whatever line is given contradicts the file.
+    return own
+
+
+def _for_channels(fields: Fields, count: int, chosen: list[int]) -> Fields:
+    """A user's lists describe either the chosen channels or all of the file's."""
+    length = channel_count(fields)
+    if length is None or length == len(chosen):
+        return fields
+    if length != count:
+        have = f"the file has {count} channel{'s' * (count != 1)}"
+        have = have if len(chosen) == count else f"{len(chosen)} of the file's {count} channels are chosen"
+        ways = ("channels", "delays_s") if count > length else ("delays_s", "receiver")
+        raise Unsettled(f"{have}, but the receiver has {length}", ways)
+    result = {"antenna_slots": range(count), **fields} if "spacing_m" in fields else dict(fields)
+    for name in _PER_CHANNEL:
+        values = result.get(name)
+        if _is_list(values) and len(values) == count:
+            result[name] = [values[channel] for channel in chosen]
+    return result
+
+
+def _differs(name: str, own: Fields, receiver: Receiver) -> bool:
+    """Whether the file's description of the hardware is at odds with the one in use, beyond rounding."""
+    if name in (*_OF_THE_RECORDING, "band_hz", "antenna_slots"):
+        return False
+    try:
+        stated, used = np.asarray(own[name], dtype=float), np.asarray(getattr(receiver, name) or 0.0)
+        if name == "spacing_m":
+            slots = np.asarray(own.get("antenna_slots") or range(receiver.n_channels), dtype=float)
+            stated, used = stated * (slots - slots[0]), used * (receiver.slots - receiver.slots[0])
+        return not np.allclose(stated, used, rtol=0, atol=1e-3 * np.abs(used).max())
+    except (TypeError, ValueError, OverflowError):
+        return True
+
+
+def reversed_array(receiver: Receiver) -> Receiver:
+    """The same antennas counted from the other end, so that an angle θ becomes 180° − θ."""
+    return receiver.replace(antenna_slots=receiver.slots.max() - receiver.slots)
