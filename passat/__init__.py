@@ -26,6 +26,10 @@ from .performance.delays import design_delays
 from .performance.dense_bound import dense_crb
 from .performance.requirement import Requirement, fewest_antennas, shortest_capture
 from .performance.sweep import Sweep, sweep
+from .plots.teaching.experiments import experiment
+from .plots.teaching.report import html_report
+from .plots.teaching.script import python_script
+from .plots.teaching.walkthrough import walk_through
 from .simulation.array import simulate
 from .workflows import estimate_file
 
@@ -55,12 +59,15 @@ __all__ = [
     "design_delays",
     "estimate",
     "estimate_file",
+    "experiment",
     "fewest_antennas",
+    "html_report",
     "load_capture",
     "load_receiver",
     "load_samples",
     "load_scenario",
     "preset",
+    "python_script",
     "rival_receivers",
     "save",
     "save_capture",
@@ -69,4 +76,5 @@ __all__ = [
     "subsample",
     "sweep",
     "true_spectrum",
+    "walk_through",
 ]

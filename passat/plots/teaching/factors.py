@@ -1,0 +1,171 @@
+"""Pictures of the correlation tensor, its factors and the phases in them."""
+
+import numpy as np
+
+from ...estimation.paper import phase_differences
+from ...model.arrays import ComplexArray, FloatArray
+from ...model.steering import wrap
+from ..style import ACCENT, DANGER, INK, MUTED, PAPER, Figure, Trace, axis, figure, source_colour, translucent
+from .lesson import Factors
+from .parts import LEGEND_BELOW, Layout, heading, key, line, marks, on, panels
+
+_SLICES = 5
+_PHASE_AXIS: Layout = {
+    "range": [-3.5, 3.5],
+    "tickvals": np.linspace(-np.pi, np.pi, 5),
+    "ticktext": ["−π", "−π/2", "0", "π/2", "π"],
+}
+
+
+def tensor_figure(tensor: ComplexArray) -> Figure:
+    """Some of the tensor's slices, above one of its fibres."""
+    max_lag, channels = len(tensor) // 2, tensor.shape[1]
+    tensor = tensor / (np.abs(tensor).max() or 1)
+    reach = _reach(np.linalg.norm(tensor, axis=(1, 2))[:, None])
+    shown = np.arange(min(_SLICES, max_lag + 1)) * max(reach // 16, 1)
+    gap = np.full((channels, 1), np.nan)
+    strip = np.hstack([part for lag in shown for part in (tensor[max_lag + lag].real, gap)])[:, :-1]
+    heat = {
+        "type": "heatmap",
+        "z": np.round(strip, 3),
+        "y": np.arange(1, channels + 1),
+        "zmin": -1,
+        "zmax": 1,
+        "colorscale": [[0, DANGER], [0.5, PAPER], [1, ACCENT]],
+        "colorbar": {"len": 0.42, "y": 0.79, "thickness": 10, "outlinewidth": 0, "tickvals": [-1, 0, 1]},
+        "hoverongaps": False,
+        "hovertemplate": "%{z}<extra></extra>",
+    }
+    lags = np.arange(-reach, reach + 1)
+    fibre = tensor[max_lag + lags, 0, 1]
+    real, imaginary = line(lags, fibre.real, INK, **on(2)), line(lags, fibre.imag, MUTED, 1.5, "dot", **on(2))
+    picked = marks(shown, tensor[max_lag + shown, 0, 1].real, ACCENT, size=9, **on(2))
+    frames = [
+        {"type": "rect", "x0": x - 0.5, "x1": x + channels - 0.5, "y0": 0.5, "y1": channels + 0.5}
+        | {"line": {"color": translucent(MUTED, 0.5), "width": 1}}
+        for x in np.arange(len(shown)) * (channels + 1)
+    ]
+    bare = {"showgrid": False, "showline": False, "fixedrange": True, "constrain": "domain"}
+    centres = np.arange(len(shown)) * (channels + 1) + (channels - 1) / 2
+    return figure(
+        [
+            heat,
+            real,
+            imaginary,
+            picked,
+            key(real, "real"),
+            key(imaginary, "imaginary"),
+            key(picked, "slices above"),
+        ],
+        annotations=[
+            heading(1, "Slices: the real part of R(l)"),
+            heading(2, "One entry, channels 1 and 2, at every lag"),
+        ],
+        shapes=frames,
+        legend=LEGEND_BELOW,
+        margin={"b": 76},
+        uirevision=f"tensor {channels} {reach}",
+        **panels(
+            (
+                {**bare, "tickvals": centres, "ticktext": [f"l = {lag}" for lag in shown]},
+                axis("Channel", **bare, range=[channels + 0.5, 0.5], tickvals=[1, channels], scaleanchor="x"),
+            ),
+            (axis("Lag l (samples)"), axis("Correlation")),
+            stacked=True,
+            gap=0.18,
+        ),
+    )
+
+
+def factors_figure(factors: Factors) -> Figure:
+    """Each source's autocorrelation beside the phase of its steering vector, on a row of its own."""
+    max_lag, rows = len(factors.correlations) // 2, max(len(factors.sources), 1)
+    reach = _reach(np.abs(factors.correlations))
+    lags, channels = np.arange(-reach, reach + 1), np.arange(1, len(factors.columns) + 1)
+    traces = []
+    for row, source in enumerate(factors.sources):
+        colour, correlation = source_colour(source), factors.correlations[max_lag + lags, row]
+        correlation = 0.45 * correlation / (np.abs(correlation).max() or 1)
+        envelope = np.concatenate([np.abs(correlation), -np.abs(correlation[::-1])])
+        true = -np.angle(factors.true_columns[:, row] / factors.true_columns[0, row])
+        measured = true - np.angle(factors.columns[:, row] / factors.true_columns[:, row])
+        shade = {"fill": "toself", "fillcolor": translucent(colour, 0.15)}
+        traces += [
+            line(np.concatenate([lags, lags[::-1]]), envelope - row, colour, 0, **shade),
+            line(lags, correlation.real - row, colour, 1.5),
+            line(channels, true / 8 - row, translucent(colour, 0.4), 1, **on(2)),
+            *_true_and_measured(channels, true / 8 - row, measured / 8 - row, colour, 2, hoverinfo="skip"),
+        ]
+    stack = {"range": [0.45 - rows, 0.55], "tickvals": -np.arange(rows), "fixedrange": True}
+    names = [f"<b>{source + 1}</b> " for source in factors.sources]
+    return figure(
+        traces + _keys(),
+        annotations=[heading(1, "Autocorrelation r"), heading(2, "Phase of steering vector a")],
+        legend=LEGEND_BELOW,
+        margin={"b": 76},
+        uirevision=f"factors {len(channels)} {reach}",
+        **panels(
+            (axis("Lag l (samples)"), axis("Source", **stack, ticktext=names)),
+            (_channel_axis(len(channels)), {**stack, "showticklabels": False}),
+            gap=0.05,
+        ),
+    )
+
+
+def phases_figure(factors: Factors) -> Figure:
+    """Each steering vector's phase across the channels, and its first and second differences."""
+    traces = []
+    for row, source in enumerate(factors.sources):
+        start = factors.true_columns[0, row]
+        stages = zip(
+            phase_differences(factors.true_columns[:, row] / start),
+            phase_differences(factors.columns[:, row] / start),
+            strict=True,
+        )
+        for panel, (true, measured) in enumerate(stages, start=1):
+            colour, places, true = source_colour(source), np.arange(1, len(true) + 1), wrap(true, 2 * np.pi)
+            traces.append(line(places, true, translucent(colour, 0.4), 1, **on(panel)))
+            traces += _true_and_measured(places, true, true + wrap(measured - true, 2 * np.pi), colour, panel)
+        traces.append(key(line([], [], source_colour(source), 4), f"source {source + 1}"))
+    channels, unlabelled = len(factors.columns), {**_PHASE_AXIS, "showticklabels": False}
+    return figure(
+        traces + _keys(),
+        annotations=[heading(1, "Phase η"), heading(2, "1st difference"), heading(3, "2nd difference")],
+        legend=LEGEND_BELOW,
+        margin={"b": 76},
+        uirevision=f"phases {channels}",
+        **panels(
+            (_channel_axis(channels), axis("Radians", **_PHASE_AXIS)),
+            (_channel_axis(channels - 1), unlabelled),
+            (_channel_axis(channels - 2), unlabelled),
+            gap=0.04,
+        ),
+    )
+
+
+def _reach(magnitudes: FloatArray) -> int:
+    """The lags worth showing: three times as far as the slowest column takes to halve."""
+    max_lag = len(magnitudes) // 2
+    slow = (magnitudes[max_lag:] > magnitudes.max(axis=0, initial=0) / 2).sum(axis=0).max(initial=0)
+    return int(min(max(3 * slow, 10), max_lag))
+
+
+def _channel_axis(count: int) -> Layout:
+    return axis(
+        "Channel n", range=[0.4, count + 0.6], dtick=1 if count <= 10 else 4, showgrid=False, tickangle=0
+    )
+
+
+def _true_and_measured(
+    x: np.ndarray, true: FloatArray, measured: FloatArray, colour: str, panel: int, **more: str
+) -> list[Trace]:
+    size = 11 if len(x) <= 12 else 6
+    return [
+        marks(x, true, colour, "square-open", size, **on(panel), **more),
+        marks(x, measured, colour, "cross-thin", size, **on(panel), **more),
+    ]
+
+
+def _keys() -> list[Trace]:
+    true, measured = _true_and_measured(np.zeros(0), np.zeros(0), np.zeros(0), INK, 1)
+    return [key(true, "true"), key(measured, "from the samples")]

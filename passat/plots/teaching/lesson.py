@@ -1,0 +1,161 @@
+"""One scene taken through the method, with every stage kept for showing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from ...estimation.estimate import decompose, estimate
+from ...estimation.paper import Decomposition
+from ...estimation.screening import screen
+from ...estimation.statistics import Statistics, summarise
+from ...model.arrays import ComplexArray, FloatArray
+from ...model.conditions import Condition, check_conditions
+from ...model.errors import InputError
+from ...model.receiver import Receiver
+from ...model.result import Estimate, Method
+from ...model.scenario import Scenario
+from ...model.steering import steering_matrix
+from ...performance.bound import Bound, crb
+from ...performance.cost import batch_size
+from ...performance.scoring import Pairing, Scorer, pair
+from ...performance.trials import check_method, trial_estimates
+from ...simulation.array import simulate
+
+_SNR_GRID_DB = np.arange(-30.0, 31.0, 5.0)
+_MOST_CAPTURES_PER_SNR = 3
+_SNR_SCAN_WORK = 3_500_000
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """The CP factors, in the order of the true sources that they resemble.
+
+    Attributes:
+        sources: each factor's true source.
+        true_columns: those sources' steering vectors, conjugated where real samples mirror them.
+        columns: the estimated ones, each turned to lie as close to the truth as a common phase can bring it.
+        likeness: |aᴴ â| / (|a| |â|).
+    """
+
+    sources: list[int]
+    correlations: ComplexArray
+    true_columns: ComplexArray
+    columns: ComplexArray
+    likeness: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class SnrScan:
+    """The bound, and the errors of a few fresh captures, at each of several SNRs.
+
+    Attributes:
+        errors: rows of SNR in dB, source, carrier error in hertz and angle error in degrees.
+    """
+
+    snrs_db: FloatArray
+    bounds: list[Bound]
+    errors: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """Each stage is worked out when first asked for, and only once."""
+
+    scenario: Scenario
+    method: Method = "locked"
+    known_count: bool = False
+    max_lag: int | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.scenario, Scenario):
+            raise InputError(f"should be a Scenario, not {type(self.scenario).__name__}", "scenario")
+        check_method(self.method)
+
+    @property
+    def n_sources(self) -> int | None:
+        return len(self.scenario.sources) if self.known_count else None
+
+    @cached_property
+    def statistics(self) -> Statistics:
+        return summarise(simulate(self.scenario))
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        return estimate(self.statistics, self.n_sources, self.method, max_lag=self.max_lag)
+
+    @cached_property
+    def pairing(self) -> Pairing:
+        return pair(self.scenario, self.estimate)
+
+    @cached_property
+    def bound(self) -> Bound:
+        return crb(self.scenario)
+
+    @cached_property
+    def conditions(self) -> tuple[Condition, ...]:
+        return check_conditions(self.scenario)
+
+    @cached_property
+    def decomposition(self) -> Decomposition:
+        return decompose(self.statistics, max(len(self.scenario.sources), 1), self.max_lag)
+
+    @cached_property
+    def working_receiver(self) -> Receiver:
+        """The receiver as the estimator knows it, without any dead channel."""
+        return screen(self.statistics).receiver
+
+    @cached_property
+    def mirrored(self) -> list[bool]:
+        """Which sources real samples return conjugated: those in an even Nyquist zone."""
+        receiver = self.scenario.receiver
+        return [
+            self.scenario.real_samples
+            and (source.carrier_hz - receiver.tuned_hz) / receiver.sample_rate_hz % 1 > 0.5
+            for source in self.scenario.sources
+        ]
+
+    @cached_property
+    def factors(self) -> Factors:
+        sources, found = self.scenario.sources, self.decomposition
+        carriers = np.where(self.mirrored, -1, 1) * [source.carrier_hz for source in sources]
+        truth = steering_matrix(self.working_receiver, carriers, np.radians([s.doa_deg for s in sources]))
+        norms = np.maximum(np.linalg.norm(found.columns, axis=0), 1e-300)
+        overlaps = truth.conj().T @ (found.columns / norms) / np.sqrt(len(truth))
+        rows, picks = linear_sum_assignment(-np.abs(overlaps))
+        turns = np.exp(-1j * np.angle(overlaps[rows, picks]))
+        return Factors(
+            sources=rows.tolist(),
+            correlations=found.correlations[:, picks],
+            true_columns=truth[:, rows],
+            columns=found.columns[:, picks] * turns,
+            likeness=np.abs(overlaps[rows, picks]),
+        )
+
+    @cached_property
+    def snr_scan(self) -> SnrScan:
+        """Captures are as many as a fixed amount of work allows; for a long one that is a few SNRs only."""
+        snrs = np.union1d(_SNR_GRID_DB, [self.scenario.snr_db])
+        bounds = [crb(self.scenario.replace(snr_db=snr)) for snr in snrs]
+        affordable = batch_size(self.scenario, _SNR_SCAN_WORK) if self.scenario.sources else 0
+        each = min(max(affordable // len(_SNR_GRID_DB), 1), _MOST_CAPTURES_PER_SNR)
+        scorer, errors = Scorer(self.scenario), []
+        tried = _SNR_GRID_DB[:: -(-len(_SNR_GRID_DB) // affordable)] if affordable > 2 else ()
+        for place, snr in enumerate(tried):
+            trials = range(place * each, (place + 1) * each)
+            for found in trial_estimates(
+                self.scenario.replace(snr_db=snr), self.method, trials, True, self.max_lag
+            ):
+                matches = scorer.pair(found).matches if found else ()
+                errors += [(snr, m.source, m.carrier_error_hz, m.doa_error_deg) for m in matches]
+        return SnrScan(snrs, bounds, np.array(errors).reshape(-1, 4))
+
+
+def lessons_for(
+    scenario: Scenario, method: Method | Sequence[Method], known_count: bool, max_lag: int | None
+) -> list[Lesson]:
+    """A lesson for one method, or for each of several."""
+    methods = method if isinstance(method, list | tuple) and method else [method]
+    return [Lesson(scenario, each, bool(known_count), max_lag) for each in methods]  # type: ignore[arg-type]
