@@ -3,7 +3,7 @@
 (() => {
   const h = React.createElement;
   const components = (window.passat_components ??= {});
-  const FRESH = { controls: {}, queued: [], sent: [], error: null };
+  const FRESH = { controls: {}, queued: [], sent: [], waiting: false, error: null };
   const editor = passat.signal({ ...FRESH, source: 0 });
   let send = null;
 
@@ -18,6 +18,11 @@
     editor.set({ queued: [...queued.slice(0, superseded ? -1 : undefined), [field, value]] });
     send?.();
   }
+
+  document.addEventListener("click", ({ target }) => {
+    const code = target.closest("[data-mend]")?.dataset.mend;
+    if (code) edit("mend", code);
+  });
 
   passat.isEditing = () => editor.get().sent.length + editor.get().queued.length > 0;
 
@@ -42,11 +47,12 @@
   components.SceneEditor = function SceneEditor({ id, reply, setProps }) {
     const state = React.useRef({ serial: null }).current;
     const error = editor.use(({ error, controls }) => (error && !controls[error.field] ? error.text : null));
+    const stale = editor.use(({ waiting }) => waiting);
 
     function request() {
       const { queued } = editor.get();
       state.serial = passat.serial();
-      editor.set({ queued: [], sent: queued });
+      editor.set({ queued: [], sent: queued, waiting: true });
       setProps({ request: { serial: state.serial, ...state.base, edits: queued } });
     }
 
@@ -81,6 +87,7 @@
       editor.set({
         controls,
         sent: [],
+        waiting: false,
         source: Math.max(0, added ? count - 1 : Math.min(source, count - 1)),
         error: reply.error ? { field: reply.field, text: reply.error } : null,
       });
@@ -94,7 +101,7 @@
       if (editor.get().queued.length) request();
     }, [reply]);
 
-    return h("div", { id, role: "alert", className: "notice error" }, error);
+    return h("div", { id, role: "alert", className: "notice error", "data-stale": stale }, error);
   };
 
   components.SourceTabs = function SourceTabs() {

@@ -8,11 +8,25 @@
     modeBarButtons: [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]],
   };
 
+  /** Whether an element lies in a closed <details>, where drawing would be wasted. */
+  function useFolded(element) {
+    const [folded, setFolded] = React.useState(true);
+    React.useLayoutEffect(() => {
+      const details = element.current.closest("details");
+      const follow = () => setFolded(details?.open === false);
+      follow();
+      details?.addEventListener("toggle", follow);
+      return () => details?.removeEventListener("toggle", follow);
+    }, []);
+    return folded;
+  }
+
   (window.passat_components ??= {}).Plot = function Plot({ id, title, height, figure, children, setProps }) {
     const dark = passat.look.use((look) => look.dark);
     const large = passat.look.use((look) => look.large);
     const shown = React.useMemo(() => figure && passat.restyled(figure, { dark, large }), [figure, dark, large]);
     const box = React.useRef();
+    const folded = useFolded(box);
 
     function save(format) {
       const graph = box.current.querySelector(".js-plotly-plot");
@@ -51,6 +65,7 @@
           style: { height: typeof height === "number" ? `${height / 16}rem` : height },
         },
         shown &&
+          !folded &&
           h(dash_core_components.Graph, {
             id,
             figure: shown,

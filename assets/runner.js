@@ -4,6 +4,8 @@
   const QUIET_START_MS = 450;
   const QUIET_REST_MS = 250;
   const IDLE = { fraction: 0, text: "", running: false };
+  // Each runner's latest request, so that a job goes on where it was when its view is shown again.
+  const bookmarks = new Map();
 
   function isSeen(element, quiet) {
     if (document.hidden) return false;
@@ -16,12 +18,20 @@
     const run = React.useRef({}).current;
     const element = React.useRef();
 
+    const name = JSON.stringify(job);
+
+    function start() {
+      const bookmark = bookmarks.get(id);
+      ask(bookmark?.name === name ? bookmark.state : null, quiet ? QUIET_START_MS : 0);
+    }
+
     function stop() {
       clearTimeout(run.timer);
       run.serial = null;
     }
 
     function ask(state, after) {
+      bookmarks.set(id, { name, state });
       run.timer = setTimeout(() => {
         if (!isSeen(element.current, quiet) || passat.isEditing()) return ask(state, QUIET_REST_MS);
         run.serial = passat.serial();
@@ -32,9 +42,9 @@
     // A layout effect ends the old job before any reply to it can be shown.
     React.useLayoutEffect(() => {
       setStatus(job ? { ...IDLE, running: true, text: "Starting…" } : IDLE);
-      if (job) ask(null, quiet ? QUIET_START_MS : 0);
+      if (job) start();
       return stop;
-    }, [JSON.stringify(job)]);
+    }, [name]);
 
     React.useEffect(() => {
       if (!reply || reply.serial !== run.serial) return;
@@ -49,9 +59,15 @@
 
     function cancel() {
       stop();
-      setStatus({ ...status, running: false, text: `Cancelled. ${status.fraction ? status.text : ""}` });
+      setStatus({ ...status, running: false, cancelled: true, text: `Cancelled. ${status.fraction ? status.text : ""}` });
     }
 
+    function resume() {
+      setStatus({ fraction: status.fraction, running: true, text: "Resuming…" });
+      start();
+    }
+
+    const action = !quiet && (status.running ? ["Cancel", cancel] : status.cancelled && ["Resume", resume]);
     return h(
       "div",
       { id, ref: element, className: `runner${quiet ? " quiet" : ""}`, "data-running": status.running },
@@ -59,7 +75,7 @@
       status.error
         ? h("span", { role: "alert", className: "control-error" }, status.error)
         : h("span", { className: "hint" }, status.text),
-      status.running && !quiet && h("button", { className: "plain-button", onClick: cancel }, "Cancel"),
+      action && h("button", { className: "plain-button", onClick: action[1] }, action[0]),
     );
   };
 })();

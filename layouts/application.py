@@ -45,6 +45,8 @@ def create_app(settings: Settings) -> Dash:
         assets_folder=str(_assets_folder()),
         url_base_pathname=settings.url_prefix,
         suppress_callback_exceptions=True,
+        shared_storage=None,
+        enable_mcp=False,
     )
     app.layout = shell.layout()
     shell.register(app)

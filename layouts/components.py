@@ -4,6 +4,8 @@ from typing import Any
 
 from dash.development.base_component import Component
 
+_PERSISTENCE = "persistence persistence_type persisted_props"
+
 
 class _Own(Component):
     _namespace = "passat_components"
@@ -25,13 +27,13 @@ class Plot(_Own):
 class Slider(_Own):
     """A slider with a typed value. Given a `field`, it edits that part of the scene."""
 
-    _properties = "label tip unit log integer value min max error field placeholder"
+    _properties = f"label tip unit log integer value min max error field placeholder {_PERSISTENCE}"
 
 
 class Choice(_Own):
     """A drop-down list. Given a `field`, it edits that part of the scene."""
 
-    _properties = "label tip options value error field"
+    _properties = f"label tip options value error field {_PERSISTENCE}"
 
 
 class Runner(_Own):
@@ -54,3 +56,21 @@ class SceneEditor(_Own):
     """Sends the controls' edits to the server, one request at a time, and shows each answer."""
 
     _properties = "request reply"
+
+
+class Static(_Own):
+    """Text and plain HTML without callbacks. It is redrawn much faster than as many Dash components."""
+
+    _properties = "content className role"
+
+
+def static(content: Any) -> dict[str, Any]:
+    """The properties that make a `Static` show this."""
+    return {"content": _unpacked(content)}
+
+
+def _unpacked(content: Any) -> Any:
+    if isinstance(content, Component):
+        props = content.to_plotly_json()["props"]
+        return {"tag": content._type.lower(), **props, "children": _unpacked(props.get("children"))}
+    return [_unpacked(item) for item in content] if isinstance(content, list | tuple) else content

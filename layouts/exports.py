@@ -1,10 +1,13 @@
 """The entries of the export menu."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from passat import Scenario
-from passat.io.documents import dumps
+from passat import InputError, Scenario
+from passat.io.documents import dumps, to_document
+from passat.io.tables import rows_to_csv
+from passat.performance.outcome import Outcome, run_scene
 
 from .scene import Options
 
@@ -23,4 +26,30 @@ def _scenario_json(scenario: Scenario, _: Options) -> str:
     return dumps(scenario)
 
 
-EXPORTS: tuple[Export, ...] = (Export("scenario", "Scenario (JSON)", "passat-scenario.json", _scenario_json),)
+def _outcome(scenario: Scenario, options: Options) -> Outcome:
+    outcome = run_scene(scenario, options.methods, options.n_sources(scenario), options.max_lag)
+    if not outcome.estimates:
+        raise InputError(f"there are no results to export: {next(iter(outcome.refusals.values()))}")
+    return outcome
+
+
+def _results_csv(scenario: Scenario, options: Options) -> str:
+    return rows_to_csv(_outcome(scenario, options).rows())
+
+
+def _results_json(scenario: Scenario, options: Options) -> str:
+    outcome = _outcome(scenario, options)
+    document = {
+        "scenario": to_document(scenario),
+        "options": options.model_dump(),
+        "comparison": outcome.rows(),
+        "estimates": [estimate.to_dict() for estimate in outcome.estimates],
+    }
+    return json.dumps(document, indent=2)
+
+
+EXPORTS: tuple[Export, ...] = (
+    Export("scenario", "Scenario (JSON)", "passat-scenario.json", _scenario_json),
+    Export("results-csv", "Results (CSV)", "passat-results.csv", _results_csv),
+    Export("results-json", "Results and spectra (JSON)", "passat-results.json", _results_json),
+)

@@ -1,6 +1,9 @@
 """The views, in the order of their tabs. The page opens on the first."""
 
-from . import explore
+from . import accuracy, explore
 from .view import View
 
-VIEWS: tuple[View, ...] = (explore.VIEW,)
+VIEWS: tuple[View, ...] = (
+    explore.VIEW,
+    accuracy.VIEW,
+)

@@ -86,7 +86,7 @@ def _receiver() -> Component:
         ),
         _choice(
             "delay_pattern",
-            "Delay pattern",
+            "Delays",
             {},
             "How the delay lines are laid out. Only their departure from a straight line tells the carrier.",
         ),

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from passat import InputError, Receiver, Scenario, Source
+from passat import InputError, Receiver, Scenario, Source, check_conditions
 from passat.model.steering import steering_matrix
 
 from ..limits import check_scenario, check_whole
@@ -33,6 +33,9 @@ def _edited_scene(scenario: Scenario, path: list[str], value: Any) -> Scenario:
     match path:
         case [name] if name in _SCENE_FIELDS:
             return scenario.replace(**{name: value})
+        case ["mend"]:
+            mended = [each.mended for each in check_conditions(scenario) if each.code == value]
+            return next(filter(None, mended), scenario)
         case ["add_source"]:
             sources.append(_new_source(scenario))
         case ["remove_source"]:

@@ -3,37 +3,36 @@
 from dash import html
 from dash.development.base_component import Component
 
+from ..components import Static
 from ..runner import runner
-from ..widgets import card, figure_card, workspace
+from ..widgets import card, figure_card, hint, workspace
 from .controls import controls
+
+_ELLIPSES = (
+    "Ellipses hold 95%: dotted for the bound, solid for each estimate's own uncertainty. The right panel "
+    "magnifies the errors."
+)
+_EVIDENCE = (
+    "A source is counted when it makes the samples more likely by more than noise alone would. “next” is the "
+    "best candidate left out. Counting eigenvalues is less safe: a strong, wide source raises several."
+)
 
 
 def layout() -> Component:
-    scatter = figure_card("explore-scatter", "Direction against carrier", "var(--upper-plots)")
-    error = figure_card(
-        "explore-mse",
-        "Error against the bound",
-        "var(--upper-plots)",
-        tools=runner("explore-trials", quiet=True),
-    )
-    evidence = html.Details(
-        [html.Summary("Why this many sources?"), html.Div(id="explore-evidence")],
-        id="explore-why",
-        className="card",
-    )
-    return workspace(
-        controls(),
-        [
-            html.Div(id="explore-summary", className="card summary", role="status"),
-            html.Div([scatter, error], className="pair"),
-            figure_card("explore-spectra", "Power spectra", "var(--lower-plot)"),
-            html.Div(
-                [
-                    card("True and estimated", html.Div(id="explore-table")),
-                    card("Conditions", html.Div(id="explore-conditions")),
-                ],
-                className="pair findings",
-            ),
-            evidence,
-        ],
-    )
+    height = "var(--upper-plots)"
+    scatter = figure_card("explore-scatter", "Direction against carrier", height, note=_ELLIPSES)
+    note, progress = Static(id="explore-lock", className="hint"), runner("explore-trials", quiet=True)
+    error = figure_card("explore-mse", "Error against the bound", height, note=note, tools=progress)
+    evidence = figure_card("explore-evidence", "Evidence for the source count", 220, note=hint(_EVIDENCE))
+    findings = [
+        card("True and estimated", Static(id="explore-table", className="stack")),
+        card("Conditions", Static(id="explore-conditions", className="stack")),
+    ]
+    results = [
+        Static(id="explore-summary", className="card summary", role="status"),
+        html.Div([scatter, error], className="pair"),
+        figure_card("explore-spectra", "Power spectra: true (shaded) and recovered", "var(--lower-plot)"),
+        html.Div(findings, className="pair findings"),
+        html.Details([html.Summary("Why this many sources?"), evidence], className="card why"),
+    ]
+    return html.Div(workspace(controls(), results), className="explore")

@@ -40,6 +40,12 @@ DARK = {
     **dict(zip(METHOD_COLOURS.values(), ("#b3a6ff", "#55c7b8", "#f28b99"), strict=True)),
 }
 
+
+def translucent(colour: str, alpha: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{alpha})"
+
+
 _AXIS = {
     "gridcolor": GRID,
     "linecolor": GRID,
@@ -59,7 +65,14 @@ _TEMPLATE = {
         "margin": {"l": 56, "r": 16, "t": 28, "b": 42},
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": PAPER, "bordercolor": MUTED, "font": {"color": INK, "size": 12}},
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 11}},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1,
+            "yanchor": "bottom",
+            "font": {"size": 11},
+            "bgcolor": translucent(PAPER, 0),
+        },
         "modebar": {"bgcolor": PAPER, "color": MUTED, "activecolor": ACCENT},
         "xaxis": _AXIS,
         "yaxis": _AXIS,
@@ -92,13 +105,21 @@ def axis(title: str, **settings: Any) -> dict[str, Any]:
     return {"title": {"text": title}, **settings}
 
 
-def source_colour(index: int) -> str:
-    return SOURCE_COLOURS[index % len(SOURCE_COLOURS)]
+def spanning(low: float, high: float) -> dict[str, Any]:
+    """Axis settings for this range. Unlike a change of `range`, a change of these leaves a zoom alone."""
+    limits = {"minallowed": float(low), "maxallowed": float(high)}
+    return {"type": "linear", "autorange": True, "autorangeoptions": limits}
 
 
-def translucent(colour: str, alpha: float) -> str:
-    red, green, blue = bytes.fromhex(colour[1:])
-    return f"rgba({red},{green},{blue},{alpha})"
+def caption(text: str, x: float, y: float, **settings: Any) -> dict[str, Any]:
+    """An annotation without an arrow, placed in fractions of the plotting area unless told otherwise."""
+    place = {"x": x, "y": y, "xref": "paper", "yref": "paper"}
+    return {"text": text, **place, "showarrow": False, "font": {"size": 11, "color": MUTED}, **settings}
+
+
+def source_colour(index: int | None) -> str:
+    """None is for an estimate that matches no source."""
+    return MUTED if index is None else SOURCE_COLOURS[index % len(SOURCE_COLOURS)]
 
 
 def frequency_unit(frequency_hz: float) -> tuple[float, str]:

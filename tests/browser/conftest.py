@@ -1,27 +1,21 @@
 """The real page, served by gunicorn with two workers and driven through Chromium."""
 
-import os
-import shutil
-import socket
-import subprocess
-import sys
-import time
-import urllib.request
 from contextlib import ExitStack
-from pathlib import Path
 from urllib.parse import parse_qs, urlencode, urlsplit
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
+from benchmarks.chromium import launch
+from benchmarks.server import Server
 from passat.io.links import decode_scenario, encode_scenario
 
 PATIENCE_MS = 45_000
 expect.set_options(timeout=PATIENCE_MS)
 
 _SETTLED = """async () => {
-  const quiet = () => document.querySelector("#content > *") && !passat.pendingCallbacks() && !passat.isEditing()
+  const quiet = () => !passat.pendingCallbacks() && !passat.isEditing()
     && !document.querySelector(".dash-graph--pending, .plot-box > :not(:has(.main-svg))");
   const deadline = performance.now() + %d;
   for (let calm = 0; calm < 4; calm = quiet() ? calm + 1 : 0) {
@@ -31,58 +25,9 @@ _SETTLED = """async () => {
 }"""
 
 
-class Server:
-    def __init__(self, folder, **settings):
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.port = probe.getsockname()[1]
-        self.url = f"http://127.0.0.1:{self.port}{settings.get('url_prefix', '/')}"
-        self._log = folder / "gunicorn.log"
-        settings = {"data_dir": folder / "data", **settings}
-        self._variables = {f"PASSAT_{name.upper()}": str(value) for name, value in settings.items()}
-
-    def start(self):
-        command = [
-            "gunicorn",
-            "--workers=2",
-            "--threads=8",
-            "--graceful-timeout=2",
-            "--preload",
-            "app:server",
-        ]
-        with self._log.open("a") as log:
-            self._process = subprocess.Popen(
-                [sys.executable, "-m", *command, f"--bind=127.0.0.1:{self.port}"],
-                cwd=Path(__file__).resolve().parents[2],
-                env={**os.environ, "OPENBLAS_NUM_THREADS": "1", **self._variables},
-                stdout=log,
-                stderr=log,
-            )
-        deadline = time.monotonic() + 90
-        while self._process.poll() is None and time.monotonic() < deadline:
-            try:
-                urllib.request.urlopen(f"http://127.0.0.1:{self.port}/healthz", timeout=30).close()
-                return
-            except OSError:
-                time.sleep(0.1)
-        self.stop()
-        pytest.fail(f"gunicorn did not start:\n{self._log.read_text()}")
-
-    def stop(self):
-        self._process.terminate()
-        self._process.wait()
-
-    def __enter__(self):
-        self.start()
-        return self
-
-    def __exit__(self, *_):
-        self.stop()
-
-
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("server")) as running:
+    with Server(tmp_path_factory.mktemp("server"), job_niceness=0) as running:
         yield running
 
 
@@ -90,17 +35,13 @@ def server(tmp_path_factory):
 def own_server(tmp_path):
     """Start a server with other settings, which the test may also stop and start."""
     with ExitStack() as stack:
-        yield lambda **settings: stack.enter_context(Server(tmp_path, **settings))
+        yield lambda **settings: stack.enter_context(Server(tmp_path, job_niceness=0, **settings))
 
 
 @pytest.fixture(scope="session")
 def browser():
-    installed = shutil.which("chromium") or shutil.which("chromium-browser")
     with sync_playwright() as playwright:
-        own = Path(playwright.chromium.executable_path).exists()
-        chromium = playwright.chromium.launch(
-            executable_path=None if own else installed, args=["--disable-gpu"]
-        )
+        chromium = launch(playwright)
         yield chromium
         chromium.close()
 

@@ -1,0 +1,102 @@
+"""What Explore says in words: the summary, the table, the warnings and the conditions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from passat import Condition, Scenario
+from passat.model.result import Method
+from passat.model.units import format_si
+from passat.model.wording import join_words
+from passat.performance.assessment import nyquist_rate_hz
+from passat.performance.outcome import Outcome
+from passat.performance.scoring import pair
+from passat.plots.comparison import comparison_table
+
+from ..widgets import hint, notice, table
+
+
+def summary(outcome: Outcome, conditions: Sequence[Condition]) -> list[Component]:
+    scenario = outcome.scenario
+    share = 100 * scenario.receiver.sample_rate_hz / nyquist_rate_hz(scenario.receiver, scenario.real_samples)
+    parts = [*_verdict(outcome), html.Span(f"samples at {float(f'{share:.2g}'):g}% of the Nyquist rate")]
+    warnings = sum(len(estimate.warnings) for estimate in outcome.estimates) + len(outcome.refusals)
+    broken = sum(not condition.ok for condition in conditions)
+    for count, noun in ((warnings, "warning"), (broken, "broken condition")):
+        if count:
+            parts.append(html.Span(f"{count} {noun}{'s' if count > 1 else ''}", className="flag"))
+    if scenario.impairments.active:
+        parts.append(html.Span("hardware not ideal", className="aside"))
+    return parts
+
+
+def _verdict(outcome: Outcome) -> list[Component]:
+    if not outcome.estimates:
+        return [html.Strong("No estimate", className="bad")]
+    pairing = pair(outcome.scenario, outcome.estimates[0])
+    found = sum(match.found for match in pairing.matches)
+    text = f"{found} of {len(outcome.scenario.sources)} found"
+    text += f", {len(pairing.extra)} extra" if pairing.extra else ""
+    text += f" by {outcome.estimates[0].method}" if len(outcome.estimates) > 1 else ""
+    parts: list[Component] = [html.Strong(text, className="good" if pairing.detected else "bad")]
+    if pairing.matches:
+        angle = max(abs(match.doa_error_deg) for match in pairing.matches)
+        carrier = max(abs(match.carrier_error_hz) for match in pairing.matches)
+        parts.append(html.Span(f"worst error {float(f'{angle:.2g}'):g}°, {format_si(carrier, digits=2)}"))
+    return parts
+
+
+def comparison(outcome: Outcome) -> list[Component]:
+    """The table of sources, then whatever the estimators and the bound warn of."""
+    header, cells = comparison_table(outcome)
+    rows: list[list[Any]] = [
+        [
+            html.Span(name, className=f"swatch source-{(row['source'] - 1) % 8}") if row["source"] else name,
+            *rest,
+        ]
+        for row, (name, *rest) in zip(outcome.rows(), cells, strict=True)
+    ]
+    parts = [table(header, rows, "True and estimated sources")]
+    parts += [notice(reason, "error", f"{method} cannot run:") for method, reason in outcome.refusals.items()]
+    for estimate in outcome.estimates:
+        title = f"{estimate.method}:" if len(outcome.estimates) > 1 else None
+        parts += [notice(warning.message, "warning", title) for warning in estimate.warnings]
+    if not outcome.bound.identifiable:
+        parts.append(notice(outcome.bound.reason, "warning", "No finite bound."))
+    return parts
+
+
+def condition_list(
+    scenario: Scenario, conditions: Sequence[Condition], methods: Sequence[Method]
+) -> list[Any]:
+    """A tick or a cross for each condition, and for each cross the cause, the effect and the remedy."""
+    ticks, explanations = [], []
+    for condition in conditions:
+        harmful = any(method in condition.harms for method in methods)
+        mark, kind = ("✓", "good") if condition.ok else ("✕", "bad") if harmful else ("!", "flag")
+        ticks.append(html.Li([html.B(mark, className=kind), f" {condition.title}"], title=condition.code))
+        if not condition.ok:
+            mend: dict[str, Any] = {"className": "plain-button", "data-mend": condition.code}
+            body = [
+                f"{condition.problem} {condition.consequence} ",
+                html.Em(condition.remedy),
+                html.Button("Mend it", **mend) if condition.mended else None,
+            ]
+            title = f"{condition.code}." if condition.code.startswith("A") else None
+            explanations.append(notice(html.Span(body), "error" if harmful else "warning", title))
+    return [html.Ul(ticks, className="ticks"), *explanations, hint(_hardware_note(scenario))]
+
+
+def _hardware_note(scenario: Scenario) -> str:
+    receiver = scenario.receiver
+    carried = {
+        "impairments": scenario.impairments.active,
+        "its own antenna positions": receiver.antenna_slots,
+        "a calibration": receiver.gains_db or receiver.phases_deg,
+        f"a mixer at {format_si(receiver.tuned_hz)}": receiver.tuned_hz,
+    }
+    present = [name for name, value in carried.items() if value]
+    note = f"This scene also has {join_words(present)}, which every edit keeps." if present else ""
+    return note + (" The bound assumes ideal hardware." if scenario.impairments.active else "")

@@ -1,0 +1,70 @@
+"""One capture of a scene, estimated by one or more methods and set against the truth and the bound."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..estimation.estimate import estimate
+from ..estimation.statistics import summarise
+from ..model.errors import InputError
+from ..model.result import Estimate, Method
+from ..model.scenario import Scenario
+from ..simulation.array import simulate
+from .bound import Bound, crb
+from .scoring import pair
+
+_TRUE_FIELDS = ("carrier_hz", "doa_deg", "bandwidth_hz", "power_db")
+_ESTIMATED_FIELDS = (*_TRUE_FIELDS, "carrier_std_hz", "doa_std_deg", "locked", "doubtful", "other_doas_deg")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The estimates in the order of their methods, and why any method could not run on this scene."""
+
+    scenario: Scenario
+    bound: Bound
+    estimates: tuple[Estimate, ...]
+    refusals: dict[Method, str]
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One flat row for each method and source, whether found, missed or extra."""
+        return [row for each in self.estimates for row in self._rows(each)]
+
+    def _rows(self, result: Estimate) -> list[dict[str, Any]]:
+        pairing = pair(self.scenario, result)
+        matches = {match.source: match for match in pairing.matches}
+        rows = []
+        for index, source in enumerate(self.scenario.sources):
+            match = matches.get(index)
+            status = "missed" if match is None else "found" if match.found else "wrong"
+            row: dict[str, Any] = {"method": result.method, "source": index + 1, "status": status}
+            row |= {f"true_{name}": getattr(source, name) for name in _TRUE_FIELDS}
+            for name in ("carrier_std_hz", "doa_std_deg"):
+                value = float(getattr(self.bound, name)[index])
+                row[f"bound_{name}"] = value if math.isfinite(value) else None
+            if match:
+                row |= _estimated(result, match.estimate)
+                row |= {"carrier_error_hz": match.carrier_error_hz, "doa_error_deg": match.doa_error_deg}
+            rows.append(row)
+        extra = {"method": result.method, "source": None, "status": "extra"}
+        return rows + [extra | _estimated(result, index) for index in pairing.extra]
+
+
+def _estimated(result: Estimate, index: int) -> dict[str, Any]:
+    codes = [each.code for each in result.warnings if index in each.sources or not each.sources]
+    return {**{name: getattr(result.sources[index], name) for name in _ESTIMATED_FIELDS}, "warnings": codes}
+
+
+def run_scene(
+    scenario: Scenario, methods: Sequence[Method], n_sources: int | None = None, max_lag: int | None = None
+) -> Outcome:
+    """Simulate once, and give every method the same samples."""
+    statistics = summarise(simulate(scenario))
+    estimates, refusals = [], {}
+    for method in methods:
+        try:
+            estimates.append(estimate(statistics, n_sources, method, max_lag=max_lag))
+        except InputError as error:
+            refusals[method] = str(error)
+    return Outcome(scenario, crb(scenario), tuple(estimates), refusals)

@@ -1,0 +1,139 @@
+"""Monte Carlo error against the Cramér-Rao bound."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from ..performance.parameters import find_parameter
+from ..performance.sweep import Sweep
+from . import style
+from .style import Figure, Trace
+
+MEASURE_NAMES = {"xi": "MSE(ξ)", "psi": "MSE(ψ)", "theta": "MSE(θ)", "omega": "NMSE(ω)"}
+MEASURE_MEANINGS = {"xi": "Phase step", "psi": "Carrier", "theta": "Direction", "omega": "Relative carrier"}
+_GAP = 0.13
+
+
+def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: float | None = None) -> Figure:
+    """One panel per measure: the bound, and each sweep's error with its 95% interval.
+
+    The sweeps share a scene and values and differ in method. A point with failed trials is drawn hollow,
+    above their count. `marked` is a value of the parameter to point out.
+    """
+    first = sweeps[0]
+    parameter = find_parameter(first.parameter)
+    across = f"{parameter.label} ({parameter.unit})" if parameter.unit else parameter.label
+    traces: list[Trace] = []
+    layout: dict[str, Any] = {"annotations": [], "shapes": []}
+    for place, measure in enumerate(measures):
+        name = str(place + 1) if place else ""
+        x, y = f"x{name}", f"y{name}"
+        panel = [_bound(first, measure), *(_errors(sweep, measure) for sweep in sweeps)]
+        traces += [{**trace, "xaxis": x, "yaxis": y, "showlegend": place == 0} for trace in panel]
+        pitch = (1 + _GAP) / len(measures)
+        layout[f"xaxis{name}"] = style.axis(
+            across,
+            anchor=y,
+            domain=[place * pitch, min((place + 1) * pitch - _GAP, 1)],
+            **_values_axis(first),
+        )
+        layout[f"yaxis{name}"] = {"type": "log", "anchor": x, **_decades(panel)}
+        corner = {"xref": f"{x} domain", "yref": f"{y} domain"}
+        title = f"{MEASURE_MEANINGS[measure]}, {MEASURE_NAMES[measure]}"
+        if len(measures) == 1:
+            layout["yaxis"]["title"] = {"text": MEASURE_NAMES[measure]}
+        else:
+            layout["annotations"].append(
+                style.caption(title, 1, 1, xanchor="right", yanchor="top", bgcolor=style.PAPER, **corner)
+            )
+        if not any(panel[0]["y"]):
+            layout["annotations"].append(style.caption("No finite bound", 0.5, 0.2, **corner))
+        if not any(value for trace in panel for value in trace["y"]):
+            layout[f"yaxis{name}"]["visible"] = False
+        layout["annotations"] += _failures(sweeps, x, y)
+        if marked is not None:
+            line = {"color": style.translucent(style.ACCENT, 0.3), "width": 2}
+            span = {"x0": marked, "x1": marked, "y0": 0, "y1": 1, "xref": x, "yref": f"{y} domain"}
+            layout["shapes"].append({"type": "line", "line": line, "layer": "below", **span})
+    margin = {"l": 44 if len(measures) > 1 else 64, "r": 8}
+    return style.figure(traces, showlegend=True, margin=margin, uirevision=first.parameter, **layout)
+
+
+def _decades(panel: Sequence[Trace]) -> dict[str, Any]:
+    """A tick at each decade, unless there are so few or so many that Plotly's choice is better."""
+    values = [value for trace in panel for value in trace["y"] if value]
+    if values and 1.5 < math.log10(max(values) / min(values)) < 7:
+        return {"dtick": 1}
+    return {"nticks": 7, "minorloglabels": "complete"}
+
+
+def _values_axis(sweep: Sweep) -> dict[str, Any]:
+    values = [point.value for point in sweep.points]
+    if find_parameter(sweep.parameter).logarithmic and min(values) > 0:
+        limits = {"minallowed": min(values) / 1.15, "maxallowed": max(values) * 1.15}
+        return {
+            "type": "log",
+            "autorangeoptions": limits,
+            "minorloglabels": "complete",
+            "exponentformat": "SI",
+        }
+    margin = (max(values) - min(values)) / 16 or 1
+    return style.spanning(min(values) - margin, max(values) + margin)
+
+
+def _bound(sweep: Sweep, measure: str) -> Trace:
+    bounds = [point.bound[measure] for point in sweep.points]
+    return {
+        "x": [point.value for point in sweep.points],
+        "y": [bound if 0 < bound < math.inf else None for bound in bounds],
+        "mode": "lines" if len(bounds) > 1 else "markers",
+        "line": {"color": style.INK, "dash": "5px,3px", "width": 1.4},
+        "name": "CRB",
+        "legendgroup": "CRB",
+        "hovertemplate": "CRB %{y:.3g}<extra></extra>",
+    }
+
+
+def _errors(sweep: Sweep, measure: str) -> Trace:
+    colour = style.METHOD_COLOURS[sweep.method]
+    totals = [point.totals for point in sweep.points]
+    intervals = [each.mse(measure) for each in totals]
+    shape = {"locked": "circle", "ml": "diamond", "paper": "square"}[sweep.method]
+    return {
+        "x": [point.value for point in sweep.points],
+        "y": [interval.value if interval else None for interval in intervals],
+        "error_y": {
+            "array": [interval.high - interval.value if interval else 0 for interval in intervals],
+            "arrayminus": [interval.value - interval.low if interval else 0 for interval in intervals],
+            "color": colour,
+            "thickness": 1,
+            "width": 2,
+        },
+        "mode": "lines+markers",
+        "line": {"color": colour, "width": 1.5},
+        "marker": {"size": 6, "symbol": [f"{shape}-open" if each.failed else shape for each in totals]},
+        "name": sweep.method,
+        "legendgroup": sweep.method,
+        "hovertext": [f"{each.trials} trials, {each.failed} failed" for each in totals],
+        "hovertemplate": f"{sweep.method} %{{y:.3g}}<br>%{{hovertext}}<extra></extra>",
+    }
+
+
+def _failures(sweeps: Sequence[Sweep], x: str, y: str) -> list[dict[str, Any]]:
+    """The count of failed trials below each point that has any, a row for each method."""
+    is_log = _values_axis(sweeps[0])["type"] == "log"
+    return [
+        style.caption(
+            f"✕{point.totals.failed}",
+            math.log10(point.value) if is_log else point.value,
+            0.07 * row,
+            xref=x,
+            yref=f"{y} domain",
+            yanchor="bottom",
+            font={"size": 10, "color": style.METHOD_COLOURS[sweep.method]},
+            hovertext=f"{point.totals.failed} of {point.totals.trials} trials missed a source",
+        )
+        for row, sweep in enumerate(sweeps)
+        for point in sweep.points
+        if point.totals.failed
+    ]

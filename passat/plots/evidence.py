@@ -1,0 +1,57 @@
+"""Why the estimator reports this many sources."""
+
+from ..model.result import Estimate
+from ..model.scenario import Scenario
+from . import style
+from .scatter import estimate_labels
+from .style import Figure
+
+
+def evidence_figure(estimate: Estimate, scenario: Scenario | None = None) -> Figure:
+    """Each source's score against the threshold that noise seldom reaches, and the eigenvalues beside it."""
+    evidence = estimate.evidence
+    labels = estimate_labels(estimate, scenario)
+    order = sorted(range(len(labels)), key=lambda index: (labels[index] is None, labels[index] or 0))
+    names = ["extra" if label is None else str(label + 1) for label in labels]
+    scores = {
+        "type": "bar",
+        "x": list(range(len(order) + 1)),
+        # A logarithmic axis has no place for a score of zero.
+        "y": [
+            max(score, 1.1) for score in (*(evidence.scores[index] for index in order), evidence.next_score)
+        ],
+        "hovertext": [
+            f"{score:.4g}" for score in (*(evidence.scores[index] for index in order), evidence.next_score)
+        ],
+        "hoverinfo": "text",
+        "width": 0.5,
+        "marker": {"color": [*(style.source_colour(labels[index]) for index in order), style.MUTED]},
+        "showlegend": False,
+    }
+    threshold = {
+        "x": [-0.5, len(order) + 0.5],
+        "y": [evidence.threshold] * 2,
+        "mode": "lines",
+        "line": {"color": style.INK, "dash": "dash", "width": 1.2},
+        "name": "threshold",
+    }
+    eigenvalues = {
+        "x": list(range(1, len(evidence.eigenvalues_db) + 1)),
+        "y": list(evidence.eigenvalues_db),
+        "xaxis": "x2",
+        "yaxis": "y2",
+        "mode": "lines+markers",
+        "line": {"color": style.MUTED, "width": 1},
+        "marker": {"color": style.INK, "size": 7},
+        "hovertemplate": "%{y:.1f} dB<extra></extra>",
+        "showlegend": False,
+    }
+    ticks = {"tickvals": scores["x"], "ticktext": [*(names[index] for index in order), "next"]}
+    return style.figure(
+        [scores, threshold, eigenvalues],
+        showlegend=True,
+        xaxis=style.axis("Source", domain=[0, 0.48], **ticks),
+        yaxis=style.axis("Log-likelihood ratio", type="log", dtick=1, autorangeoptions={"include": 1}),
+        xaxis2=style.axis("Eigenvalue", domain=[0.52, 1], anchor="y2", tickformat="d"),
+        yaxis2=style.axis("Over the noise (dB)", anchor="x2", side="right"),
+    )

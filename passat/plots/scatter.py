@@ -1,0 +1,207 @@
+"""Direction against carrier: the truth, the estimates, and how sure each can be."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..model.arrays import FloatArray
+from ..model.receiver import Receiver
+from ..model.result import Estimate, SourceEstimate
+from ..model.scenario import Scenario
+from ..model.units import format_si
+from ..performance.bound import Bound
+from ..performance.scoring import Match, pair
+from . import style
+from .regions import ambiguous_regions, ellipse, joined
+from .style import Figure, Trace
+
+_INSET = {"xaxis": "x2", "yaxis": "y2", "showlegend": False}
+
+
+def scatter_figure(
+    receiver: Receiver,
+    estimates: Sequence[Estimate],
+    scenario: Scenario | None = None,
+    bound: Bound | None = None,
+) -> Figure:
+    """Each estimate with its own 95% ellipse, over the regions in which the array is ambiguous.
+
+    Given the scenario and its bound, the truth and the bound's ellipses are drawn too. Both kinds of
+    ellipse are often smaller than a marker, so a second panel shows the errors magnified.
+    """
+    truth = scenario.sources if scenario else ()
+    carriers = [*receiver.band_hz, *(source.carrier_hz for source in truth)]
+    low, high = min(carriers), max(carriers)
+    scale, unit = style.frequency_unit(high)
+    bounds = _bound_ellipses(bound) if bound else {}
+    found = [source for estimate in estimates for source in estimate.sources]
+    shaded = joined(ambiguous_regions(receiver))
+    around_truth = joined(ring + _place(truth[index]) for index, ring in bounds.items())
+    around_found = joined(_own_ellipse(source) + _place(source) for source in found)
+    traces = [
+        _outline(shaded, scale, style.MUTED, name="ambiguous", line={"width": 0}, **_filled(style.MUTED)),
+        *([_truth(scenario, scale)] if scenario else []),
+        *(_estimated(estimate, scenario, scale, len(estimates) > 1) for estimate in estimates),
+        _outline(around_truth, scale, style.MUTED, "dot", name="CRB"),
+        _outline(around_found, scale, style.MUTED, name="own 95%"),
+        _other_angles(found, scale),
+    ]
+    margin = (high - low) / 50
+    layout: dict[str, Any] = {
+        "xaxis": style.axis(
+            f"Carrier ({unit})", **style.spanning((low - margin) / scale, (high + margin) / scale)
+        ),
+        "yaxis": style.axis("Direction (°)", **style.spanning(-6, 186), nticks=12),
+    }
+    if scenario and truth:
+        inset, axes = _errors(scenario, estimates, bounds)
+        layout["xaxis"]["domain"] = [0, 0.62]
+        traces += inset
+        layout |= axes
+    traces = [trace for trace in traces if len(trace["x"])]
+    return style.figure(traces, showlegend=True, uirevision=str(receiver.band_hz), **layout)
+
+
+def estimate_labels(estimate: Estimate, scenario: Scenario | None) -> list[int | None]:
+    """The source that lends each estimate its number and colour; None for one that matches no source."""
+    if scenario is None:
+        return list(range(len(estimate.sources)))
+    owners = {match.estimate: match.source for match in pair(scenario, estimate).matches}
+    return [owners.get(index) for index in range(len(estimate.sources))]
+
+
+def _place(source: Any) -> FloatArray:
+    return np.array([source.carrier_hz, source.doa_deg])
+
+
+def _own_ellipse(source: SourceEstimate) -> FloatArray:
+    return ellipse(source.carrier_std_hz, source.doa_std_deg, source.correlation)
+
+
+def _bound_ellipses(bound: Bound) -> dict[int, FloatArray]:
+    spreads = zip(bound.carrier_std_hz, bound.doa_std_deg, bound.correlation, strict=True)
+    return {index: ellipse(*spread) for index, spread in enumerate(spreads) if np.isfinite(spread).all()}
+
+
+def _filled(colour: str) -> dict[str, str]:
+    return {"fill": "toself", "fillcolor": style.translucent(colour, 0.16)}
+
+
+def _outline(points: FloatArray, scale: float, colour: str, dash: str = "solid", **settings: Any) -> Trace:
+    line = {"color": colour, "width": 1.2, "dash": dash, "simplify": False}
+    x, y = (points[:, 0] / scale).round(9), points[:, 1].round(7)
+    return {"x": x, "y": y, "mode": "lines", "line": line, "hoverinfo": "skip", **settings}
+
+
+def _markers(
+    points: Sequence[Sequence[float]],
+    scale: float,
+    symbol: str,
+    colours: Any,
+    size: int = 11,
+    **settings: Any,
+) -> Trace:
+    return {
+        "x": [float(point[0] / scale) for point in points],
+        "y": [float(point[1]) for point in points],
+        "mode": "markers",
+        "marker": {"symbol": f"{symbol}-open", "size": size, "color": colours, "line": {"width": 1.8}},
+        "hoverinfo": "text",
+        **settings,
+    }
+
+
+def _truth(scenario: Scenario, scale: float) -> Trace:
+    sources = scenario.sources
+    colours = [style.source_colour(index) for index in range(len(sources))]
+    return _markers(
+        [(source.carrier_hz, source.doa_deg) for source in sources],
+        scale,
+        "square",
+        colours,
+        size=14,
+        name="true",
+        mode="markers+text",
+        text=[str(index + 1) for index in range(len(sources))],
+        textposition=["top center" if source.doa_deg < 160 else "bottom center" for source in sources],
+        hovertext=[f"True: {format_si(each.carrier_hz, digits=6)}, {each.doa_deg:.2f}°" for each in sources],
+    )
+
+
+def _estimated(estimate: Estimate, scenario: Scenario | None, scale: float, overlaid: bool) -> Trace:
+    labels = estimate_labels(estimate, scenario)
+    notes = [
+        f"{estimate.method}: {format_si(each.carrier_hz, digits=6)} "
+        f"± {format_si(each.carrier_std_hz, digits=2)}"
+        f"<br>{each.doa_deg:.2f}° ± {each.doa_std_deg:.2g}°{', doubtful' if each.doubtful else ''}"
+        for each in estimate.sources
+    ]
+    numbered = {"mode": "markers+text", "text": [str(index + 1) for index in range(len(labels))]}
+    return _markers(
+        [(source.carrier_hz, source.doa_deg) for source in estimate.sources],
+        scale,
+        style.METHOD_SYMBOLS[estimate.method if overlaid else "locked"],
+        [style.source_colour(label) for label in labels],
+        name=estimate.method if overlaid else "estimated",
+        hovertext=notes,
+        **({} if scenario else {**numbered, "textposition": "top right"}),
+    )
+
+
+def _other_angles(found: Sequence[SourceEstimate], scale: float) -> Trace:
+    points = [(source.carrier_hz, angle) for source in found for angle in source.other_doas_deg]
+    notes = [f"The array cannot tell {angle:.1f}° from the estimate at this carrier" for _, angle in points]
+    return _markers(points, scale, "circle", style.MUTED, size=8, name="other angle", hovertext=notes)
+
+
+def _errors(
+    scenario: Scenario, estimates: Sequence[Estimate], bounds: dict[int, FloatArray]
+) -> tuple[list[Trace], dict[str, Any]]:
+    """The panel in which every true source sits at the origin. Gross errors show in the other panel."""
+    near = [[match for match in pair(scenario, estimate).matches if match.found] for estimate in estimates]
+    own: dict[int, list[FloatArray]] = {}
+    for estimate, matches in zip(estimates, near, strict=True):
+        for match in matches:
+            own.setdefault(match.source, []).append(
+                _own_ellipse(estimate.sources[match.estimate]) + _error(match)
+            )
+    everything = np.vstack(
+        [np.zeros((1, 2)), *bounds.values(), *(ring for rings in own.values() for ring in rings)]
+    )
+    width = scenario.receiver.band_hz[1] - scenario.receiver.band_hz[0]
+    reach_hz, reach_deg = np.minimum(1.1 * np.abs(everything).max(axis=0), (width, 180))
+    reach_hz, reach_deg = reach_hz or width, reach_deg or 180
+    scale, unit = style.frequency_unit(reach_hz)
+    traces = [_outline(ring, scale, style.source_colour(at), "dot", **_INSET) for at, ring in bounds.items()]
+    for at, rings in own.items():
+        colour = style.source_colour(at)
+        traces.append(_outline(joined(rings), scale, colour, **_filled(colour), **_INSET))
+    for estimate, matches in zip(estimates, near, strict=True):
+        symbol = style.METHOD_SYMBOLS[estimate.method if len(estimates) > 1 else "locked"]
+        colours = [style.source_colour(match.source) for match in matches]
+        notes = [
+            f"Source {match.source + 1}, {estimate.method}: off by "
+            f"{format_si(match.carrier_error_hz, digits=3)} and {match.doa_error_deg:.2g}°"
+            for match in matches
+        ]
+        traces.append(
+            _markers(list(map(_error, matches)), scale, symbol, colours, 9, hovertext=notes, **_INSET)
+        )
+    # An empty panel still needs a trace, or Plotly would not draw its axes.
+    traces.append(_markers([(0, 0)], scale, "square", style.MUTED, 5, hovertext="The truth", **_INSET))
+    common = {"zeroline": True, "zerolinecolor": style.GRID, "showgrid": False, "mirror": True, "nticks": 5}
+    across = style.spanning(-reach_hz / scale, reach_hz / scale)
+    return traces, {
+        "xaxis2": style.axis(
+            f"Error ({unit})", **across, **common, domain=[0.66, 1], anchor="y2", uirevision=unit
+        ),
+        "yaxis2": style.axis(
+            "Error (°)", **style.spanning(-reach_deg, reach_deg), **common, anchor="x2", side="right"
+        ),
+        "margin": {"r": 58},
+    }
+
+
+def _error(match: Match) -> tuple[float, float]:
+    return match.carrier_error_hz, match.doa_error_deg

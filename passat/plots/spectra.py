@@ -1,0 +1,160 @@
+"""Power spectra over the whole band, with a close-up of each source."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..model.receiver import Receiver
+from ..model.result import Estimate, SourceEstimate, Spectrum
+from ..model.scenario import Scenario
+from ..model.source import Source
+from ..model.spectra import true_spectrum
+from ..model.units import format_si
+from . import style
+from .scatter import estimate_labels
+from .style import Figure, Trace
+
+_DEPTH_DB = 25
+_MAX_CLOSE_UPS = 8
+
+
+@dataclass(frozen=True)
+class _Subject:
+    """A source, its estimate, or both. `label` is None for an estimate that matches no source."""
+
+    label: int | None
+    source: Source | None
+    found: SourceEstimate | None
+
+    @property
+    def spectra(self) -> list[Spectrum]:
+        return ([true_spectrum(self.source)] if self.source else []) + (
+            [self.found.spectrum] if self.found else []
+        )
+
+
+def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scenario | None = None) -> Figure:
+    """Recovered spectra as lines and true ones shaded, in dB/Hz.
+
+    The close-ups keep a source readable however narrow it is. Where a recovered spectrum lies outside its
+    source's close-up, it is moved into it, and the caption says by how much.
+    """
+    subjects = _subjects(estimate, scenario)
+    peaks_db = [_decibels(subject.spectra[0].power_per_hz.max(initial=0)) for subject in subjects] or [0.0]
+    floor, top = min(peaks_db) - _DEPTH_DB, max(peaks_db) + 8
+    close_ups = [subject for subject in subjects if subject.label is not None][:_MAX_CLOSE_UPS]
+    edges = [*receiver.band_hz, *(each for subject in close_ups for each in _window(receiver, subject, 0.5))]
+    scale, unit = style.frequency_unit(receiver.band_hz[1])
+    traces = [trace for subject in subjects for trace in _curves(subject, scale, floor)]
+    level = style.spanning(floor, top)
+    layout: dict[str, Any] = {
+        "xaxis": {
+            **style.spanning(min(edges) / scale, max(edges) / scale),
+            "ticksuffix": f" {unit}",
+            "nticks": 11,
+        },
+        "yaxis": {
+            **level,
+            "domain": [0.76 if close_ups else 0, 1],
+            "showticklabels": False,
+            "showgrid": False,
+        },
+        "yaxis2": style.axis("Power (dB/Hz)", **level, domain=[0, 0.6], anchor="x2", nticks=5),
+        "annotations": [],
+    }
+    if not close_ups:
+        layout["annotations"].append(style.caption("No source to show", 0.5, 0.5))
+    for place, subject in enumerate(close_ups):
+        name = str(place + 2)
+        low, high = _window(receiver, subject, 0.85)
+        scale, unit = style.frequency_unit(high)
+        found, source = subject.found, subject.source
+        astray = found.carrier_hz - source.carrier_hz if found and source else 0.0
+        moved_hz = astray if abs(astray) > (high - low) / 4 else 0.0
+        traces += [
+            {**trace, "xaxis": f"x{name}", "yaxis": "y2"}
+            for trace in _curves(subject, scale, floor, moved_hz)
+        ]
+        layout[f"xaxis{name}"] = {
+            **style.spanning(low / scale, high / scale),
+            "domain": [place / (len(close_ups) - 0.05), min((place + 0.95) / (len(close_ups) - 0.05), 1)],
+            "anchor": "y2",
+            "nticks": 5 if len(close_ups) <= 4 else 3,
+            "tickangle": 0,
+            "ticksuffix": f" {unit}",
+            "showticksuffix": "last",
+            "uirevision": unit,
+        }
+        where = {"xref": f"x{name} domain", "yref": "y2 domain", "xanchor": "left", "yanchor": "top"}
+        layout["annotations"].append(style.caption(_caption(subject, moved_hz), 0, 1, align="left", **where))
+    return style.figure(
+        traces or [{"x": [0], "y": [floor], "mode": "lines"}],
+        showlegend=False,
+        margin={"t": 4, "b": 24},
+        uirevision=str(receiver.band_hz),
+        **layout,
+    )
+
+
+def _subjects(estimate: Estimate | None, scenario: Scenario | None) -> list[_Subject]:
+    labelled = (
+        list(zip(estimate_labels(estimate, scenario), estimate.sources, strict=True)) if estimate else []
+    )
+    if scenario is None:
+        return [_Subject(label, None, found) for label, found in labelled]
+    matched = dict(labelled)
+    return [
+        *(_Subject(index, source, matched.get(index)) for index, source in enumerate(scenario.sources)),
+        *(_Subject(None, None, found) for label, found in labelled if label is None),
+    ]
+
+
+def _window(receiver: Receiver, subject: _Subject, bandwidths: float) -> tuple[float, float]:
+    centre = subject.source or subject.found
+    assert centre is not None
+    least = 0.0 if subject.source else receiver.sample_rate_hz / 100
+    half = bandwidths * max(centre.bandwidth_hz, least, centre.carrier_hz * 1e-10)
+    return centre.carrier_hz - half, centre.carrier_hz + half
+
+
+def _caption(subject: _Subject, moved_hz: float) -> str:
+    number = f"<b>{(subject.label or 0) + 1}</b>"
+    if subject.found is None:
+        return f"{number} not found"
+    side = "higher" if moved_hz > 0 else "lower"
+    return f"{number} found {format_si(abs(moved_hz), digits=2)} {side}" if moved_hz else number
+
+
+def _decibels(power_per_hz: Any) -> Any:
+    return 10 * np.log10(np.maximum(power_per_hz, 1e-300))
+
+
+def _curves(subject: _Subject, scale: float, floor_db: float, moved_hz: float = 0.0) -> list[Trace]:
+    colour = style.source_colour(subject.label)
+    name = "extra" if subject.label is None else f"source {subject.label + 1}"
+    traces = []
+    if subject.source:
+        line = {"color": style.translucent(colour, 0.45), "width": 1}
+        shade = {"fill": "toself", "fillcolor": style.translucent(colour, 0.2), "hoveron": "points"}
+        curve = _curve(subject.spectra[0], scale, floor_db, 0.0)
+        traces.append({**curve, **shade, "line": line, "name": f"{name}, true"})
+    if subject.found:
+        curve = _curve(subject.found.spectrum, scale, floor_db, moved_hz)
+        traces.append({**curve, "line": {"color": colour, "width": 1.6}, "name": f"{name}, recovered"})
+    return traces
+
+
+def _curve(spectrum: Spectrum, scale: float, floor_db: float, moved_hz: float) -> Trace:
+    """A spectrum that drops out of sight at both ends, without the points inside its level stretches."""
+    hidden = floor_db - 5
+    levels = np.r_[hidden, np.maximum(_decibels(spectrum.power_per_hz), hidden), hidden].round(2)
+    frequencies = np.pad(spectrum.frequencies_hz - moved_hz, 1, mode="edge")
+    kept = np.r_[True, (levels[1:-1] != levels[:-2]) | (levels[1:-1] != levels[2:]), True]
+    decimals = 4 - int(np.floor(np.log10(np.ptp(frequencies) / scale or 1)))
+    return {
+        "x": (frequencies[kept] / scale).round(decimals),
+        "y": levels[kept],
+        "mode": "lines",
+        "hovertemplate": "%{x}, %{y:.1f} dB/Hz<extra>%{fullData.name}</extra>",
+    }
