@@ -28,7 +28,7 @@ Result = TypeVar("Result")
 
 PROCESSES_PER_WORKER = 2
 MAX_WAIT_S = 10.0
-INLINE_WORK = 4_000_000
+INLINE_WORK = 2_500_000
 _RECONNECT_AFTER_S = 30.0
 
 _log = logging.getLogger("passat.jobs")

@@ -15,7 +15,7 @@ MAX_DELAY_CYCLES = 500
 MAX_APERTURE_WAVELENGTHS = 500
 MAX_SLOT_SPAN = 256
 MAX_SEED = 2**53
-_WORK_PER_VALUE = 12
+_WORK_PER_VALUE = 6
 
 
 def check_receiver(receiver: Receiver) -> Receiver:
@@ -56,7 +56,8 @@ def check_scenario(scenario: Scenario) -> Scenario:
     excess = scene_work(scenario) / (_WORK_PER_VALUE * settings.max_values)
     if excess > 1:
         raise InputError(
-            f"with sources this wide, this server takes at most {int(scenario.n_samples / excess):,} samples",
+            f"this scene is slow to simulate, so this server takes at most "
+            f"{int(scenario.n_samples / excess):,} samples of it",
             "n_samples",
         )
     return scenario

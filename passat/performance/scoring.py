@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from ..model.arrays import FloatArray
 from ..model.result import Estimate
@@ -91,6 +90,8 @@ class Scorer:
         return carrier, doa, xi, (carrier / (high - low)) ** 2 + (doa / np.pi) ** 2 + (xi / (2 * np.pi)) ** 2
 
     def pair(self, estimate: Estimate) -> Pairing:
+        from scipy.optimize import linear_sum_assignment  # Slow to import, and most commands never score.
+
         carriers = np.array([source.carrier_hz for source in estimate.sources])
         doas = np.radians([source.doa_deg for source in estimate.sources])
         carrier, doa, xi, distance = self._errors(carriers, doas)

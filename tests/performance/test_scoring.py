@@ -1,0 +1,69 @@
+import itertools
+import math
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import passat
+from passat.performance.scoring import pair
+
+SCENE = passat.preset("three-sources")
+TRUTH = [(source.carrier_hz, source.doa_deg) for source in SCENE.sources]
+
+
+def estimate(*rows):
+    return SimpleNamespace(sources=[SimpleNamespace(carrier_hz=f, doa_deg=angle) for f, angle in rows])
+
+
+def xi(carrier_hz, doa_deg):
+    return 2 * math.pi * carrier_hz * 0.8e-9 * math.cos(math.radians(doa_deg))
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
+def test_errors_follow_the_papers_definitions_in_any_order(order):
+    rows = [(f + 1e6, angle - 0.5) for f, angle in TRUTH]
+    pairing = pair(SCENE, estimate(*(rows[index] for index in order)))
+    assert [order[match.estimate] for match in pairing.matches] == [0, 1, 2]
+    assert [match.doa_error_deg for match in pairing.matches] == pytest.approx([-0.5] * 3)
+    assert pairing.squared_errors == pytest.approx(
+        [
+            sum((xi(*row) - xi(*true)) ** 2 for row, true in zip(rows, TRUTH, strict=True)),
+            3 * (2 * math.pi * 1e-3) ** 2,
+            3 * math.radians(0.5) ** 2,
+            sum((1e6 / f) ** 2 for f, _ in TRUTH),
+        ]
+    )
+    assert pairing.detected
+    assert pairing.resolved
+
+
+def test_pairing_is_optimal_where_nearest_first_is_not():
+    scene = SCENE.replace(sources=[SCENE.sources[0].replace(doa_deg=angle) for angle in (90, 94)])
+    pairing = pair(scene, estimate((152e6, 91), (152e6, 87)))
+    assert [match.estimate for match in pairing.matches] == [1, 0]
+    assert pairing.detected
+    assert not pairing.resolved
+
+
+def test_missed_extra_and_misplaced_sources_are_not_detections():
+    missing, extra = pair(SCENE, estimate(*TRUTH[1:])), pair(SCENE, estimate((50e6, 10), *TRUTH))
+    assert (missing.missed, missing.extra, missing.detected, missing.resolved) == ((0,), (), False, False)
+    assert (extra.missed, extra.extra, extra.detected, extra.resolved) == ((), (0,), False, True)
+    assert not pair(SCENE, estimate(*TRUTH[:2], (432e6, 70))).detected
+
+
+def test_noise_alone_is_detected_by_finding_nothing():
+    assert pair(SCENE.replace(sources=[]), estimate()).detected
+    assert not pair(SCENE.replace(sources=[]), estimate(TRUTH[0])).detected
+
+
+@given(st.lists(st.tuples(st.floats(0, 500e6), st.floats(0, 180)), max_size=6))
+def test_every_source_and_estimate_is_accounted_for_once(rows):
+    pairing = pair(SCENE, estimate(*rows))
+    assert sorted([match.source for match in pairing.matches] + list(pairing.missed)) == [0, 1, 2]
+    assert sorted([match.estimate for match in pairing.matches] + list(pairing.extra)) == list(
+        range(len(rows))
+    )
+    assert all(abs(match.xi_error) <= math.pi for match in pairing.matches)
