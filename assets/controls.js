@@ -23,12 +23,12 @@
 
   function Range({ control, value, uid, onMove }) {
     const { format, track } = passat.quantities;
-    const { min, max, unit = "" } = control;
+    const { min, max } = control;
     // The ends may follow the value, but not while the thumb is held.
     const [held, setHeld] = React.useState(null);
-    const scale = held ?? track(min, max, control, format(max, unit).exponent);
+    const scale = held ?? track(min, max, control, format(max, control).exponent);
     const place = Math.min(Math.max(scale.toPlace(value ?? min), scale.min), scale.max);
-    const shown = format(value, unit, max);
+    const shown = format(value, control);
     const input = React.useRef();
     React.useEffect(() => {
       const element = input.current;
@@ -63,7 +63,7 @@
     const [typed, setTyped] = React.useState(null);
     const [mistake, setMistake] = React.useState(null);
     const value = moving.current ?? control.value ?? null;
-    const shown = format(value, unit, control.max);
+    const shown = format(value, control);
     const discard = () => {
       setTyped(null);
       setMistake(null);
@@ -84,7 +84,7 @@
       const blank = placeholder !== undefined && ["", placeholder].includes(typed.trim());
       const number = blank ? null : parse(typed, unit, shown.exponent, integer);
       if (!blank && !Number.isFinite(number)) {
-        setMistake(`Type a number, such as ${format(value ?? control.max, unit).digits} ${shown.unit}`.trim());
+        setMistake(`Type a number, such as ${format(value ?? control.max, control).digits} ${shown.unit}`.trim());
       } else if (!blank && integer && !Number.isSafeInteger(number)) {
         setMistake("Type a whole number of at most 15 digits");
       } else {

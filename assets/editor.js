@@ -142,14 +142,15 @@
         field: `receiver.delays_s.${index}`,
         label: `Delay ${index + 1}`,
         unit: "s",
+        steady: true,
         tip,
       });
-    const patterned = editor.use(({ controls }) => controls.delay_pattern?.value !== "own");
+    const [open, setOpen] = React.useState(false);
     return h(
       "details",
-      { className: "channel-delays", open: !patterned },
+      { className: "channel-delays", onToggle: ({ target }) => setOpen(target.open) },
       h("summary", null, "Each channel's delay"),
-      Array.from({ length: count }, slider),
+      open && Array.from({ length: count }, slider),
     );
   };
 })();

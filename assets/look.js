@@ -2,7 +2,7 @@
 (() => {
   const root = document.documentElement;
   const DARK = JSON.parse(document.querySelector("meta[name=dark-colours]").content);
-  const TYPE_SCALE = 1.45;
+  const TYPE_SCALE = 1.4;
   const LINE_SCALE = 1.8;
 
   const current = () => ({
@@ -51,6 +51,9 @@
   }
 
   /** A copy of a figure in the given look. */
-  passat.restyled = ({ data = [], layout = {} }, look) =>
-    restyle({ data: look.large ? data.map(withSizes) : data, layout }, look, "", "");
+  passat.restyled = ({ data = [], layout = {} }, look) => {
+    // A finger on a plot scrolls the page, until a tool is picked.
+    const touch = matchMedia("(pointer: coarse)").matches && { dragmode: false };
+    return restyle({ data: look.large ? data.map(withSizes) : data, layout: { ...layout, ...touch } }, look, "", "");
+  };
 })();

@@ -5,9 +5,9 @@
   const PREFIXED_UNITS = ["Hz", "s", "m"];
   const rounded = (value, digits) => Number(value.toPrecision(digits));
 
-  /** The digits and the unit to show. Zero borrows its prefix from `typical`. */
-  function format(value, unit, typical) {
-    const size = Math.abs(rounded(value || typical || 1, 7));
+  /** The digits and the unit to show. The prefix suits the value or, if `steady` or zero, the slider's end. */
+  function format(value, { unit = "", max, steady }) {
+    const size = Math.abs(rounded((steady ? max : value || max) || 1, 7));
     const exponent = PREFIXED_UNITS.includes(unit)
       ? Math.max(-12, Math.min(12, 3 * Math.floor(Math.log10(size) / 3 + 1e-12)))
       : 0;

@@ -7,7 +7,9 @@ from dash.development.base_component import Component
 _PERSISTENCE = "persistence persistence_type persisted_props"
 
 
-class _Own(Component):
+class OwnComponent(Component):
+    """The component of the same name in `window.passat_components`, with these `_properties`."""
+
     _namespace = "passat_components"
     _properties = ""
 
@@ -18,47 +20,47 @@ class _Own(Component):
         super().__init__(**{name: value for name, value in props.items() if value is not None})
 
 
-class Plot(_Own):
+class Plot(OwnComponent):
     """A graph that follows the theme and the presentation mode, under a heading with export buttons."""
 
     _properties = "children figure title height clickData"
 
 
-class Slider(_Own):
+class Slider(OwnComponent):
     """A slider with a typed value. Given a `field`, it edits that part of the scene."""
 
     _properties = f"label tip unit log integer value min max error field placeholder {_PERSISTENCE}"
 
 
-class Choice(_Own):
+class Choice(OwnComponent):
     """A drop-down list. Given a `field`, it edits that part of the scene."""
 
     _properties = f"label tip options value error field {_PERSISTENCE}"
 
 
-class Runner(_Own):
+class Runner(OwnComponent):
     """Asks for one batch of a job after another, and shows the progress."""
 
     _properties = "job request reply result quiet"
 
 
-class SourceTabs(_Own):
+class SourceTabs(OwnComponent):
     """Adds and removes sources, and picks the one that the source controls edit."""
 
 
-class ChannelDelays(_Own):
+class ChannelDelays(OwnComponent):
     """A slider for each channel's delay, shown while the delays follow no pattern."""
 
     _properties = "tip"
 
 
-class SceneEditor(_Own):
+class SceneEditor(OwnComponent):
     """Sends the controls' edits to the server, one request at a time, and shows each answer."""
 
     _properties = "request reply"
 
 
-class Static(_Own):
+class Static(OwnComponent):
     """Text and plain HTML without callbacks. It is redrawn much faster than as many Dash components."""
 
     _properties = "content className role"
@@ -71,6 +73,8 @@ def static(content: Any) -> dict[str, Any]:
 
 def _unpacked(content: Any) -> Any:
     if isinstance(content, Component):
-        props = content.to_plotly_json()["props"]
+        props = {
+            name: value for name, value in vars(content).items() if name in content._prop_names or "-" in name
+        }
         return {"tag": content._type.lower(), **props, "children": _unpacked(props.get("children"))}
     return [_unpacked(item) for item in content] if isinstance(content, list | tuple) else content

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Dash, Input, Output
 
-from passat import InputError, Scenario, check_conditions
+from passat import Scenario, check_conditions
 from passat.performance.outcome import run_scene
 from passat.plots.evidence import evidence_figure
 from passat.plots.scatter import scatter_figure
@@ -12,16 +12,13 @@ from passat.plots.spectra import spectra_figure
 
 from ..components import static
 from ..compute import run_for_scene
+from ..editing import answer_edits
 from ..runner import register_runner
-from ..scene import Options, read_options, read_scene, scene_data
+from ..scene import Options
 from ..sweeping import lock_note
 from . import findings, live
 from .edits import apply_edit
 from .ranges import describe_controls
-
-# Edits pile up only while the server is away.
-_MAX_EDITS = 200
-_SOURCE_ACTIONS = ("add_source", "remove_source")
 
 
 def register(app: Dash) -> None:
@@ -31,44 +28,11 @@ def register(app: Dash) -> None:
 
 
 def redraw(request: Any) -> dict[str, Any]:
-    """Apply the edits that are valid and draw the result. If none is, only the error goes back."""
-    request = request if isinstance(request, dict) else {}
-    reply = {"serial": request.get("serial")}
-    try:
-        scenario, options = read_scene(request.get("scene")), read_options(request.get("options"))
-        edits = _read_edits(request.get("edits", []))
-        applied = 0
-        for field, value in edits:
-            try:
-                scenario, options = apply_edit(scenario, options, field, value)
-                applied += 1
-            except InputError as error:
-                reply |= {
-                    "error": _sentence(error.reason),
-                    "field": "sources" if field in _SOURCE_ACTIONS else field,
-                }
-        if edits and not applied:
-            return reply
-        return reply | {
-            "scene": scene_data(scenario),
-            "options": options.model_dump(),
-            "controls": describe_controls(scenario, options),
-            "show": _draw(scenario, options, reply["serial"]),
-        }
-    except InputError as error:
-        return reply | {"error": _sentence(str(error)), "field": None}
+    return answer_edits(request, apply_edit, _describe)
 
 
-def _sentence(reason: str) -> str:
-    return f"{reason[:1].upper()}{reason[1:]}."
-
-
-def _read_edits(edits: Any) -> list[list[Any]]:
-    if not isinstance(edits, list) or len(edits) > _MAX_EDITS:
-        raise InputError(f"this server takes at most {_MAX_EDITS} edits at once")
-    if not all(isinstance(edit, list) and len(edit) == 2 and isinstance(edit[0], str) for edit in edits):
-        raise InputError("each edit should be a field and a value")
-    return edits
+def _describe(scenario: Scenario, options: Options, serial: Any) -> dict[str, Any]:
+    return {"controls": describe_controls(scenario, options), "show": _draw(scenario, options, serial)}
 
 
 def _draw(scenario: Scenario, options: Options, serial: Any) -> dict[str, dict[str, Any]]:

@@ -13,14 +13,14 @@ _WAVEFORMS = {"gaussian": "Gaussian noise", "qpsk": "QPSK", "ofdm": "OFDM", "fm"
 
 
 def controls() -> list[Component]:
-    return [_sources(), _receiver(), _capture(), _advanced(), SceneEditor(id="explore-editor")]
+    return [_sources(), receiver_section(), capture_section(), _advanced(), SceneEditor(id="explore-editor")]
 
 
-def _slider(field: str, label: str, unit: str, tip: str, **settings: Any) -> Component:
+def field_slider(field: str, label: str, unit: str, tip: str, **settings: Any) -> Component:
     return Slider(field=field, label=label, unit=unit, tip=tip, **settings)
 
 
-def _choice(field: str, label: str, options: dict[Any, str], tip: str) -> Component:
+def field_choice(field: str, label: str, options: dict[Any, str], tip: str) -> Component:
     return Choice(field=field, label=label, options=list(options.items()), tip=tip)
 
 
@@ -28,69 +28,71 @@ def _sources() -> Component:
     return section(
         "Sources",
         SourceTabs(),
-        _slider("source.carrier_hz", "Carrier", "Hz", "The centre of this source's band."),
-        _slider(
+        field_slider("source.carrier_hz", "Carrier", "Hz", "The centre of this source's band."),
+        field_slider(
             "source.bandwidth_hz",
             "Bandwidth",
             "Hz",
             "The width B of this source's band. Its spectrum is recovered only while fs ≥ B.",
             log=True,
         ),
-        _slider(
+        field_slider(
             "source.doa_deg",
             "Angle",
             "°",
             "The direction of arrival, from the array's axis. At 0° the wave reaches the first antenna "
             "first; 90° is broadside.",
         ),
-        _slider(
+        field_slider(
             "source.power_db", "Power", "dB", "This source's power. The noise follows the total, by the SNR."
         ),
-        _choice(
+        field_choice(
             "source.waveform", "Waveform", _WAVEFORMS, "What this source sends. The paper assumes noise."
         ),
     )
 
 
-def _receiver() -> Component:
+def receiver_section() -> Component:
     return section(
         "Receiver",
-        _slider(
+        field_slider(
             "receiver.n_channels",
             "Antennas",
             "",
             "N, the number of antennas. Each has a delay line and an ADC.",
             integer=True,
         ),
-        _slider(
+        field_slider(
             "receiver.sample_rate_hz",
             "Sample rate",
             "Hz",
             "fs, the rate of each ADC. It must cover the widest source, not the whole band.",
             log=True,
         ),
-        _slider(
+        field_slider(
             "receiver.spacing_m",
             "Spacing",
             "m",
             "d, from one antenna to the next. Beyond half a wavelength, two angles can look alike.",
             log=True,
         ),
-        _slider("receiver.band_hz.0", "Band from", "Hz", "The lowest frequency at which a carrier may lie."),
-        _slider(
+        field_slider(
+            "receiver.band_hz.0", "Band from", "Hz", "The lowest frequency at which a carrier may lie."
+        ),
+        field_slider(
             "receiver.band_hz.1",
             "Band to",
             "Hz",
             "The highest frequency at which a carrier may lie.",
             log=True,
         ),
-        _choice(
+        field_choice(
             "delay_pattern",
             "Delays",
             {},
             "How the delay lines are laid out. Only their departure from a straight line tells the carrier.",
         ),
-        _slider(
+        field_slider(
             "delay_scale",
             "Delay scale",
             "s",
@@ -101,11 +103,13 @@ def _receiver() -> Component:
     )
 
 
-def _capture() -> Component:
+def capture_section() -> Component:
     return section(
         "Capture",
-        _slider("snr_db", "SNR", "dB", "The total power of the sources over the noise in one channel."),
-        _slider("n_samples", "Samples", "", "How many samples each channel takes.", log=True, integer=True),
+        field_slider("snr_db", "SNR", "dB", "The total power of the sources over the noise in one channel."),
+        field_slider(
+            "n_samples", "Samples", "", "How many samples each channel takes.", log=True, integer=True
+        ),
     )
 
 
@@ -113,20 +117,20 @@ def _advanced() -> Component:
     return html.Details(
         [
             html.Summary("Advanced"),
-            _choice(
+            field_choice(
                 "method",
                 "Method",
                 METHOD_NAMES,
                 "paper follows the paper's steps; ml maximises the likelihood; locked then refines each "
                 "carrier by the centre of its aliased spectrum.",
             ),
-            _choice(
+            field_choice(
                 "known_count",
                 "Source count",
                 {False: "Unknown: count them", True: "Known"},
                 "Whether the estimator is told K, the number of sources.",
             ),
-            _slider(
+            field_slider(
                 "max_lag",
                 "Lags",
                 "",
@@ -134,26 +138,26 @@ def _advanced() -> Component:
                 integer=True,
                 placeholder="auto",
             ),
-            _slider(
+            field_slider(
                 "seed",
                 "Seed",
                 "",
                 "Picks the random draws. They hold while other controls move.",
                 integer=True,
             ),
-            _choice(
+            field_choice(
                 "delay_model",
                 "Delay model",
                 {"narrowband": "Carrier only, as in the paper", "true": "Envelope too, as in nature"},
                 "Whether a delay only turns the carrier's phase, or also shifts the signal's envelope.",
             ),
-            _choice(
+            field_choice(
                 "real_samples",
                 "ADC output",
                 {False: "Complex (I and Q)", True: "Real"},
                 "Real samples hold a mirror image of each source, and need fs ≥ 2B.",
             ),
-            _slider(
+            field_slider(
                 "receiver.wave_speed_m_s",
                 "Wave speed",
                 "m/s",

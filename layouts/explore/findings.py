@@ -11,7 +11,7 @@ from passat.model.result import Method
 from passat.model.units import format_si
 from passat.model.wording import join_words
 from passat.performance.assessment import nyquist_rate_hz
-from passat.performance.outcome import Outcome
+from passat.performance.outcome import Outcome, is_right
 from passat.performance.scoring import pair
 from passat.plots.comparison import comparison_table
 
@@ -22,7 +22,7 @@ def summary(outcome: Outcome, conditions: Sequence[Condition]) -> list[Component
     scenario = outcome.scenario
     share = 100 * scenario.receiver.sample_rate_hz / nyquist_rate_hz(scenario.receiver, scenario.real_samples)
     parts = [*_verdict(outcome), html.Span(f"samples at {float(f'{share:.2g}'):g}% of the Nyquist rate")]
-    warnings = sum(len(estimate.warnings) for estimate in outcome.estimates) + len(outcome.refusals)
+    warnings = len(_warnings(outcome)) + len(outcome.refusals)
     broken = sum(not condition.ok for condition in conditions)
     for count, noun in ((warnings, "warning"), (broken, "broken condition")):
         if count:
@@ -32,15 +32,26 @@ def summary(outcome: Outcome, conditions: Sequence[Condition]) -> list[Component
     return parts
 
 
+def _warnings(outcome: Outcome) -> dict[str, list[str]]:
+    """Each warning once, with the methods that gave it."""
+    methods: dict[str, list[str]] = {}
+    for estimate in outcome.estimates:
+        for warning in estimate.warnings:
+            methods.setdefault(warning.message, []).append(estimate.method)
+    return methods
+
+
 def _verdict(outcome: Outcome) -> list[Component]:
     if not outcome.estimates:
         return [html.Strong("No estimate", className="bad")]
     pairing = pair(outcome.scenario, outcome.estimates[0])
-    found = sum(match.found for match in pairing.matches)
+    found = sum(is_right(outcome.scenario, match) for match in pairing.matches)
     text = f"{found} of {len(outcome.scenario.sources)} found"
     text += f", {len(pairing.extra)} extra" if pairing.extra else ""
     text += f" by {outcome.estimates[0].method}" if len(outcome.estimates) > 1 else ""
-    parts: list[Component] = [html.Strong(text, className="good" if pairing.detected else "bad")]
+    parts: list[Component] = [
+        html.Strong(text, className="good" if pairing.detected and found == len(pairing.matches) else "bad")
+    ]
     if pairing.matches:
         angle = max(abs(match.doa_error_deg) for match in pairing.matches)
         carrier = max(abs(match.carrier_error_hz) for match in pairing.matches)
@@ -60,9 +71,9 @@ def comparison(outcome: Outcome) -> list[Component]:
     ]
     parts = [table(header, rows, "True and estimated sources")]
     parts += [notice(reason, "error", f"{method} cannot run:") for method, reason in outcome.refusals.items()]
-    for estimate in outcome.estimates:
-        title = f"{estimate.method}:" if len(outcome.estimates) > 1 else None
-        parts += [notice(warning.message, "warning", title) for warning in estimate.warnings]
+    for warning, methods in _warnings(outcome).items():
+        title = f"{join_words(methods)}:" if len(outcome.estimates) > 1 else None
+        parts.append(notice(warning, "warning", title))
     if not outcome.bound.identifiable:
         parts.append(notice(outcome.bound.reason, "warning", "No finite bound."))
     return parts

@@ -20,7 +20,7 @@ _SPAN_DB = 30
 
 
 def start(scenario: Scenario, options: Options, serial: Any) -> dict[str, dict[str, Any]]:
-    """The plot without trials, and the job that fills it. `serial` makes each job a new one."""
+    """The plot without trials, and the job that fills it. `serial` makes every job a new one."""
     if not scenario.sources:
         empty = style.figure(
             [],

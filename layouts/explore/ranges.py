@@ -21,10 +21,10 @@ def describe_controls(scenario: Scenario, options: Options) -> Controls:
     return {
         **_source_controls(scenario),
         **_receiver_controls(scenario),
-        "sources": _slider(len(scenario.sources), 1, settings.max_sources),
-        "snr_db": _slider(scenario.snr_db, -20, 40),
-        "n_samples": _slider(scenario.n_samples, MIN_SAMPLES, most_samples),
-        "seed": _slider(scenario.seed, 0, 100),
+        "sources": slider_state(len(scenario.sources), 1, settings.max_sources),
+        "snr_db": slider_state(scenario.snr_db, -20, 40),
+        "n_samples": slider_state(scenario.n_samples, MIN_SAMPLES, most_samples),
+        "seed": slider_state(scenario.seed, 0, 100),
         "delay_model": {"value": scenario.delay_model},
         "real_samples": {"value": scenario.real_samples},
         "method": {"value": options.method},
@@ -33,7 +33,7 @@ def describe_controls(scenario: Scenario, options: Options) -> Controls:
     }
 
 
-def _slider(value: float, low: float, high: float) -> dict[str, float]:
+def slider_state(value: float, low: float, high: float) -> dict[str, float]:
     return {"value": value, "min": min(low, value), "max": max(high, value)}
 
 
@@ -43,10 +43,10 @@ def _source_controls(scenario: Scenario) -> Controls:
     controls: Controls = {}
     for index, source in enumerate(scenario.sources):
         controls |= {
-            f"sources.{index}.carrier_hz": _slider(source.carrier_hz, max(low, width / 500), high),
-            f"sources.{index}.bandwidth_hz": _slider(source.bandwidth_hz, width / 1e4, width / 2),
-            f"sources.{index}.doa_deg": _slider(source.doa_deg, 0, 180),
-            f"sources.{index}.power_db": _slider(source.power_db, -30, 30),
+            f"sources.{index}.carrier_hz": slider_state(source.carrier_hz, max(low, width / 500), high),
+            f"sources.{index}.bandwidth_hz": slider_state(source.bandwidth_hz, width / 1e4, width / 2),
+            f"sources.{index}.doa_deg": slider_state(source.doa_deg, 0, 180),
+            f"sources.{index}.power_db": slider_state(source.power_db, -30, 30),
             f"sources.{index}.waveform": {"value": source.waveform},
         }
     return controls
@@ -62,16 +62,16 @@ def _receiver_controls(scenario: Scenario) -> Controls:
     patterns = PATTERNS | ({OWN: "Each channel's own"} if pattern == OWN else {})
     longest = max(delay_scale(receiver), 2.5 / width)
     return {
-        "receiver.n_channels": _slider(receiver.n_channels, MIN_CHANNELS, get_settings().max_antennas),
-        "receiver.sample_rate_hz": _slider(receiver.sample_rate_hz, width / 1e3, 2 * width),
-        "receiver.spacing_m": _slider(receiver.spacing_m, half_wave / 10, half_wave * 5),
-        "receiver.wave_speed_m_s": _slider(receiver.wave_speed_m_s, 100, 3e8),
-        "receiver.band_hz.0": _slider(low, 0, high * 0.98),
-        "receiver.band_hz.1": _slider(high, max(decade / 30, low * 1.03), decade * 10),
+        "receiver.n_channels": slider_state(receiver.n_channels, MIN_CHANNELS, get_settings().max_antennas),
+        "receiver.sample_rate_hz": slider_state(receiver.sample_rate_hz, width / 1e3, 2 * width),
+        "receiver.spacing_m": slider_state(receiver.spacing_m, half_wave / 10, half_wave * 5),
+        "receiver.wave_speed_m_s": slider_state(receiver.wave_speed_m_s, 100, 3e8),
+        "receiver.band_hz.0": slider_state(low, 0, high * 0.98),
+        "receiver.band_hz.1": slider_state(high, max(decade / 30, low * 1.03), decade * 10),
         "delay_pattern": {"value": pattern, "options": list(patterns.items())},
-        "delay_scale": _slider(delay_scale(receiver), 0.025 / width, 10 / width),
+        "delay_scale": slider_state(delay_scale(receiver), 0.025 / width, 10 / width),
         **{
-            f"receiver.delays_s.{index}": _slider(delay, 0, longest)
+            f"receiver.delays_s.{index}": slider_state(delay, 0, longest)
             for index, delay in enumerate(receiver.delays_s)
         },
     }

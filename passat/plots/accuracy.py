@@ -11,7 +11,7 @@ from .style import Figure, Trace
 
 MEASURE_NAMES = {"xi": "MSE(ξ)", "psi": "MSE(ψ)", "theta": "MSE(θ)", "omega": "NMSE(ω)"}
 MEASURE_MEANINGS = {"xi": "Phase step", "psi": "Carrier", "theta": "Direction", "omega": "Relative carrier"}
-_GAP = 0.13
+_GAP = 0.15
 
 
 def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: float | None = None) -> Figure:
@@ -44,7 +44,15 @@ def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: fl
             layout["yaxis"]["title"] = {"text": MEASURE_NAMES[measure]}
         else:
             layout["annotations"].append(
-                style.caption(title, 1, 1, xanchor="right", yanchor="top", bgcolor=style.PAPER, **corner)
+                style.caption(
+                    title,
+                    1,
+                    1,
+                    xanchor="right",
+                    yanchor="top",
+                    bgcolor=style.translucent(style.PAPER, 0.7),
+                    **corner,
+                )
             )
         if not any(panel[0]["y"]):
             layout["annotations"].append(style.caption("No finite bound", 0.5, 0.2, **corner))
@@ -60,11 +68,11 @@ def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: fl
 
 
 def _decades(panel: Sequence[Trace]) -> dict[str, Any]:
-    """A tick at each decade, unless there are so few or so many that Plotly's choice is better."""
-    values = [value for trace in panel for value in trace["y"] if value]
-    if values and 1.5 < math.log10(max(values) / min(values)) < 7:
-        return {"dtick": 1}
-    return {"nticks": 7, "minorloglabels": "complete"}
+    """The range and ticks that suit the values. The wide bars of the first few trials do not set them."""
+    values = [value for trace in panel for value in trace["y"] if value] or [1.0]
+    limits = {"autorangeoptions": {"minallowed": min(values) / 4, "maxallowed": max(values) * 4}}
+    decades = math.log10(max(values) / min(values))
+    return {**limits, "dtick": 1 + int(decades / 7)} if decades > 0.8 else {**limits, "dtick": "D2"}
 
 
 def _values_axis(sweep: Sweep) -> dict[str, Any]:

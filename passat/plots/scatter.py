@@ -11,6 +11,7 @@ from ..model.result import Estimate, SourceEstimate
 from ..model.scenario import Scenario
 from ..model.units import format_si
 from ..performance.bound import Bound
+from ..performance.outcome import is_right
 from ..performance.scoring import Match, pair
 from . import style
 from .regions import ambiguous_regions, ellipse, joined
@@ -159,7 +160,10 @@ def _errors(
     scenario: Scenario, estimates: Sequence[Estimate], bounds: dict[int, FloatArray]
 ) -> tuple[list[Trace], dict[str, Any]]:
     """The panel in which every true source sits at the origin. Gross errors show in the other panel."""
-    near = [[match for match in pair(scenario, estimate).matches if match.found] for estimate in estimates]
+    near = [
+        [match for match in pair(scenario, estimate).matches if is_right(scenario, match)]
+        for estimate in estimates
+    ]
     own: dict[int, list[FloatArray]] = {}
     for estimate, matches in zip(estimates, near, strict=True):
         for match in matches:

@@ -37,8 +37,8 @@ class _Subject:
 def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scenario | None = None) -> Figure:
     """Recovered spectra as lines and true ones shaded, in dB/Hz.
 
-    The close-ups keep a source readable however narrow it is. Where a recovered spectrum lies outside its
-    source's close-up, it is moved into it, and the caption says by how much.
+    The close-ups keep a source readable however narrow it is. A recovered spectrum in the wrong fold is
+    moved into its close-up, and the caption says by how much.
     """
     subjects = _subjects(estimate, scenario)
     peaks_db = [_decibels(subject.spectra[0].power_per_hz.max(initial=0)) for subject in subjects] or [0.0]
@@ -47,13 +47,11 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
     edges = [*receiver.band_hz, *(each for subject in close_ups for each in _window(receiver, subject, 0.5))]
     scale, unit = style.frequency_unit(receiver.band_hz[1])
     traces = [trace for subject in subjects for trace in _curves(subject, scale, floor)]
+    margin = (max(edges) - min(edges)) / 200
+    whole_band = style.spanning((min(edges) - margin) / scale, (max(edges) + margin) / scale)
     level = style.spanning(floor, top)
     layout: dict[str, Any] = {
-        "xaxis": {
-            **style.spanning(min(edges) / scale, max(edges) / scale),
-            "ticksuffix": f" {unit}",
-            "nticks": 11,
-        },
+        "xaxis": {**whole_band, "ticksuffix": f" {unit}", "showticksuffix": "last", "tickangle": 0},
         "yaxis": {
             **level,
             "domain": [0.76 if close_ups else 0, 1],
@@ -68,10 +66,7 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
     for place, subject in enumerate(close_ups):
         name = str(place + 2)
         low, high = _window(receiver, subject, 0.85)
-        scale, unit = style.frequency_unit(high)
-        found, source = subject.found, subject.source
-        astray = found.carrier_hz - source.carrier_hz if found and source else 0.0
-        moved_hz = astray if abs(astray) > (high - low) / 4 else 0.0
+        moved_hz = _folds_astray(receiver, subject) * receiver.sample_rate_hz
         traces += [
             {**trace, "xaxis": f"x{name}", "yaxis": "y2"}
             for trace in _curves(subject, scale, floor, moved_hz)
@@ -80,11 +75,8 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
             **style.spanning(low / scale, high / scale),
             "domain": [place / (len(close_ups) - 0.05), min((place + 0.95) / (len(close_ups) - 0.05), 1)],
             "anchor": "y2",
-            "nticks": 5 if len(close_ups) <= 4 else 3,
+            "nticks": 4 if len(close_ups) <= 4 else 3,
             "tickangle": 0,
-            "ticksuffix": f" {unit}",
-            "showticksuffix": "last",
-            "uirevision": unit,
         }
         where = {"xref": f"x{name} domain", "yref": "y2 domain", "xanchor": "left", "yanchor": "top"}
         layout["annotations"].append(style.caption(_caption(subject, moved_hz), 0, 1, align="left", **where))
@@ -118,12 +110,21 @@ def _window(receiver: Receiver, subject: _Subject, bandwidths: float) -> tuple[f
     return centre.carrier_hz - half, centre.carrier_hz + half
 
 
+def _folds_astray(receiver: Receiver, subject: _Subject) -> int:
+    """By how many multiples of fs the recovered spectrum misses the true one."""
+    if not subject.source or not subject.found or not subject.found.spectrum.power_per_hz.any():
+        return 0
+    spectrum = subject.found.spectrum
+    miss_hz = np.average(spectrum.frequencies_hz, weights=spectrum.power_per_hz) - subject.source.carrier_hz
+    return round(miss_hz / receiver.sample_rate_hz) if abs(miss_hz) > subject.source.bandwidth_hz / 2 else 0
+
+
 def _caption(subject: _Subject, moved_hz: float) -> str:
     number = f"<b>{(subject.label or 0) + 1}</b>"
     if subject.found is None:
         return f"{number} not found"
     side = "higher" if moved_hz > 0 else "lower"
-    return f"{number} found {format_si(abs(moved_hz), digits=2)} {side}" if moved_hz else number
+    return f"{number} recovered {format_si(abs(moved_hz), digits=2)} {side}" if moved_hz else number
 
 
 def _decibels(power_per_hz: Any) -> Any:

@@ -68,6 +68,7 @@ _TEMPLATE = {
         "legend": {
             "orientation": "h",
             "x": 0,
+            "xref": "container",
             "y": 1,
             "yanchor": "bottom",
             "font": {"size": 11},
