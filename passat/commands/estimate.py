@@ -9,7 +9,7 @@ from ..io.captures import open_capture
 from ..io.disk import write_text
 from ..io.results import estimate_json, sources_csv, spectra_csv
 from ..model.result import METHODS, Estimate, Method
-from ..plots.summaries import SOURCE_HEADER, capture_summary, source_rows
+from ..plots.summaries import SOURCE_HEADER, capture_summary, receiver_summary, source_rows
 from ..workflows import estimate_opened
 from .reading import RECORDING, reading_options
 from .shared import OUTPUT, format_table, progress_bar, require_distinct, warning_lines
@@ -58,6 +58,5 @@ def command(
         click.echo(sources_csv(result).replace("\r\n", "\n"), nl=False)
         click.echo(warning_lines(result.warnings), err=True, nl=bool(result.warnings))
     else:
-        click.echo(
-            _report(capture_summary(opened.receiver, recording.n_samples, recording.is_complex), result)
-        )
+        summary = capture_summary(opened.receiver, recording.n_samples, recording.is_complex)
+        click.echo(_report(f"{summary}\n{receiver_summary(opened.receiver)}", result))

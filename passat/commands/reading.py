@@ -10,7 +10,6 @@ from ..io.delay_lists import MAX_CHARACTERS, parse_delays
 from ..io.disk import read_bytes
 from ..io.options import Layout, Pairing, flag, parse_channels
 from ..io.quantities import parse_band, parse_numbers, parse_quantity
-from ..model.errors import InputError
 from .shared import HERTZ, METRES, SECONDS, Parsed
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
@@ -20,11 +19,7 @@ RECORDING = click.Path(path_type=Path)
 
 def _delays(text: str) -> tuple[float, ...]:
     is_file = len(text) < 250 and Path(text).is_file()
-    content = read_bytes(text, MAX_CHARACTERS) if is_file else text
-    delays = parse_delays(content)
-    if max(map(abs, delays)) >= 0.1 and delays != parse_delays(content, 1e-9):
-        raise InputError("these would be seconds; add their unit, as in '0 0 1 1 ns'")
-    return delays
+    return parse_delays(read_bytes(text, MAX_CHARACTERS) if is_file else text)
 
 
 def _option(

@@ -12,7 +12,9 @@ from .text import quoted
 SAMPLED_LINES = 400
 _SAMPLED_CELLS = 600
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-_SIZE = r"(?:(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?|[.,]?\d[\d.,]*)(?:[ed][+-]?\d+)?|nan|inf(?:inity)?)"
+_SIZE = (
+    r"(?:(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?|[.,]?\d(?:[\d.,]*[\d.])?)(?:[ed][+-]?\d+)?|nan|inf(?:inity)?)"
+)
 _IMAGINARY = rf"(?:{_SIZE} ?\*? ?)?(?:im|[ij])|[ij] ?\*? ?{_SIZE}"
 _NUMBER = re.compile(
     rf"\(? ?(?:(?P<real>[+-]?{_SIZE})(?: ?(?P<sign>\+ ?-|[+-]) ?(?P<imaginary>{_IMAGINARY}))?"
@@ -40,6 +42,9 @@ class Dialect:
             if cell.lower() in _MISSING:
                 return complex("nan")
             raise ValueError(cell)
+        if cell.startswith("(") and not (match["imaginary"] or match["lone"]):
+            # A spreadsheet's accounting format puts negative numbers in brackets.
+            return -abs(self._real(match["real"]))
         imaginary = (match["lone"] or match["imaginary"] or "0").lower()
         size = re.sub(r"im$|[ij]$|(?<![a-z])[ij](?!n)|\*", "", imaginary).strip()
         sign = -1 if "-" in (match["sign"] or "") else 1
@@ -100,7 +105,7 @@ def detect(lines: list[str], decimal: str | None) -> Dialect:
     columns = tuple(index for index in range(width) if index >= _SAMPLED_CELLS or numeric[index])
     first = kinds.index((width, numeric))
     # A faulty row at the top is still data, to be reported, and not a title.
-    while first and _looks_like_data(kinds[first - 1][1], columns):
+    while first and looks_like_data(rows[first - 1], columns):
         first -= 1
     cells = [cell for row in rows[first:] for cell in row[:_SAMPLED_CELLS] if is_number(cell)]
     return Dialect(separator, _decimals(cells, separator, decimal), first, width, columns)
@@ -114,9 +119,12 @@ def _fit(lines: list[str], separator: str) -> float:
     return numbers * (1 - 0.05 * _SEPARATORS.index(separator))
 
 
-def _looks_like_data(numeric: tuple[bool, ...], columns: tuple[int, ...]) -> bool:
-    filled = [index for index in columns if index < len(numeric) and numeric[index]]
-    return 2 * len(filled) > min(len(columns), _SAMPLED_CELLS) and filled[0] == columns[0]
+def looks_like_data(row: list[str], columns: tuple[int, ...]) -> bool:
+    """Whether a row is mostly numbers, other than a label followed by the numbers of the channels."""
+    sampled = columns[:_SAMPLED_CELLS]
+    numbers = [row[index] for index in sampled if index < len(row) and is_number(row[index])]
+    counting = any(numbers == [str(start + step) for step in range(len(numbers))] for start in (0, 1))
+    return 2 * len(numbers) > len(sampled) and not counting
 
 
 def _decimals(cells: list[str], separator: str, decimal: str | None) -> str:

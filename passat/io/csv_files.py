@@ -9,15 +9,16 @@ from ..model.errors import InputError
 from ..model.result import EstimateWarning
 from .blobs import Blob
 from .csv_columns import from_columns
-from .csv_dialect import SAMPLED_LINES, Dialect, detect, is_number, split
+from .csv_dialect import SAMPLED_LINES, Dialect, detect, is_number, looks_like_data, split
 from .disk import require_size
 from .matrices import channels_are_rows, require_few_channels
 from .options import ReadOptions
 from .recording import Recording, Request, Samples, cut_short
 from .text import decode, plain, quoted
 
-_MEMORY_PER_BYTE = 4
+_MEMORY_PER_BYTE, _MEMORY_PER_LINE, _MEMORY_PER_LINE_BYTE = 4, 100, 20
 _BATCH_CHARACTERS = 1 << 20
+_TOTALS = re.compile(r"(grand )?(totals?|summe?|mean|average|avg|min|max|std)\b", re.IGNORECASE)
 _COMMENTS = ("#", "%", "//")
 
 
@@ -25,7 +26,11 @@ def read_csv(blob: Blob, request: Request) -> Recording:
     options = request.options
     remedy = "save the samples as .npy or SigMF, which are streamed, or raise --max-bytes"
     require_size(f"reading {blob.name}", _MEMORY_PER_BYTE * blob.size, options.max_bytes, remedy)
-    everything = plain(decode(blob.head(blob.size))).split("\n")
+    text = plain(decode(blob.head(blob.size)))
+    require_size(f"reading {blob.name}", _MEMORY_PER_LINE * text.count("\n"), options.max_bytes, remedy)
+    everything = text.split("\n")
+    longest = max(map(len, everything))
+    require_size(f"reading {blob.name}", _MEMORY_PER_LINE_BYTE * longest, options.max_bytes, remedy)
     places = [place for place, line in enumerate(everything) if _has_content(line)]
     lines = [everything[place] for place in places]
     dialect = detect(lines, options.decimal)
@@ -68,8 +73,8 @@ def _end_of_table(
     while end > max(dialect.first_row + 1, len(lines) - SAMPLED_LINES):
         cells = split(lines[end - 1], dialect.separator)
         leading = "".join(cells[lead : lead + 1])
-        is_row = is_number(leading) or re.match(r"[\d(+.-]", leading or "0")
-        if is_row and not re.match(r"(total|sum|mean|average)\b", "".join(cells[:1]), re.IGNORECASE):
+        is_row = re.match(r"[\d(+.-]", leading) or looks_like_data(cells, dialect.columns)
+        if is_row and not _TOTALS.match("".join(cells[:1])):
             break
         end -= 1
     notes = []
@@ -117,7 +122,7 @@ def _values(lines: list[str], places: list[int], dialect: Dialect) -> Samples:
 def _quickly(lines: list[str], dialect: Dialect) -> Samples:
     """NumPy's parser, for the usual case. Raises ValueError wherever a closer look is needed."""
     separator, text = dialect.separator, "\n".join(line.rstrip(dialect.separator + " ") for line in lines)
-    if separator == "," and dialect.decimals != ".":
+    if (separator == "," and dialect.decimals != ".") or re.search(r"\([^ij()]*\)", text):
         raise ValueError
     if separator != ",":
         if any(mark in text and mark not in dialect.decimals for mark in ".,"):

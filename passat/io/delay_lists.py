@@ -15,17 +15,21 @@ _OTHER_UNIT = re.compile(r"[(\[_/]\s*([cm]?m|ft|deg(?:rees)?|°|rad|samples|dB|[
 _DELAY_WORD = re.compile(r"delay|tau|[Δτ]", re.IGNORECASE)
 _CHANNEL_WORD = re.compile(r"(?:ch(?:an(?:nel)?)?|ant(?:enna)?|mic|rx|element)[ _]?(\d+)", re.IGNORECASE)
 
+_CHANNEL_TITLE = re.compile(r'"?(ch|chan|channel|ant|antenna|mic|element|index|n|no\.?)"?', re.IGNORECASE)
+_LONGEST_UNSTATED_S = 0.1
 
-def parse_delays(text: str | bytes, default_unit_s: float = 1.0) -> tuple[float, ...]:
+
+def parse_delays(text: str | bytes, default_unit_s: float | None = None) -> tuple[float, ...]:
     """Delays in seconds, from a row, a column, or a table with a column of delays.
 
-    A unit beside a value counts first, then one in a heading, then `default_unit_s`. Decimal commas are
-    read as such wherever they cannot be separators; where they could be either, that is an error.
+    A unit beside a value counts first, then one in a heading, then `default_unit_s`. With none of
+    these, only values small enough to be seconds are taken. Decimal commas are read as such wherever they
+    cannot be separators; where they could be either, that is an error.
     """
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"a list of delays may have at most {MAX_CHARACTERS:,} characters")
     cleaned = re.sub(r"^\s*(?:\w+\s*=\s*)?[\[({](.*)[\])}];?\s*$", r"\1", plain(decode(text)), flags=re.S)
-    lines = [line for line in cleaned.split("\n") if line.strip(' \t,;|"') and not line.startswith("sep=")]
+    lines = [line for line in cleaned.split("\n") if line.strip(' \t,;|"`') and not line.startswith("sep=")]
     first = next((index for index, line in enumerate(lines) if _holds_values(line)), None)
     if first is None:
         raise InputError(f"no delays found in {quoted(cleaned.strip())}" if lines else "no delays given")
@@ -36,6 +40,9 @@ def parse_delays(text: str | bytes, default_unit_s: float = 1.0) -> tuple[float,
     separator = _separator(body, headings)
     names = _cells(headings[-1], separator) if headings else []
     cells, label = _delay_cells([_cells(line, separator) for line in body], names)
+    titles = re.split(r"[\t;|,]", headings[-1].strip(" \t;|,")) if headings else []
+    if len(titles) > 1 and _CHANNEL_TITLE.fullmatch(titles[0]) and not label and _counts(cells):
+        raise InputError(f"there are channel numbers under {quoted(headings[-1])}, but no delays")
     if len(cells) > MAX_CHANNELS:
         raise InputError(f"there are {len(cells)} delays; at most {MAX_CHANNELS} are allowed")
     return _values(cells, _heading_unit([label, *reversed(headings)]), default_unit_s)
@@ -132,7 +139,9 @@ def _heading_unit(headings: list[str]) -> float | None:
     return None
 
 
-def _values(cells: list[str], heading_unit_s: float | None, default_unit_s: float) -> tuple[float, ...]:
+def _values(
+    cells: list[str], heading_unit_s: float | None, default_unit_s: float | None
+) -> tuple[float, ...]:
     matches = []
     for place, cell in enumerate(cells, 1):
         match = _VALUE.fullmatch(cell)
@@ -151,4 +160,7 @@ def _values(cells: list[str], heading_unit_s: float | None, default_unit_s: floa
     # "0 1 2 ns" means all three in nanoseconds.
     if matches[-1][2] and not any(match[2] for match in matches[:-1]) and heading_unit_s is None:
         unit_s = _unit_scale(matches[-1])
-    return tuple(scaled(match[1], _unit_scale(match) if match[2] else unit_s) for match in matches)
+    bare = [match[1] for match in matches if not match[2]]
+    if unit_s is None and any(abs(scaled(number, 1)) >= _LONGEST_UNSTATED_S for number in bare):
+        raise InputError("these delays have no unit; add it at the end, as in 0 0 1 1 ns")
+    return tuple(scaled(match[1], _unit_scale(match) if match[2] else unit_s or 1) for match in matches)

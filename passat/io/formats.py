@@ -87,6 +87,14 @@ def _is_text(head: bytes) -> bool:
     return sum(character in "0123456789.,;+- \t\n" for character in text) > len(text) / 2
 
 
+def recordings_among(names: list[str]) -> list[str]:
+    """Of files that arrive together, those that are not mere parts of another."""
+    for ending in (COLLECTION, META):
+        if wholes := [name for name in names if name.lower().endswith(ending)]:
+            return wholes
+    return names
+
+
 def require_writable(path: Path) -> None:
     if path.suffix.lower() not in WRITTEN:
         raise InputError(f"cannot write {path.name}: its name should end in one of {', '.join(WRITTEN)}")

@@ -15,7 +15,12 @@ from .options import Unsettled
 from .recording import Recording, Request, Samples, cut_short
 from .text import quoted
 
-COMMON_DATATYPES = ("cf32_le", "ci16_le", "ci8", "cu8", "cf64_le", "ci32_le", "rf32_le", "ri16_le", "ri8")
+DATATYPES = tuple(
+    f"{kind}{part}{order}"
+    for kind in "cr"
+    for order in ("_le", "", "_be")
+    for part in (("f32", "i16", "f64", "i32", "u16", "u32") if order else ("i8", "u8"))
+)
 ALIASES = {
     **dict.fromkeys(("cf32", "fc32", "cfile", "complex64"), "cf32_le"),
     **dict.fromkeys(("cf64", "fc64", "complex128"), "cf64_le"),
@@ -101,11 +106,11 @@ def read_raw(blob: Blob, request: Request) -> Recording:
     name = options.datatype or ALIASES.get(blob.name.rpartition(".")[2].lower())
     if not name:
         problem = f"{blob.name} is in no known format; if it holds raw samples, their type is needed"
-        raise Unsettled(problem, "datatype", COMMON_DATATYPES)
+        raise Unsettled(problem, "datatype", DATATYPES)
     kind = sample_type(ALIASES.get(name.lower(), name))
     if kind is None:
         problem = f"{quoted(name)} is not a datatype: c or r (complex or real), then the type of each part"
-        raise Unsettled(problem, "datatype", COMMON_DATATYPES)
+        raise Unsettled(problem, "datatype", DATATYPES)
     count = options.file_channels
     if not count and request.n_channels and max(options.channels or [0]) < request.n_channels:
         count = request.n_channels * (2 if options.iq in ("pairs", "halves") else 1)
@@ -119,5 +124,5 @@ def read_raw(blob: Blob, request: Request) -> Recording:
     # Bytes of another type, read as floating point, scatter over the whole range of exponents.
     sizes = np.abs(recording.read(0, min(n_samples, 256)).real)
     if np.any((sizes > _ABSURD) & np.isfinite(sizes) | (sizes > 0) & (sizes < 1 / _ABSURD)):
-        raise Unsettled(f"read as {name}, {blob.name} holds absurd values", "datatype", COMMON_DATATYPES)
+        raise Unsettled(f"read as {name}, {blob.name} holds absurd values", "datatype", DATATYPES)
     return paired(replace(recording, notes=notes), request)

@@ -64,7 +64,9 @@ def assemble(
     fields = {**inherited, **theirs}
     if missing := [name for name in REQUIRED if name not in fields]:
         words = join_words(REQUIRED[name] for name in missing)
-        raise Incomplete(f"the file does not state the receiver's {words}", missing)
+        held = f"{recording.n_channels} channel{'s' * (recording.n_channels != 1)}"
+        held += f" of {recording.n_samples:,} samples"
+        raise Incomplete(f"the file has {held}, but does not state the receiver's {words}", missing)
     receiver = Receiver(**fields)
     if differing := [name for name in own if name not in explicit and _differs(name, own, receiver)]:
         message = f"The file states other values of {join_words(differing)}; the given receiver's were used."

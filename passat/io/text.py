@@ -50,8 +50,9 @@ def _decoded(content: bytes) -> str:
 
 
 def plain(text: str) -> str:
-    """Text with typographic minus signs and spaces made plain, and invisible marks removed."""
+    """Text with full-width characters, minus signs and spaces made plain, and invisible marks removed."""
     if not text.isascii():
+        text = re.sub("[\uff01-\uff5e]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text)
         for fancy, simple in _LOOKALIKES.items():
             text = text.replace(fancy, simple)
     return text

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..model.receiver import Receiver
+from ..model.receiver import SPEED_OF_LIGHT_M_S, Receiver
 from ..model.result import Estimate, SourceEstimate
 from ..model.units import format_si, si_scale
 
@@ -46,6 +46,18 @@ def capture_summary(receiver: Receiver, n_samples: int, is_complex: bool) -> str
         f"{receiver.n_channels} channels of {n_samples:,} {'complex' if is_complex else 'real'} samples at "
         f"{format_si(rate, digits=9)} ({format_si(n_samples / rate, 's', 3)}){tuning}; band {band}"
     )
+
+
+def receiver_summary(receiver: Receiver) -> str:
+    scale, prefix = si_scale(max(map(abs, receiver.delays_s)))
+    delays = ", ".join(f"{delay / scale:.4g}" for delay in receiver.delays_s)
+    uniform = np.array_equal(receiver.slots, np.arange(receiver.n_channels))
+    slots = "" if uniform else f" at slots {', '.join(f'{slot:.4g}' for slot in receiver.slots)}"
+    in_light = receiver.wave_speed_m_s == SPEED_OF_LIGHT_M_S
+    speed = "" if in_light else f"; waves at {receiver.wave_speed_m_s:.6g} m/s"
+    corrected = "; gains and phases applied" if receiver.gains_db or receiver.phases_deg else ""
+    spacing = format_si(receiver.spacing_m, "m")
+    return f"Delays {delays} {prefix}s; spacing {spacing}{slots}{speed}{corrected}"
 
 
 def channel_rows(calibrated: Receiver, nominal: Receiver) -> list[tuple[str, ...]]:

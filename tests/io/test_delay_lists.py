@@ -1,0 +1,79 @@
+import pytest
+
+from passat import InputError
+from passat.io.delay_lists import parse_delays
+from passat.io.options import parse_channels
+from passat.io.quantities import parse_band, parse_quantity
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0, 4.6, 1.1",
+        "0 4,6 1,1",
+        "0;4,6;1,1;",
+        "0\t4.6\t1.1\r\n",
+        "0\n4,6\n\n1,1\n",
+        '"0","4,6","1,1"',
+        "[0, 4.6e-9 s, 1100ps]",
+        "delays = (0, 4.6, 1.1)",
+        "delays: 0 4.6 1.1",
+        "0 4600 1100 ps",
+        "Delay [µs]\n0\n0.0046\n0.0011",
+        "Measured in May 2024\nChannel\tDelay (ps)\n1\t0\n2\t4600\n3\t1100",
+        "channel,length_m,delay_ns\n0,0,0\n1,0.92,4.6\n2,0.22,1.1",
+        "ch 1 0\nch 2 4.6 ns\nch 3 1.1 ns",
+        "Channel\t1\t2\t3\nDelay (ps)\t0\t4600\t1100",
+        "0\n４．６\n1.1".encode("utf-16"),
+    ],
+)
+def test_lists_as_people_paste_them(text):
+    assert parse_delays(text, 1e-9) == (0, 4.6e-9, 1.1e-9)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0,0\n1,5\n2,3", "decimal comma, or a channel"),
+        ("1,500;2,250", "decimals or thousands"),
+        ("0.5;1,5", "use one kind"),
+        ("0\t\t1", "delay 2 is empty"),
+        ("1O\n2\n3", "'1O' is not a delay"),
+        ("0\n#REF!\n3", "delay 2"),
+        ("5\t6\n7\t8\n1\t2", "one row or one column"),
+        ("Length (cm)\n0\n20", "delays are times"),
+        ("channel,delay\n0,\n1,\n2,", "no delays"),
+        ("", "no delays"),
+    ],
+)
+def test_a_doubtful_list_is_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_delays(text, 1e-9)
+
+
+def test_without_a_unit_only_plausible_seconds_pass():
+    assert parse_delays("0 1e-9 0.0004") == (0, 1e-9, 4e-4)
+    with pytest.raises(InputError, match="no unit"):
+        parse_delays("0 0 1 1")
+
+
+@pytest.mark.parametrize("text", ["28e6", "28M", "28 MHz", "28000 khz", "0,028 GHz"])
+def test_frequencies(text):
+    assert parse_quantity(text, "Hz") == 28e6
+
+
+@pytest.mark.parametrize("text", ["28 mhz", "28,000", "28 ns", "fast", "1e999", ""])
+def test_doubtful_frequencies(text):
+    with pytest.raises(InputError):
+        parse_quantity(text, "Hz")
+
+
+@pytest.mark.parametrize(
+    "text", ["88:108MHz", "88 to 108 MHz", "88e6,108e6", "88–108 MHz", "88 MHz 0.108 GHz"]
+)
+def test_bands(text):
+    assert parse_band(text) == (88e6, 108e6)
+
+
+def test_channels():
+    assert parse_channels("0-2, 7 5 - 4") == (0, 1, 2, 7, 5, 4)
