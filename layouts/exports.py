@@ -9,6 +9,7 @@ from passat.io.documents import dumps, to_document
 from passat.io.tables import rows_to_csv
 from passat.performance.outcome import Outcome, run_scene
 
+from .learn.exports import report, script
 from .scene import Options
 
 
@@ -52,4 +53,6 @@ EXPORTS: tuple[Export, ...] = (
     Export("scenario", "Scenario (JSON)", "passat-scenario.json", _scenario_json),
     Export("results-csv", "Results (CSV)", "passat-results.csv", _results_csv),
     Export("results-json", "Results and spectra (JSON)", "passat-results.json", _results_json),
+    Export("report", "Report (HTML)", "passat-report.html", report),
+    Export("script", "Script (Python)", "passat_scene.py", script),
 )

@@ -46,18 +46,19 @@ def _scene(*sources: tuple[float, float, float], **receiver: object) -> Scenario
 
 _PAIR = ((152, 18, 118), (330, 6, 55))
 _MATCHING_DOA_DEG = degrees(acos(130 / 430 * cos(radians(40))))
-_SPREAD = _scene(*_PAIR, delays_s=(0, 4.6e-9, 1.1e-9, 5e-9, 0.3e-9, 3.2e-9, 4.9e-9, 0))
+_SPREAD = _scene(*_PAIR, delays_s=(0, 9.3e-9, 19.4e-9, 3.7e-9, 14.1e-9, 1.2e-9, 20e-9, 6.6e-9))
 
 EXPERIMENTS: tuple[Experiment, ...] = (
     Experiment(
         name="slow-sampling",
         title="Sample below B",
-        question="The ADCs are already far below the Nyquist rate. What is lost if they fall below a source's "
-        "own bandwidth?",
+        question="The ADCs are already far below the Nyquist rate. What is lost if they fall below a "
+        "source's own bandwidth?",
         change="fs goes from 28 MHz to 12 MHz. Source 1 is 18 MHz wide, source 2 only 6 MHz.",
         watch="The recovered spectrum of source 1, and then its angle.",
-        answer="Only the spectrum, and the fold lock. Source 1 folds onto itself and comes back no wider than "
-        "fs. Its angle survives, because that comes from the phases across the array. Source 2 is unharmed.",
+        answer="Only the spectrum, and the fold lock. Source 1 folds onto itself and comes back no wider "
+        "than fs. Its angle survives, because that comes from the phases across the array. Source 2 is "
+        "unharmed.",
         before=_scene(*_PAIR),
         after=_scene(*_PAIR, sample_rate_hz=12e6),
         step="spectra",
@@ -69,9 +70,9 @@ EXPERIMENTS: tuple[Experiment, ...] = (
         "any other pattern?",
         change="The delays go from (1, 0, 0, 1, 1, 0, 0, 1) ns to (0, 0.2, 0.4, … 1.4) ns.",
         watch="The second differences, on the right.",
-        answer="No: it is as bad as having none. A straight line of delays tilts the phase just as a change of "
-        "angle does, so the second differences vanish. Carrier and angle are lost together, and the bound is "
-        "infinite.",
+        answer="No: it is as bad as having none. A straight line of delays tilts the phase just as a "
+        "change of angle does, so the second differences vanish. Carrier and angle are lost together, and "
+        "the bound is infinite.",
         before=_scene(*_PAIR),
         after=_scene(*_PAIR, delays_s=[n * 0.2e-9 for n in range(8)]),
         step="phases",
@@ -82,9 +83,9 @@ EXPERIMENTS: tuple[Experiment, ...] = (
         question="A longer array measures angles more finely. Why not simply spread the antennas out?",
         change="The spacing goes from 0.24 m to 0.75 m.",
         watch="Dashed rays: other directions that give the very same phases.",
-        answer="The phase step between antennas is known only up to whole turns. Source 2, with a wavelength "
-        "of 0.91 m, now has a second angle that no method can rule out, so the estimate lists both. Source 1, "
-        "at 1.97 m, still has one.",
+        answer="The phase step between antennas is known only up to whole turns. Source 2, with a "
+        "wavelength of 0.91 m, now has a second angle that no method can rule out, so the estimate lists "
+        "both. Source 1, at 1.97 m, still has one.",
         before=_scene(*_PAIR),
         after=_scene(*_PAIR, spacing_m=0.75),
         step="array",
@@ -93,13 +94,14 @@ EXPERIMENTS: tuple[Experiment, ...] = (
     Experiment(
         name="overlap",
         title="Overlap two spectra",
-        question="One source moves right inside the band of another. No filter can part them. Can this receiver?",
-        change="Source 2 moves from 330 MHz to 156 MHz, inside the 143 to 161 MHz of source 1.",
+        question="One source moves right inside the band of another. No filter can part them. Can this "
+        "receiver?",
+        change="Source 2 moves from 185 MHz to 156 MHz, inside the 143 to 161 MHz of source 1.",
         watch="Whether each recovered spectrum keeps to its own source.",
-        answer="Yes. They arrive from different angles, so their steering vectors differ, and the decomposition "
-        "gives each its own autocorrelation. Both come back with the right width and power.",
-        before=_scene(*_PAIR),
-        after=_scene(_PAIR[0], (156, 6, 55)),
+        answer="Yes. They arrive from different angles, so their steering vectors differ, and the "
+        "decomposition gives each its own autocorrelation. Both come back with the right width and power.",
+        before=_scene(_PAIR[0], (185, 6, 55), band_hz=(120e6, 200e6)),
+        after=_scene(_PAIR[0], (156, 6, 55), band_hz=(120e6, 200e6)),
         step="spectra",
         source=1,
     ),
@@ -109,9 +111,10 @@ EXPERIMENTS: tuple[Experiment, ...] = (
         question="Two sources with the same ω cos θ give the same phase at every antenna. Are they now one?",
         change=f"Source 2 turns from 120° to {_MATCHING_DOA_DEG:.1f}°, where 430 MHz × cos θ equals the "
         "130 MHz × cos 40° of source 1.",
-        watch="The first differences. They coincide wherever two neighbours have the same delay, and only there.",
+        watch="The first differences. They coincide wherever two neighbours have the same delay, and only "
+        "there.",
         answer="To a plain array, yes. Here the delay lines turn each carrier by a different amount, so the "
-        "steering vectors still differ and both sources are recovered. That is why A2 asks only for a "
+        "steering vectors still differ and both sources are recovered. That is why the paper asks only for a "
         "different carrier or a different angle.",
         before=_scene((130, 18, 40), (430, 6, 120)),
         after=_scene((130, 18, 40), (430, 6, _MATCHING_DOA_DEG)),
@@ -121,15 +124,16 @@ EXPERIMENTS: tuple[Experiment, ...] = (
     Experiment(
         name="equal-spectra",
         title="Fold equal spectra together",
-        question="Two sources of equal bandwidth lie a whole multiple of fs apart, at very different angles. Can "
-        "the paper's method part them?",
-        change="Source 2 moves from 334 MHz to 320 MHz, which is 6 × 28 MHz above source 1. Both are 10 MHz wide.",
+        question="Two sources of equal bandwidth lie a whole multiple of fs apart, at very different "
+        "angles. Can the paper's method part them?",
+        change="Source 2 moves from 334 MHz to 320 MHz, which is 6 × 28 MHz above source 1. Both are 10 "
+        "MHz wide.",
         watch="The two autocorrelations, and whether the crosses stay on the true phases.",
         answer="No. After sampling their autocorrelations are the same, so any mixture of the two steering "
-        "vectors fits the tensor: Kruskal's condition fails. Choose the method ml, which fits the array's own "
-        "response, and both come back.",
-        before=_scene((152, 10, 118), (334, 10, 55)),
-        after=_scene((152, 10, 118), (320, 10, 55)),
+        "vectors fits the tensor: Kruskal's condition fails. Choose the method ml, which fits the array's "
+        "own response, and both come back.",
+        before=_scene((152, 10, 118), (334, 10, 55)).replace(seed=1),
+        after=_scene((152, 10, 118), (320, 10, 55)).replace(seed=1),
         step="factors",
         source=1,
         method="paper",
@@ -138,12 +142,12 @@ EXPERIMENTS: tuple[Experiment, ...] = (
         name="threshold",
         title="Lower the SNR past the threshold",
         question="The bound rises smoothly as the SNR falls. Does the error follow it all the way?",
-        change="The SNR goes from 0 dB to −26 dB.",
+        change="The SNR goes from 0 dB to −21 dB, on a receiver with long delays.",
         watch="The dots, one for each capture and source, against the lines of the bound.",
         answer="No. The bound describes only the top of the right peak. Below a threshold, noise raises some "
         "other peak above it, and the estimate jumps there: errors become many times the bound.",
         before=_SPREAD.replace(snr_db=0),
-        after=_SPREAD.replace(snr_db=-26),
+        after=_SPREAD.replace(snr_db=-21),
         step="bound",
         method="ml",
     ),

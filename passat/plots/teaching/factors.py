@@ -9,7 +9,7 @@ from ..style import ACCENT, DANGER, INK, MUTED, PAPER, Figure, Trace, axis, figu
 from .lesson import Factors
 from .parts import LEGEND_BELOW, Layout, heading, key, line, marks, on, panels
 
-_SLICES = 5
+_SLICES = 4
 _PHASE_AXIS: Layout = {
     "range": [-3.5, 3.5],
     "tickvals": np.linspace(-np.pi, np.pi, 5),
@@ -17,64 +17,57 @@ _PHASE_AXIS: Layout = {
 }
 
 
-def tensor_figure(tensor: ComplexArray) -> Figure:
-    """Some of the tensor's slices, above one of its fibres."""
-    max_lag, channels = len(tensor) // 2, tensor.shape[1]
-    tensor = tensor / (np.abs(tensor).max() or 1)
-    reach = _reach(np.linalg.norm(tensor, axis=(1, 2))[:, None])
-    shown = np.arange(min(_SLICES, max_lag + 1)) * max(reach // 16, 1)
-    gap = np.full((channels, 1), np.nan)
-    strip = np.hstack([part for lag in shown for part in (tensor[max_lag + lag].real, gap)])[:, :-1]
-    heat = {
-        "type": "heatmap",
-        "z": np.round(strip, 3),
-        "y": np.arange(1, channels + 1),
-        "zmin": -1,
-        "zmax": 1,
-        "colorscale": [[0, DANGER], [0.5, PAPER], [1, ACCENT]],
-        "colorbar": {"len": 0.42, "y": 0.79, "thickness": 10, "outlinewidth": 0, "tickvals": [-1, 0, 1]},
-        "hoverongaps": False,
-        "hovertemplate": "%{z}<extra></extra>",
+def tensor_figure(tensor: ComplexArray, factors: Factors) -> Figure:
+    """Some of the tensor's slices, each at full contrast, above the patterns that they are made of."""
+    max_lag = len(tensor) // 2
+    stride = max(_reach(np.linalg.norm(tensor, axis=(1, 2))[:, None]) // 16, 1)
+    lags = np.arange(min(_SLICES, max_lag + 1)) * stride
+    peaks = np.maximum(np.abs(tensor[max_lag + lags]).max(axis=(1, 2)), 1e-300)
+    slices = {
+        f"l = {lag}<br>peak {peak / peaks[0]:.2g}": tensor[max_lag + lag] / peak
+        for lag, peak in zip(lags, peaks, strict=True)
     }
-    lags = np.arange(-reach, reach + 1)
-    fibre = tensor[max_lag + lags, 0, 1]
-    real, imaginary = line(lags, fibre.real, INK, **on(2)), line(lags, fibre.imag, MUTED, 1.5, "dot", **on(2))
-    picked = marks(shown, tensor[max_lag + shown, 0, 1].real, ACCENT, size=9, **on(2))
-    frames = [
-        {"type": "rect", "x0": x - 0.5, "x1": x + channels - 0.5, "y0": 0.5, "y1": channels + 0.5}
-        | {"line": {"color": translucent(MUTED, 0.5), "width": 1}}
-        for x in np.arange(len(shown)) * (channels + 1)
+    patterns = {
+        f"source {source + 1}": np.outer(column, column.conj())
+        for source, column in zip(factors.sources, factors.true_columns.T, strict=True)
+    }
+    room = max(len(slices), len(patterns))
+    strips = [
+        _strip(matrices, room, panel) for panel, matrices in enumerate((slices, patterns), 1) if matrices
     ]
-    bare = {"showgrid": False, "showline": False, "fixedrange": True, "constrain": "domain"}
-    centres = np.arange(len(shown)) * (channels + 1) + (channels - 1) / 2
+    titles = ("Slices R(l) from the samples: real part", "The true patterns a aᴴ that they are made of")
     return figure(
-        [
-            heat,
-            real,
-            imaginary,
-            picked,
-            key(real, "real"),
-            key(imaginary, "imaginary"),
-            key(picked, "slices above"),
-        ],
-        annotations=[
-            heading(1, "Slices: the real part of R(l)"),
-            heading(2, "One entry, channels 1 and 2, at every lag"),
-        ],
-        shapes=frames,
-        legend=LEGEND_BELOW,
-        margin={"b": 76},
-        uirevision=f"tensor {channels} {reach}",
-        **panels(
-            (
-                {**bare, "tickvals": centres, "ticktext": [f"l = {lag}" for lag in shown]},
-                axis("Channel", **bare, range=[channels + 0.5, 0.5], tickvals=[1, channels], scaleanchor="x"),
-            ),
-            (axis("Lag l (samples)"), axis("Correlation")),
-            stacked=True,
-            gap=0.18,
-        ),
+        [trace for traces, _ in strips for trace in traces],
+        annotations=[heading(panel, title) for panel, title in enumerate(titles[: len(strips)], start=1)],
+        coloraxis={
+            "cmin": -1,
+            "cmax": 1,
+            "colorscale": [[0, DANGER], [0.5, PAPER], [1, ACCENT]],
+            "colorbar": {"len": 0.6, "thickness": 10, "outlinewidth": 0, "tickvals": [-1, 0, 1]},
+        },
+        **panels(*(axes for _, axes in strips), stacked=True, gap=0.2),
     )
+
+
+def _strip(
+    matrices: dict[str, ComplexArray], room: int, panel: int
+) -> tuple[list[Trace], tuple[Layout, Layout]]:
+    """Named matrices side by side, on axes that have room for a given number of them."""
+    size = len(next(iter(matrices.values())))
+    pitch = 1.15 * size
+    starts = pitch * np.arange(len(matrices))
+    traces = []
+    for start, matrix in zip(starts, matrices.values(), strict=True):
+        cells = {"z": np.round(matrix.real, 2), "x0": start + 0.5, "y0": 1, "coloraxis": "coloraxis"}
+        frame = start + size * np.array([0, 1, 1, 0, 0]), 0.5 + size * np.array([0, 0, 1, 1, 0])
+        traces += [
+            {"type": "heatmap", "hovertemplate": "%{z}<extra></extra>", **cells, **on(panel)},
+            line(*frame, translucent(MUTED, 0.5), 1, **on(panel)),
+        ]
+    bare = {"showgrid": False, "showline": False, "ticks": "", "fixedrange": True, "constrain": "domain"}
+    across = {"range": [-0.1, pitch * room], "tickvals": starts + size / 2, "ticktext": list(matrices)}
+    down = {"range": [size + 0.6, 0.4], "tickvals": [1, size], "scaleanchor": on(panel).get("xaxis", "x")}
+    return traces, (bare | across, axis("Channel", **bare, **down))
 
 
 def factors_figure(factors: Factors) -> Figure:
@@ -112,10 +105,11 @@ def factors_figure(factors: Factors) -> Figure:
     )
 
 
-def phases_figure(factors: Factors) -> Figure:
+def phases_figure(factors: Factors, focus: int = 0) -> Figure:
     """Each steering vector's phase across the channels, and its first and second differences."""
     traces = []
     for row, source in enumerate(factors.sources):
+        width, size = (2, 12) if source == focus else (0.7, 8)
         start = factors.true_columns[0, row]
         stages = zip(
             phase_differences(factors.true_columns[:, row] / start),
@@ -124,8 +118,10 @@ def phases_figure(factors: Factors) -> Figure:
         )
         for panel, (true, measured) in enumerate(stages, start=1):
             colour, places, true = source_colour(source), np.arange(1, len(true) + 1), wrap(true, 2 * np.pi)
-            traces.append(line(places, true, translucent(colour, 0.4), 1, **on(panel)))
-            traces += _true_and_measured(places, true, true + wrap(measured - true, 2 * np.pi), colour, panel)
+            traces.append(line(places, true, translucent(colour, 0.5), width, **on(panel)))
+            traces += _true_and_measured(
+                places, true, true + wrap(measured - true, 2 * np.pi), colour, panel, size
+            )
         traces.append(key(line([], [], source_colour(source), 4), f"source {source + 1}"))
     channels, unlabelled = len(factors.columns), {**_PHASE_AXIS, "showticklabels": False}
     return figure(
@@ -157,9 +153,15 @@ def _channel_axis(count: int) -> Layout:
 
 
 def _true_and_measured(
-    x: np.ndarray, true: FloatArray, measured: FloatArray, colour: str, panel: int, **more: str
+    x: np.ndarray,
+    true: FloatArray,
+    measured: FloatArray,
+    colour: str,
+    panel: int,
+    size: float = 11,
+    **more: str,
 ) -> list[Trace]:
-    size = 11 if len(x) <= 12 else 6
+    size = size if len(x) <= 12 else size / 2
     return [
         marks(x, true, colour, "square-open", size, **on(panel), **more),
         marks(x, measured, colour, "cross-thin", size, **on(panel), **more),

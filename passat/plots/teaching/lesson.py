@@ -1,8 +1,9 @@
 """One scene taken through the method, with every stage kept for showing."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -26,7 +27,7 @@ from ...simulation.array import simulate
 
 _SNR_GRID_DB = np.arange(-30.0, 31.0, 5.0)
 _MOST_CAPTURES_PER_SNR = 3
-_SNR_SCAN_WORK = 3_500_000
+_SNR_SCAN_WORK = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,21 +137,29 @@ class Lesson:
 
     @cached_property
     def snr_scan(self) -> SnrScan:
-        """Captures are as many as a fixed amount of work allows; for a long one that is a few SNRs only."""
         snrs = np.union1d(_SNR_GRID_DB, [self.scenario.snr_db])
         bounds = [crb(self.scenario.replace(snr_db=snr)) for snr in snrs]
-        affordable = batch_size(self.scenario, _SNR_SCAN_WORK) if self.scenario.sources else 0
-        each = min(max(affordable // len(_SNR_GRID_DB), 1), _MOST_CAPTURES_PER_SNR)
-        scorer, errors = Scorer(self.scenario), []
-        tried = _SNR_GRID_DB[:: -(-len(_SNR_GRID_DB) // affordable)] if affordable > 2 else ()
-        for place, snr in enumerate(tried):
-            trials = range(place * each, (place + 1) * each)
-            for found in trial_estimates(
-                self.scenario.replace(snr_db=snr), self.method, trials, True, self.max_lag
-            ):
-                matches = scorer.pair(found).matches if found else ()
-                errors += [(snr, m.source, m.carrier_error_hz, m.doa_error_deg) for m in matches]
-        return SnrScan(snrs, bounds, np.array(errors).reshape(-1, 4))
+        return SnrScan(
+            snrs,
+            bounds,
+            np.array(_errors(self.scenario.replace(snr_db=0), self.method, self.max_lag)).reshape(-1, 4),
+        )
+
+
+@lru_cache(maxsize=8)
+def _errors(scenario: Scenario, method: Method, max_lag: int | None) -> tuple[tuple[float, ...], ...]:
+    """As many captures as a fixed amount of work allows; for a long capture, that is a few SNRs or none."""
+    affordable = batch_size(scenario, _SNR_SCAN_WORK)
+    if affordable < 3 or not scenario.sources:
+        return ()
+    each = min(max(affordable // len(_SNR_GRID_DB), 1), _MOST_CAPTURES_PER_SNR)
+    scorer, errors = Scorer(scenario), []
+    for place, snr in enumerate(_SNR_GRID_DB[:: math.ceil(len(_SNR_GRID_DB) / affordable)]):
+        trials = range(place * each, (place + 1) * each)
+        for found in trial_estimates(scenario.replace(snr_db=snr), method, trials, True, max_lag):
+            matches = scorer.pair(found).matches if found else ()
+            errors += [(snr, m.source, m.carrier_error_hz, m.doa_error_deg) for m in matches]
+    return tuple(errors)
 
 
 def lessons_for(

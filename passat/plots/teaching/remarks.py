@@ -6,6 +6,7 @@ from ...estimation.paper import phase_differences, require_even_slots, usable_be
 from ...model.steering import phase_step
 from ...model.units import format_si
 from ...model.wording import join_words, name_sources
+from ...performance.assessment import nyquist_rate_hz
 from .geometry import other_angles_deg
 from .lesson import Lesson
 
@@ -14,8 +15,9 @@ def on_array(lesson: Lesson, focus: int) -> str:
     receiver, source = lesson.scenario.receiver, lesson.scenario.sources[focus]
     xi = float(phase_step(receiver, source.carrier_hz, np.radians(source.doa_deg)))
     text = (
-        f"Source {focus + 1} has a wavelength of {format_si(receiver.wave_speed_m_s / source.carrier_hz, 'm', 3)}, "
-        f"and d is {format_si(receiver.spacing_m, 'm', 3)}. From {source.doa_deg:.4g}° it gives ξ = {_radians(xi)}."
+        f"Source {focus + 1} has a wavelength of "
+        f"{format_si(receiver.wave_speed_m_s / source.carrier_hz, 'm', 3)}, and d is "
+        f"{format_si(receiver.spacing_m, 'm', 3)}. From {source.doa_deg:.4g}° it gives ξ = {_radians(xi)}."
     )
     others = other_angles_deg(receiver, source)
     if others:
@@ -31,11 +33,12 @@ def on_array(lesson: Lesson, focus: int) -> str:
 def on_band(lesson: Lesson, _focus: int) -> str:
     receiver = lesson.scenario.receiver
     width = receiver.band_hz[1] - receiver.band_hz[0]
+    nyquist = nyquist_rate_hz(receiver, lesson.scenario.real_samples)
     occupied = sum(source.occupied_hz for source in lesson.scenario.sources)
     return (
-        f"The band is {format_si(width)} wide, and the sources' widths add up to {format_si(occupied, digits=3)}. "
-        f"Sampling it whole takes a real ADC of {format_si(2 * width)} on each antenna; these run at "
-        f"{format_si(receiver.sample_rate_hz)}."
+        f"The band is {format_si(width)} wide, and the sources' widths add up to "
+        f"{format_si(occupied, digits=3)}. Sampling it whole takes {format_si(nyquist)} on each antenna; "
+        f"these ADCs run at {format_si(receiver.sample_rate_hz)}."
     )
 
 
@@ -61,8 +64,8 @@ def on_fold(lesson: Lesson, focus: int) -> str:
 def on_tensor(lesson: Lesson, _focus: int) -> str:
     lags, channels, _ = lesson.decomposition.tensor.shape
     return (
-        f"{channels} channels of {lesson.scenario.n_samples:,} samples become a tensor of {lags} × {channels} × "
-        f"{channels}, with L = {lags // 2}."
+        f"{channels} channels of {lesson.scenario.n_samples:,} samples become a tensor of {lags} × "
+        f"{channels} × {channels}, with L = {lags // 2}."
     )
 
 
@@ -95,9 +98,9 @@ def on_phases(lesson: Lesson, focus: int) -> str:
     carrier = float(measured / (2 * np.pi * bend))
     carrier -= period * round((carrier - (low + high) / 2) / period)
     return (
-        f"At n = {place + 1} the delays' second difference is {format_si(bend, 's', 3).replace('-', '−')}. That of source "
-        f"{focus + 1}'s phase is {_radians(2 * np.pi * bend * carrier)}, give or take whole turns"
-        f"{' and the mirror' if lesson.mirrored[focus] else ''}. This one value puts the carrier at "
+        f"At n = {place + 1} the delays' second difference is {_signed(format_si(bend, 's', 3))}. That of "
+        f"source {focus + 1}'s phase is {_radians(2 * np.pi * bend * carrier)}, give or take whole "
+        f"turns{' and the mirror' if lesson.mirrored[focus] else ''}. This one value puts the carrier at "
         f"{format_si(carrier)}; the truth is {format_si(lesson.scenario.sources[focus].carrier_hz)}."
     )
 
@@ -123,15 +126,22 @@ def on_bound(lesson: Lesson, focus: int) -> str:
     if not np.isfinite(bound.doa_std_deg[focus]):
         return bound.reason
     text = (
-        f"At {lesson.scenario.snr_db:.3g} dB the bound for source {focus + 1} is "
+        f"At {_signed(format(lesson.scenario.snr_db, '.3g'))} dB the bound for source {focus + 1} is "
         f"{format_si(bound.carrier_std_hz[focus], digits=2)} and {bound.doa_std_deg[focus]:.2g}°."
     )
     if any(source.locked for source in lesson.estimate.sources):
-        text += " locked falls below it by adding a fact that the bound leaves out: a band is centred on its carrier."
+        text += (
+            "The method locked can fall below it by adding a fact that the bound leaves out: a band is "
+            "centred on its carrier."
+        )
     if lesson.scenario.impairments.active:
         text += " Impairments are on, and the bound assumes ideal hardware."
     return text
 
 
 def _radians(value: float) -> str:
-    return f"{round(value, 2) + 0:.2f} rad".replace("-", "−")
+    return _signed(f"{round(value, 2) + 0:.2f} rad")
+
+
+def _signed(text: str) -> str:
+    return text.replace("-", "−")

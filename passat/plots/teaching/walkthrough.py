@@ -52,12 +52,13 @@ STAGES: dict[str, Stage] = {
     "array": Stage(
         "Array",
         "The array and its angle",
-        "Each antenna feeds a delay line Δ and one slow ADC. The angle θ is measured from the array's axis: at "
-        "0° a wave reaches the first antenna first, and 90° is broadside. A narrowband source looks the same "
-        "in every channel but for a phase, and those phases make up its steering vector a.",
+        "Each antenna feeds a delay line Δ and one slow ADC. The angle θ is measured from the array's "
+        "axis: at 0° a wave reaches the first antenna first, and 90° is broadside. A narrowband source "
+        "looks the same in every channel but for a phase, and those phases make up its steering vector a. "
+        "Antennas d apart give a phase step ξ.",
         (
-            r"a_n = e^{-j\,[\,(n-1)\,\xi \;+\; 2\pi f\,\Delta_n\,]}",
-            r"\xi = \frac{2\pi f\,d\,\cos\theta}{c}",
+            r"a_n = \exp(-j\,[\,(n-1)\,\xi + 2\pi f\,\Delta_n\,])",
+            r"\xi = \frac{2\pi f\,d\,\cos\,\theta}{c}",
         ),
         lambda lesson, focus: array_figure(lesson.scenario, focus),
         remarks.on_array,
@@ -92,19 +93,19 @@ STAGES: dict[str, Stage] = {
         "of the same K patterns, one for each source. Only their weights change with the lag, and those are "
         "the sources' autocorrelations r. White noise shows only on the diagonal at lag 0, and is removed.",
         (
-            r"\mathbf{R}(l) = \mathrm{E}\,[\,\mathbf{x}(t+l)\,\mathbf{x}^{\mathrm{H}}(t)\,]",
-            r"= \sum_{k=1}^{K} r_k(l)\,\mathbf{a}_k \mathbf{a}_k^{\mathrm{H}} + \sigma^2\,\delta(l)\,\mathbf{I}",
+            r"\mathbf{R}(l) = \text{E}\,[\,\mathbf{x}(t+l)\,\mathbf{x}^{\text{H}}(t)\,]",
+            r"= \sum_{k=1}^{K} r_k(l)\,\mathbf{a}_k \mathbf{a}_k^{\text{H}} + \sigma^2\,\delta(l)\,\mathbf{I}",
         ),
-        lambda lesson, _: tensor_figure(lesson.decomposition.tensor),
+        lambda lesson, _: tensor_figure(lesson.decomposition.tensor, lesson.factors),
         remarks.on_tensor,
     ),
     "factors": Stage(
         "CP factors",
         "The tensor comes apart",
-        "One matrix can be split into K terms in endless ways; a stack of them usually in just one. This CP "
-        "decomposition gives each source's autocorrelation and steering vector, already paired. Kruskal's "
-        "condition says when it is unique: it is enough that the steering vectors are independent and that no "
-        "two folded spectra have the same shape.",
+        "One matrix can be split into K terms in endless ways; a stack of them usually in just one. This "
+        "CP decomposition gives each source's autocorrelation and steering vector, already paired. "
+        "Kruskal's condition says when it is unique: it is enough that the steering vectors are "
+        "independent and that no two folded spectra have the same shape.",
         (
             r"\mathcal{R} = \sum_{k=1}^{K} \mathbf{r}_k \circ \mathbf{a}_k \circ \mathbf{a}_k^{*}",
             r"k_{\mathbf{R}} + 2\,k_{\mathbf{A}} \;\geq\; 2K + 2",
@@ -122,7 +123,7 @@ STAGES: dict[str, Stage] = {
             r"\beta^{(1)}_n = \eta_{n+1} - \eta_n = \xi + 2\pi f\,(\Delta_{n+1} - \Delta_n)",
             r"\beta^{(2)}_n = 2\pi f\,(\Delta_{n+2} - 2\Delta_{n+1} + \Delta_n)",
         ),
-        lambda lesson, _: phases_figure(lesson.factors),
+        lambda lesson, focus: phases_figure(lesson.factors, focus),
         remarks.on_phases,
     ),
     "spectra": Stage(
