@@ -21,7 +21,7 @@ from .performance.architectures import rival_receivers
 from .performance.assessment import assess
 from .performance.bound import Bound, crb
 from .performance.bound_map import bound_map
-from .performance.comparison import compare
+from .performance.comparison import compare, fault_by_fault
 from .performance.delays import design_delays
 from .performance.dense_bound import dense_crb
 from .performance.requirement import Requirement, fewest_antennas, shortest_capture
@@ -60,6 +60,7 @@ __all__ = [
     "estimate",
     "estimate_file",
     "experiment",
+    "fault_by_fault",
     "fewest_antennas",
     "html_report",
     "load_capture",

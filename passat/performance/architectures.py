@@ -1,5 +1,6 @@
 """The receivers that the paper sets itself against, each written as delays on shared antenna slots."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from math import ceil
 
@@ -9,11 +10,12 @@ from ..model.errors import InputError
 from ..model.impairments import Impairments
 from ..model.receiver import MAX_CHANNELS
 from ..model.scenario import MIN_SAMPLES, Scenario
+from ..model.units import format_si
 from .assessment import nyquist_rate_hz
 from .comparison import Contender, contenders
 
 PASSAT, DIRECT_AND_DELAYED, MULTICOSET, NYQUIST = "PASSAT", "Direct and delayed", "Multicoset", "Nyquist rate"
-CAVEAT = (
+_CAVEAT = (
     "This compares receivers under our estimator, not the algorithms of Kumar, Razul and See or of Ariananda "
     "and Leus. All have ideal hardware, and the same antennas, observation time and noise in each sample."
 )
@@ -61,3 +63,15 @@ def rival_receivers(scenario: Scenario, max_values: int | None = 2_000_000) -> t
     )
     undealt = replace(fast.assessment, adcs=len(antennas), delay_span_s=0.0)
     return (*slow, replace(fast, assessment=undealt))
+
+
+def rival_notes(scenario: Scenario, rivals: Sequence[Contender]) -> list[str]:
+    """What must be said wherever the comparison is shown."""
+    ours = rivals[0]
+    if ours.scenario.n_samples == scenario.n_samples:
+        return [_CAVEAT]
+    cut = format_si(ours.assessment.observation_s, "s", 3)
+    return [
+        _CAVEAT,
+        f"All listen for only {cut}, which keeps the Nyquist-rate capture small enough to simulate.",
+    ]

@@ -1,6 +1,7 @@
 """The bound for a source at every carrier and angle, which shows where a receiver is blind."""
 
 from dataclasses import dataclass
+from math import isfinite
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +22,16 @@ class BoundMap:
     doas_deg: FloatArray
     carrier_std_hz: FloatArray
     doa_std_deg: FloatArray
+
+    def rows(self) -> list[dict[str, float | None]]:
+        """One flat row per cell, for CSV, JSON or a data frame. None stands where there is no bound."""
+        places = np.meshgrid(self.carriers_hz, self.doas_deg)
+        cells = np.stack([*places, self.carrier_std_hz, self.doa_std_deg], axis=-1).reshape(-1, 4)
+        names = ("carrier_hz", "doa_deg", "carrier_std_hz", "doa_std_deg")
+        return [
+            {name: each if isfinite(each) else None for name, each in zip(names, cell, strict=True)}
+            for cell in cells.tolist()
+        ]
 
 
 def map_axes(scenario: Scenario) -> tuple[FloatArray, FloatArray]:

@@ -6,6 +6,7 @@ from math import degrees, isfinite, pi, sqrt
 from typing import Any
 
 from ..model.errors import InputError
+from ..model.impairments import Impairments
 from ..model.result import Method
 from ..model.scenario import Scenario
 from ..model.steering import PSI_SCALE
@@ -15,6 +16,17 @@ from .totals import Interval, Totals
 
 # For each quantity that a designer reads: its measure, and what turns that measure's root into its unit.
 QUANTITIES = {"carrier_hz": ("psi", PSI_SCALE / (2 * pi)), "doa_deg": ("theta", degrees(1))}
+_FAULTS = {
+    "Delay error": ("delay_error_s", "delay_error_known"),
+    "Gain mismatch": ("gain_error_db",),
+    "Phase mismatch": ("phase_error_deg",),
+    "Position error": ("position_error_m",),
+    "Coupling": ("coupling_db",),
+    "Bits and clipping": ("adc_bits", "adc_headroom_db"),
+    "Jitter": ("jitter_s",),
+    "ADC bandwidth": ("adc_bandwidth_hz",),
+    "Echo": ("echo_db", "echo_delay_s", "echo_doa_deg"),
+}
 
 
 def rms(quantity: str, summed_square: float, scenario: Scenario) -> float:
@@ -87,3 +99,17 @@ def compare(
         )
         finished.append(replace(entrant, totals=result.points[0].totals))
     return tuple(finished) or tuple(designs)
+
+
+def fault_by_fault(scenario: Scenario) -> dict[str, Scenario]:
+    """An error budget for `compare`: the scene on ideal hardware, with each fault alone, and with all."""
+    faults, ideal = scenario.impairments, Impairments()
+    alone = {
+        name: Impairments(
+            hardware_seed=faults.hardware_seed, **{each: getattr(faults, each) for each in fields}
+        )
+        for name, fields in _FAULTS.items()
+        if set(fields) & set(faults.active)
+    }
+    budget = {"Ideal hardware": ideal, **alone, **({"All together": faults} if len(alone) > 1 else {})}
+    return {name: scenario.replace(impairments=each) for name, each in budget.items()}

@@ -108,7 +108,9 @@ def _require_possible(receiver: Receiver, limits: _Limits) -> None:
         raise InputError("any two delays lie on a straight line, so telling the carrier takes three channels")
     step_s, width_hz = limits.step_s or 0, _band_width_hz(receiver)
     if step_s > limits.max_delay_s * (1 + 1e-9):
-        raise InputError(f"is longer than the longest delay, {format_si(limits.max_delay_s, 's')}", "step_s")
+        raise InputError(
+            f"the step is longer than the longest delay, {format_si(limits.max_delay_s, 's')}", "step_s"
+        )
     if step_s * width_hz >= 1:
         raise InputError(
             f"with steps of {format_si(step_s, 's')}, carriers {format_si(1 / step_s)} apart look exactly "

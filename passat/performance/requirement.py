@@ -1,7 +1,7 @@
 """From the accuracy wanted to the least receiver that gives it."""
 
 from dataclasses import dataclass
-from math import ceil, isfinite
+from math import ceil, hypot, isfinite, sqrt
 from numbers import Real
 from typing import Self
 
@@ -18,10 +18,10 @@ from .bound import crb
 from .delays import design_delays
 
 FEWEST_ANTENNAS = 3
-_RATE_OVER_BANDWIDTH = 1.25
+_RATE_OVER_BANDWIDTH = 1.4
 _SPACING_WAVELENGTHS = 0.45
 _DEFAULT_DELAY_CYCLES = 2.5
-_FEWEST_SAMPLES = 32
+_FEWEST_SAMPLES = 128
 _SEARCH_EFFORT = 0.2
 # Energy by which a source must stand above its highest sidelobe for outliers to be rare; see `_needs`.
 _SAFE_ENERGY = 60
@@ -58,13 +58,13 @@ class Requirement(Frozen):
         if high - low < 1e-9:
             raise InputError("the band's upper edge must lie above its lower edge", "band_hz")
         if self.bandwidth_hz > high - low:
-            raise InputError(f"is wider than the band, {format_si(high - low)}", "bandwidth_hz")
+            raise InputError(f"the source is wider than the band, {format_si(high - low)}", "bandwidth_hz")
         if self.carrier_std_hz is None and self.doa_std_deg is None:
             raise InputError("give the accuracy wanted for the carrier, the angle or both")
         if not 0 <= self.sector_deg[0] <= self.sector_deg[1] <= 180:
             raise InputError("should be two rising angles from 0° to 180°", "sector_deg")
         if not low <= self.hardest_carrier_hz <= high:
-            raise InputError("should lie in the band", "lowest_carrier_hz")
+            raise InputError("the lowest carrier should lie in the band", "lowest_carrier_hz")
         return self
 
     @property
@@ -152,6 +152,9 @@ def _needs(requirement: Requirement, scenario: Scenario) -> tuple[float, str]:
     The bound is reached only above a threshold. With g the SNR of the beam within the source's band, the
     log-likelihood of a sidelobe of likeness ρ falls short by about (1 − ρ²) g² / (1 + g) in each of the B T
     independent values, and the sum of that must be large.
+
+    Real delays measure the centroid of what the source happened to send, which wanders about the carrier by
+    B / √(12 B T). The bound leaves that out, so it is added.
     """
     found, share = assess(scenario), 1 / _RATE_OVER_BANDWIDTH
     beam = found.adcs * 10 ** (requirement.snr_db / 10) / share
@@ -160,8 +163,9 @@ def _needs(requirement: Requirement, scenario: Scenario) -> tuple[float, str]:
         "the least that the estimator needs": float(_FEWEST_SAMPLES),
         "the need to tell a source this weak from noise and sidelobes": _SAFE_ENERGY / margin,
     }
+    wander_hz = requirement.bandwidth_hz / sqrt(12 * share * scenario.n_samples)
     for cause, bound, wanted in (
-        ("the accuracy of the carrier", found.carrier_bound_hz, requirement.carrier_std_hz),
+        ("the accuracy of the carrier", hypot(found.carrier_bound_hz, wander_hz), requirement.carrier_std_hz),
         ("the accuracy of the angle", found.doa_bound_deg, requirement.doa_std_deg),
     ):
         if wanted is not None:

@@ -1,0 +1,209 @@
+"""`passat design`."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..io.documents import dumps, save, to_document
+from ..io.tables import rows_to_csv
+from ..model.errors import InputError
+from ..model.receiver import SPEED_OF_LIGHT_M_S
+from ..model.result import METHODS
+from ..model.scenario import Scenario
+from ..performance import readout
+from ..performance.architectures import rival_notes, rival_receivers
+from ..performance.bound_map import bound_map
+from ..performance.comparison import Contender, compare, contenders, fault_by_fault
+from ..performance.delays import design_delays
+from ..performance.requirement import Requirement, fewest_antennas, shortest_capture
+from .shared import HERTZ, OUTPUT, SCENARIO, SECONDS, format_table, progress_bar
+
+_NOT_MET = 1
+_EVERYTHING = readout.COST | readout.DELAYS | readout.BOUNDS
+_Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+
+
+class _DelaysByDefault(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        named = not args or args[0] in self.commands or args[0] in ctx.help_option_names
+        return super().parse_args(ctx, args if named else ["delays", *args])
+
+
+@click.group("design", cls=_DelaysByDefault)
+def command() -> None:
+    """Choose delays, size a receiver, and compare designs.
+
+    `passat design SCENARIO` is short for `passat design delays SCENARIO`. A scenario is a preset's name, a
+    scenario file or a share link.
+    """
+
+
+def _trial_options(trials: int, json_help: str = "Print JSON.") -> _Decorator:
+    options = (
+        click.option(
+            "--trials", type=click.IntRange(0), default=trials, show_default=True, help="Of each design."
+        ),
+        click.option("--method", type=click.Choice(METHODS), default="ml", show_default=True),
+        click.option("--unknown-count", is_flag=True, help="Let the estimator count the sources."),
+        click.option("--json", "form", flag_value="json", help=json_help),
+        click.option("--csv", "form", flag_value="csv", help="Print CSV."),
+    )
+
+    def decorate(function: Callable[..., None]) -> Callable[..., None]:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return decorate
+
+
+def _print_rows(rows: list[dict[str, Any]], form: str) -> None:
+    click.echo(
+        json.dumps(rows, indent=2) if form == "json" else rows_to_csv(rows).replace("\r\n", "\n").rstrip()
+    )
+
+
+def _print_table(table: list[list[str]], notes: Sequence[str]) -> None:
+    click.echo("\n".join([format_table(table[0], table[1:]), "", *notes]))
+
+
+def _report(
+    designs: Sequence[Contender],
+    options: Mapping[str, Any],
+    notes: Sequence[str],
+    shown: readout.Lines = _EVERYTHING,
+) -> None:
+    """Try the designs, and print them side by side."""
+    trials = options["trials"]
+    with progress_bar(trials * len(designs), "Trying", "trials") as bar:
+        designs = compare(
+            designs,
+            trials,
+            options["method"],
+            not options["unknown_count"],
+            lambda done: bar.update(done - bar.n),
+        )
+    if options["form"]:
+        _print_rows([each.row() for each in designs], options["form"])
+        click.echo("\n".join(notes), err=True)
+    else:
+        lines = shown | (readout.MEASURED if trials else {})
+        _print_table(readout.readout(designs, lines), notes)
+
+
+@command.command()
+@click.argument("scenario", type=SCENARIO)
+@click.option(
+    "--max-delay", "--max-delay-s", type=SECONDS, default="5 ns", show_default=True, help="The longest line."
+)
+@click.option("--step", "--step-s", type=SECONDS, help="Make every delay a whole multiple of this.")
+@click.option(
+    "--max-sidelobe", type=float, help="From 0.3 to 0.98.  [default: 0.75, or the nearest possible]"
+)
+@click.option("--effort", type=float, default=1.0, show_default=True, help="Scales the time spent searching.")
+@click.option("-o", "--output", type=OUTPUT, help="Save the designed receiver.")
+@click.option("--save-scenario", type=OUTPUT, help="Save the scenario with the designed receiver.")
+@_trial_options(0, "Print the designed receiver's file, and run no trials.")
+def delays(scenario: Scenario, max_delay: float, **options: Any) -> None:
+    """Choose delays for a low carrier bound and low sidelobes."""
+    receiver = design_delays(scenario, max_delay, options["step"], options["max_sidelobe"], options["effort"])
+    designed = scenario.replace(receiver=receiver)
+    if options["output"]:
+        save(receiver, options["output"])
+    if options["save_scenario"]:
+        save(designed, options["save_scenario"])
+    before, after = contenders({"Before": scenario, "After": designed})
+    notes = [f"Delays: {readout.delays_text(designed)}", *readout.delay_notes(before, after, max_delay)]
+    if options["form"] == "json":
+        click.echo(dumps(receiver), nl=False)
+        click.echo("\n".join(notes[1:]), err=True)
+    else:
+        _report([before, after], options, notes)
+
+
+@command.command()
+@click.option("--band", "band_hz", type=HERTZ, nargs=2, required=True, help="Its lower and upper edges.")
+@click.option("--bandwidth", "bandwidth_hz", type=HERTZ, required=True, help="Of the widest source.")
+@click.option("--snr", "snr_db", type=float, required=True, help="In dB, of one source in one channel.")
+@click.option("--carrier-std", "carrier_std_hz", type=HERTZ, help="The carrier's standard error wanted.")
+@click.option("--doa-std", "doa_std_deg", type=float, help="The angle's standard error wanted, in degrees.")
+@click.option(
+    "--time", "observation_s", type=SECONDS, help="Find the fewest antennas for this observation time."
+)
+@click.option("--antennas", type=int, help="Find the shortest capture for this many.  [default: 8]")
+@click.option(
+    "--sector", "sector_deg", type=float, nargs=2, default=(30, 150), show_default=True, help="Degrees."
+)
+@click.option(
+    "--lowest-carrier", "lowest_carrier_hz", type=HERTZ, help="Down to which the accuracy must hold."
+)
+@click.option("--max-delay", "max_delay_s", type=SECONDS, help="[default: 2.5 over the band's width]")
+@click.option("--max-antennas", type=int, default=32, show_default=True)
+@click.option("--wave-speed", "wave_speed_m_s", type=float, default=SPEED_OF_LIGHT_M_S, help="In m/s.")
+@click.option("-o", "--output", type=OUTPUT, help="Save the design as a scenario, if there is one.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+def require(
+    observation_s: float | None, antennas: int | None, output: Path | None, as_json: bool, **wanted: Any
+) -> None:
+    """Find the fewest antennas or the shortest capture. Exits with 1 if no design will do."""
+    if observation_s is not None and antennas is not None:
+        raise InputError("give --time or --antennas, and the other is found")
+    requirement = Requirement(**wanted)
+    if observation_s is not None:
+        proposal = fewest_antennas(requirement, observation_s)
+    else:
+        proposal = shortest_capture(
+            requirement, min(8, requirement.max_antennas) if antennas is None else antennas
+        )
+    scenario = proposal.scenario
+    design = Contender("Proposed" if proposal.met else "Nearest", scenario, proposal.assessment)
+    if output and proposal.met:
+        save(scenario, output)
+    if as_json:
+        verdict = {"met": proposal.met, "reason": proposal.reason, "design": design.row()}
+        click.echo(json.dumps(verdict | {"scenario": to_document(scenario)}, indent=2))
+    else:
+        notes = [proposal.reason, *readout.proposal_notes(proposal)]
+        _print_table(readout.readout([design], _EVERYTHING), notes)
+    if not proposal.met:
+        raise click.exceptions.Exit(_NOT_MET)
+
+
+@command.command("compare")
+@click.argument("a", type=SCENARIO)
+@click.argument("b", type=SCENARIO)
+@_trial_options(100)
+def compare_two(a: Scenario, b: Scenario, **options: Any) -> None:
+    """Set two scenarios side by side."""
+    _report(contenders({"A": a, "B": b}), options, [readout.IDEAL_HARDWARE])
+
+
+@command.command()
+@click.argument("scenario", type=SCENARIO)
+@_trial_options(100)
+def faults(scenario: Scenario, **options: Any) -> None:
+    """Measure the error that each impairment causes alone."""
+    _report(contenders(fault_by_fault(scenario)), options, [readout.IDEAL_HARDWARE], readout.BOUNDS)
+
+
+@command.command()
+@click.argument("scenario", type=SCENARIO)
+@_trial_options(50)
+def receivers(scenario: Scenario, **options: Any) -> None:
+    """Compare PASSAT with three other receivers."""
+    rivals = rival_receivers(scenario)
+    _report(rivals, options, rival_notes(scenario, rivals), readout.COST | readout.BOUNDS)
+
+
+@command.command("map")
+@click.argument("scenario", type=SCENARIO)
+@click.option("--source", type=click.IntRange(1), default=1, show_default=True, help="Which moves, from 1.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of CSV.")
+def map_bound(scenario: Scenario, source: int, as_json: bool) -> None:
+    """Print the bound for one source at every carrier and angle."""
+    if source > len(scenario.sources):
+        raise InputError(f"the scene has {len(scenario.sources)} sources", "--source")
+    _print_rows(bound_map(scenario, source - 1).rows(), "json" if as_json else "csv")

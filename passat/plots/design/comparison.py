@@ -1,0 +1,88 @@
+"""Designs against one another."""
+
+from collections.abc import Sequence
+
+from ...performance.comparison import Contender
+from ...performance.readout import error_text
+from ...performance.requirement import Proposal
+from .. import style
+from ..style import Figure
+from .parts import QUANTITY_NAMES, QUANTITY_UNITS, ends, error_bars, finite, log_axis, with_unit
+
+
+def comparison_figure(designs: Sequence[Contender], quantity: str = "carrier_hz") -> Figure:
+    """A row for each design: its bound on "carrier_hz" or "doa_deg", and its measured RMS error."""
+    names = [style.plain(each.name) for each in designs]
+    bounds = [finite(each.bound(quantity)) for each in designs]
+    errors = [each.error(quantity) for each in designs]
+    measured = [each.value if each else None for each in errors]
+    bound = {
+        "x": bounds,
+        "name": "Bound",
+        "marker": {"symbol": "line-ns", "size": 18, "line": {"color": style.INK, "width": 2}},
+    }
+    error = {
+        "x": measured,
+        "name": "Measured, with its 95% interval",
+        "error_x": error_bars(errors, style.ACCENT),
+        "marker": {
+            "color": style.ACCENT,
+            "size": 9,
+            "symbol": ["circle-open" if each.totals.failed else "circle" for each in designs],
+        },
+    }
+    traces = [
+        {
+            **trace,
+            "y": names,
+            "mode": "markers",
+            "hovertext": [error_text(quantity, value) for value in values],
+            "hovertemplate": "%{y}: %{hovertext}<extra></extra>",
+        }
+        for trace, values in ((bound, bounds), (error, measured))
+    ]
+    title = f"RMS {QUANTITY_NAMES[quantity].lower()} error"
+    return style.figure(
+        traces,
+        showlegend=True,
+        uirevision=str(names),
+        margin={"r": 28},
+        xaxis=log_axis(title, [*bounds, *ends(errors)], QUANTITY_UNITS[quantity]),
+        yaxis={
+            "type": "category",
+            "categoryarray": names,
+            "range": [len(names) - 0.5, -0.5],
+            "fixedrange": True,
+            "ticklabelstandoff": 6,
+            "tickfont": {"size": 12, "color": style.INK},
+        },
+    )
+
+
+def trade_off_figure(options: Sequence[Proposal], chosen: Proposal | None = None) -> Figure:
+    """Observation time against antennas, for the shortest captures that meet a requirement."""
+
+    def trace(proposals: Sequence[Proposal], name: str, **look: object) -> style.Trace:
+        met = [each.assessment for each in proposals if each.met]
+        return {
+            "x": [each.antennas for each in met],
+            "y": [each.observation_s for each in met],
+            "name": name,
+            "hovertext": [with_unit(each.observation_s, "s") for each in met],
+            "hovertemplate": "%{x} antennas, %{hovertext}<extra></extra>",
+            **look,
+        }
+
+    ring = {"symbol": "circle-open", "size": 16, "color": style.INK, "line": {"width": 2}}
+    traces = [
+        trace(options, "Shortest capture", mode="lines+markers", line={"color": style.ACCENT}),
+        trace([chosen] if chosen else [], "Proposed", mode="markers", marker=ring),
+    ]
+    times = [time for each in traces for time in each["y"]]
+    return style.figure(
+        traces,
+        showlegend=True,
+        xaxis=style.axis("Antennas", rangemode="tozero", visible=bool(times)),
+        yaxis=log_axis("Observation time", times, "s", margin=1.6),
+        annotations=[] if times else [style.caption("No design meets the requirement", 0.5, 0.5)],
+    )
