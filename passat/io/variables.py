@@ -107,9 +107,8 @@ def _found(arrays: Mapping[str, Stored], request: Request) -> list[str]:
     if len(numbered) > 1 and len({re.sub(r"\d+", "", name) for name in numbered}) == 1:
         return sorted(numbered, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), name))
     if len(vectors) > 1:
-        raise Unsettled(
-            "the file holds no matrix; name one vector per channel, with commas", "variable", vectors
-        )
+        problem = f"the file holds no matrix; name a vector for each channel from {', '.join(vectors[:20])}"
+        raise Unsettled(problem, "variable")
     if not vectors:
         raise InputError(f"the file holds no numeric array of at least {MIN_SAMPLES} samples")
     return vectors

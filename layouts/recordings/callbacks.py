@@ -1,0 +1,149 @@
+"""What the Recordings view does."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from dash import ClientsideFunction, Dash, Input, Output, State, html, no_update
+
+from passat import InputError, preset
+from passat.io.documents import dumps
+from passat.io.options import Unsettled
+from passat.io.results import estimate_json, sources_csv, spectra_csv
+from passat.plots.evidence import evidence_figure
+from passat.plots.scatter import scatter_figure
+from passat.plots.spectra import spectra_figure
+from passat.plots.summaries import SOURCE_HEADER, receiver_summary, source_rows
+
+from ..compute import run_heavy
+from ..scene import read_scene
+from ..widgets import hint, notice, reports, table, warning_list
+from . import calibration, jobs, storage
+from .page import CAPTURE_FORMATS, RESULT_FILES
+from .questions import COMPANIONS, QUESTIONS
+from .routes import visitor
+from .state import STATE, on_click, with_receiver
+
+_EXAMPLE = "example.sigmf"
+_EXAMPLE_SAMPLES = 20_000
+
+
+def register(app: Dash) -> None:
+    app.clientside_callback(ClientsideFunction("recordings", "follow"), Input(*STATE))
+    app.clientside_callback(ClientsideFunction("recordings", "fetchFile"), Input("recordings-ready", "data"))
+    app.callback(
+        Output("recordings-questions", "verdict"),
+        Output("recordings-welcome", "hidden"),
+        Output("recordings-found", "hidden"),
+        Output("recordings-sources", "children"),
+        Output("recordings-files", "data"),
+        *(Output(f"recordings-{name}", "figure") for name in ("scatter", "evidence", "spectra")),
+        Input(*STATE),
+        running=[(Output("recordings-working", "hidden"), False, True)],
+    )(_analyse)
+    state, scene, form = State(*STATE), State("scene", "data"), State("recordings-format", "value")
+    ready = ("recordings-ready", "data")
+    on_click(app, "recordings-example", STATE)(_example)
+    on_click(app, "recordings-scene-receiver", STATE, state, scene)(_use_scene_receiver)
+    on_click(app, "recordings-keep", STATE, state, State("recordings-files", "data"))(_keep_receiver)
+    on_click(app, "recordings-save-scene", ready, scene, form)(_save_scene)
+    on_click(app, "recordings-save-recording", ready, state, form)(_save_recording)
+    calibration.register(app)
+
+
+def _analyse(state: Any) -> tuple[Any, ...]:
+    """After an error the old result is hidden, since it belongs to another file or another reading of it."""
+    nothing = (False, True, None, None, no_update, no_update, no_update)
+    if not isinstance(state, dict) or not state.get("upload"):
+        return {}, *nothing
+    try:
+        analysis = run_heavy(jobs.analyse, jobs.reading_of(state))
+    except InputError as error:
+        return _verdict(error), *nothing
+    receiver, result = analysis.receiver, analysis.estimate
+    texts = (estimate_json(result), sources_csv(result), spectra_csv(result), dumps(receiver))
+    figures = (scatter_figure(receiver, [result]), evidence_figure(result), spectra_figure(receiver, result))
+    for figure in figures:  # A zoom on one recording would hide the next.
+        figure["layout"]["uirevision"] = state["upload"]
+    return {}, True, False, _sources(analysis), dict(zip(RESULT_FILES, texts, strict=True)), *figures
+
+
+def _verdict(error: InputError) -> dict[str, Any]:
+    """An error as the form shows it: beside the answer at fault, or above the questions that settle it."""
+    field = error.field.removeprefix("receiver.").partition(".")[0]
+    reason = error.reason.replace("raise --max-bytes", "use the command line")
+    sentence = f"{reason[:1].upper()}{reason[1:]}."
+    if isinstance(error, Unsettled):
+        asked = [name for option in error.options for name in (option, *COMPANIONS.get(option, ()))]
+        choices = {error.options[0]: error.choices[:200]} if error.choices else {}
+        return {
+            "message": sentence,
+            "asked": [name for name in asked if name in QUESTIONS],
+            "choices": choices,
+        }
+    if field in QUESTIONS:
+        return {"asked": [field], "errors": {field: sentence}}
+    return {"message": f"{error.field}: {reason}." if error.field else sentence, "failed": True}
+
+
+def _sources(analysis: jobs.Analysis) -> list[Any]:
+    rows = [
+        (html.Span(number, className="source-number", style={"--tint": f"var(--source-{index % 8})"}), *cells)
+        for index, (number, *cells) in enumerate(source_rows(analysis.estimate))
+    ]
+    return [
+        hint(f"{analysis.summary}. {receiver_summary(analysis.receiver)}."),
+        table(SOURCE_HEADER, rows, "Sources") if rows else notice("No source stands out from the noise."),
+        *warning_list(analysis.estimate.warnings),
+    ]
+
+
+def _stored(name: str, n_bytes: int, write: Callable[[Any, Path], None], value: Any) -> storage.Upload:
+    """A file that a job makes, kept like an upload."""
+    upload = storage.reserve(visitor(), {name: n_bytes})
+    try:
+        run_heavy(write, value, upload.files / name)
+    except BaseException:
+        upload.remove()
+        raise
+    return upload.as_written()
+
+
+@reports("recordings-source-error")
+def _example() -> dict[str, Any]:
+    scene = preset("starter").replace(n_samples=_EXAMPLE_SAMPLES, delay_model="true")
+    room = jobs.export_bytes(scene.n_samples * scene.receiver.n_channels)
+    upload = _stored(_EXAMPLE, room, jobs.write_simulated, scene)
+    return {"upload": upload.token, "names": [f"{_EXAMPLE} (simulated)"]}
+
+
+@reports("recordings-source-error")
+def _use_scene_receiver(state: Any, scene: Any) -> dict[str, Any]:
+    return with_receiver(state, "the scene's receiver", dumps(read_scene(scene).receiver))
+
+
+@reports("recordings-source-error")
+def _keep_receiver(state: Any, files: Any) -> dict[str, Any]:
+    document = files.get("passat-receiver.json") if isinstance(files, dict) else None
+    return with_receiver(state, "the receiver kept", document, settled=True)
+
+
+def _ending(form: Any) -> str:
+    if not isinstance(form, str) or form not in CAPTURE_FORMATS:
+        raise InputError("choose a format")
+    return form
+
+
+@reports("recordings-save-error")
+def _save_scene(data: Any, form: Any) -> str:
+    scene = read_scene(data)
+    room = jobs.export_bytes(scene.n_samples * scene.receiver.n_channels)
+    return _stored(f"passat-scene{_ending(form)}", room, jobs.write_simulated, scene).token
+
+
+@reports("recordings-save-error")
+def _save_recording(state: Any, form: Any) -> str:
+    reading = jobs.reading_of(state)
+    return _stored(
+        f"passat-capture{_ending(form)}", jobs.max_export_bytes(), jobs.write_converted, reading
+    ).token
