@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from ..model.result import EstimateWarning
 from ..model.units import format_si
 from .counting import Count
-from .findings import Finding, fits_poorly
+from .findings import Finding
 
 _STRAINED_ABOVE = 4.0
+_NEGLIGIBLE_RESIDUAL = 1e-3  # of the total power
 
 # Each rule: a code, which sources it is about, and what to say after naming them.
 _RULES: tuple[tuple[str, Callable[[Finding], bool], str], ...] = (
@@ -55,17 +56,20 @@ _RULES: tuple[tuple[str, Callable[[Finding], bool], str], ...] = (
 )
 
 
-def cautions(
-    findings: Sequence[Finding], count: Count, trial: int, left_out: int
-) -> Iterator[EstimateWarning]:
+def cautions(findings: Sequence[Finding], count: Count, left_out: int) -> Iterator[EstimateWarning]:
     """Warnings for the findings as they will be reported. `left_out` plain sources were not asked for."""
     for code, applies, text in _RULES:
         if about := tuple(index for index, found in enumerate(findings) if applies(found)):
             yield _about(code, findings, about, text)
     yield from _ambiguities(findings)
-    yield from _misfits(findings, count, trial)
+    yield from _misfits(findings, count)
     yield from _counts(findings, left_out)
-    if not count.diagnosis.fit.converged[trial] and not any(found.faint for found in findings):
+    if len(findings) >= count.diagnosis.data.n_channels:
+        text = (
+            "There are as many sources as channels, or more. Some may be merged, or hidden behind the others."
+        )
+        yield EstimateWarning("crowded", text)
+    if not count.diagnosis.fit.converged[count.trial] and not any(found.faint for found in findings):
         yield EstimateWarning(
             "no_convergence", "The fit did not settle, so its errors may be larger than stated."
         )
@@ -90,8 +94,10 @@ def _ambiguities(findings: Sequence[Finding]) -> Iterator[EstimateWarning]:
             yield _about("ambiguous_carrier", findings, (index,), text)
 
 
-def _misfits(findings: Sequence[Finding], count: Count, trial: int) -> Iterator[EstimateWarning]:
+def _misfits(findings: Sequence[Finding], count: Count) -> Iterator[EstimateWarning]:
     diagnosis = count.diagnosis
+    deviations, mean_square = (values[count.trial] for values in diagnosis.residual_excess)
+    negligible = (_NEGLIGIBLE_RESIDUAL / diagnosis.fit.noise[count.trial].mean()) ** 2
     if findings and not diagnosis.data.manifold.basis[1].any():
         about = tuple(index for index, found in enumerate(findings) if not found.source.locked)
         text = "delays on a straight line cannot tell carrier from angle, so neither is known."
@@ -104,7 +110,7 @@ def _misfits(findings: Sequence[Finding], count: Count, trial: int) -> Iterator[
             "Calibration, echoes or a nearby source may be the cause."
         )
         yield _about("poor_fit", findings, about, text)
-    elif fits_poorly(diagnosis, trial) and not any(found.copy for found in findings):
+    elif deviations > 8 and mean_square > max(0.05, negligible) and not any(found.copy for found in findings):
         text = "The sources and white noise leave part of the samples unexplained; errors may be larger than stated."
         yield EstimateWarning("poor_fit", text)
     if count.echoes and not any(found.copy for found in findings):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model.arrays import BoolArray, FloatArray
-from .diagnosis import COPY_ABOVE, Diagnosis, detection_threshold
+from .diagnosis import Diagnosis, detection_threshold
 from .likelihood import Data, Fit
 from .maximise import maximise, with_new_spectra
 from .scan import best_candidate
@@ -13,57 +13,76 @@ from .scan import best_candidate
 MAX_SOURCES = 24
 _ALIKE = 0.9
 _TRIAL_STEPS = 12
-_MAX_ECHO_ROUNDS = 3
+_MAX_COPIES = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Count:
-    """A fit, the score of the best candidate left out of it, and whether echoes were set aside."""
+    """One trial of a finished fit, the score of the best candidate left out, and whether it had echoes."""
 
     diagnosis: Diagnosis
+    trial: int = 0
     next_score: float | None = None
     echoes: bool = False
 
 
 def plainly_right(diagnosis: Diagnosis) -> BoolArray:
     """Which trials of a batch have a fit that leaves nothing for `settle` to mend."""
-    threshold = detection_threshold(diagnosis.data)
-    faults = (diagnosis.scores < threshold) | (diagnosis.misfit > 0) | (diagnosis.copied > COPY_ABOVE)
+    faults = (
+        (diagnosis.scores < detection_threshold(diagnosis.data)) | (diagnosis.misfit > 0) | diagnosis.copies
+    )
     faults |= (diagnosis.likeness > 0.98).any(axis=2) | (diagnosis.rival_scores > 1).any(axis=2)
     return diagnosis.fit.converged & ~faults.any(axis=1) & (diagnosis.residual_excess[0] < 4)
 
 
 def settle(data: Data, fit: Fit, wanted: int | None) -> Count:
     """Prune what the samples do not support, then add what they do, and at least up to `wanted`."""
-    threshold = detection_threshold(data)
     most = min(max(2 * data.n_channels - 3, (wanted or 0) + 2), MAX_SOURCES)
-    current = _pruned(_on_best_lobes(Diagnosis(data, fit)))
-    echo_level, echo_rounds = 0.0, 0
-    for _ in range(most + _MAX_ECHO_ROUNDS + 2):
-        point, score = best_candidate(current, free_columns=True, echo_level=echo_level)
-        if score < 0.6 * threshold or current.fit.n_sources >= most:
-            break
-        larger = _with_source(current, point)
-        if larger.copied[0].max() > COPY_ABOVE and echo_rounds < _MAX_ECHO_ROUNDS:
-            # From here on, a candidate under a stronger source must stand above that source's echoes.
-            echo_level, echo_rounds = max(2 * echo_level, _relative_level(larger)), echo_rounds + 1
-        elif larger.copied[0].max() > COPY_ABOVE:
-            break
-        pruned = _pruned(larger)
-        if pruned.log_likelihood[0] > current.log_likelihood[0] + threshold and _differs(pruned, current):
-            current = pruned
-        elif larger.copied[0].max() <= COPY_ABOVE:
-            score = min(score, float(larger.scores[0].min()), threshold)
-            break
-    if (echo_rounds or current.misfit.any()) and current.fit.n_sources <= data.n_channels - 3:
+    current, score = _grown(_pruned(_on_best_lobes(Diagnosis(data, fit))), most)
+    echoes = bool(current.copies.any())
+    if echoes:
+        current, score = _grown_above_echoes(current, most)
+    if (echoes or current.misfit.any()) and current.fit.n_sources <= data.n_channels - 3:
         current = _with_lone_echo(current)
-    while current.fit.n_sources - (images(current) >= 0).sum() < min(
-        wanted or 0, most - current.fit.n_sources + (wanted or 0)
-    ):
+    while current.fit.n_sources - (images(current) >= 0).sum() < (wanted or 0):
         current = _with_source(current, best_candidate(current, free_columns=False)[0], cautious=True)
     if not current.fit.converged[0]:
         current = Diagnosis(data, maximise(data, current.fit))
-    return Count(current, score, echo_rounds > 0)
+    return Count(current, 0, score, echoes)
+
+
+def _grown(current: Diagnosis, most: int) -> tuple[Diagnosis, float]:
+    """Add sources while they help. Too few components look like copies too, so some are put up with."""
+    threshold, score = detection_threshold(current.data), 0.0
+    for _ in range(most + 2):
+        point, score = best_candidate(current, free_columns=True)
+        if score < 0.6 * threshold or current.fit.n_sources >= most or current.copies.sum() >= _MAX_COPIES:
+            break
+        trials = [_with_source(current, point)]
+        if current.misfit.any():  # a column off the manifold may be two sources, which its own residual finds
+            trials.append(_with_source(current, best_candidate(current, free_columns=False)[0]))
+        larger = max(trials, key=lambda trial: (-trial.copies.sum(), trial.log_likelihood[0]))
+        pruned = _pruned(larger)
+        if not _improves(pruned, current):
+            return current, min(score, float(larger.scores.min()), threshold)
+        current = pruned
+    return current, score
+
+
+def _grown_above_echoes(current: Diagnosis, most: int) -> tuple[Diagnosis, float]:
+    """Drop the copies, then add only what stands above them or lies in a band of its own."""
+    threshold, level, score = detection_threshold(current.data), _echo_level(current), 0.0
+    current = _pruned(current, echoic=True)
+    for _ in range(most):
+        point, score = best_candidate(current, free_columns=True, echo_level=level)
+        if score < threshold or current.fit.n_sources >= most:
+            break
+        pruned = _pruned(_with_source(current, point), echoic=True)
+        if _improves(pruned, current):
+            current = pruned
+        elif (level := 3 * level) > 1:
+            break
+    return current, score
 
 
 def images(diagnosis: Diagnosis, trial: int = 0) -> np.ndarray:
@@ -109,16 +128,14 @@ def _without(current: Diagnosis, source: int) -> Diagnosis:
     return _refit(current.data, current.fit.keep(np.delete(np.arange(current.fit.n_sources), source)))
 
 
-def _pruned(current: Diagnosis) -> Diagnosis:
-    """Without the components that are too faint, copies of others, or halves of one source."""
+def _pruned(current: Diagnosis, echoic: bool = False) -> Diagnosis:
+    """Without components that are too faint or halves of one source; if `echoic`, without copies too."""
     threshold = detection_threshold(current.data)
     while current.fit.n_sources:
         if current.scores.min() < threshold:
             current = _without(current, int(current.scores.argmin()))
-        elif current.copied.max() > COPY_ABOVE:
-            current = _without(
-                current, int(np.where(current.copied > COPY_ABOVE, current.powers, np.inf).argmin())
-            )
+        elif echoic and (echoes := current.copies[0] | _smeared(current)).any():
+            current = _without(current, int(np.where(echoes, current.powers, np.inf).argmin()))
         elif (merged := _merged(current, threshold)) is not None:
             current = merged
         else:
@@ -126,9 +143,13 @@ def _pruned(current: Diagnosis) -> Diagnosis:
     return current
 
 
+def _smeared(current: Diagnosis) -> BoolArray:
+    """Components with much the same direction and band as a stronger one: echoes smear a source so."""
+    return ((current.likeness > 0.8) & (current.overlap > 0.6) & current.stronger)[0].any(axis=1)
+
+
 def _merged(current: Diagnosis, threshold: float) -> Diagnosis | None:
-    powers = current.powers[0]
-    for weaker in np.flatnonzero(((current.likeness[0] > _ALIKE) & (powers[:, None] <= powers)).any(axis=1)):
+    for weaker in np.flatnonzero(((current.likeness > _ALIKE) & current.stronger)[0].any(axis=1)):
         smaller = _without(current, int(weaker))
         # Each free value of a spectrum gains half a unit of log-likelihood by chance alone.
         chance = (current.fit.spectra[0, :, weaker] > 0).sum() / 2
@@ -158,15 +179,17 @@ def _with_lone_echo(current: Diagnosis) -> Diagnosis:
     return larger if after < max(0.05 * before, 0.6 * detection_threshold(current.data)) else current
 
 
-def _relative_level(larger: Diagnosis) -> float:
-    """The most coherent copy's power, over that of the others in its bins."""
-    spectra = larger.fit.spectra[0]
-    copy = spectra[:, larger.copied[0].argmax()]
-    return float(min(copy @ copy / (copy @ (spectra.sum(axis=1) - copy) + 1e-300), 0.5))
+def _echo_level(current: Diagnosis) -> float:
+    """The strongest copy's power, over that of the sources in its bins."""
+    spectra = current.fit.spectra[0]
+    copy = spectra[:, np.where(current.copies, current.powers, 0).argmax()]
+    return float(np.clip(copy @ copy / (copy @ (spectra.sum(axis=1) - copy) + 1e-300), 1e-3, 0.2))
 
 
-def _differs(new: Diagnosis, old: Diagnosis) -> bool:
-    """Whether `new` holds a source that `old` lacks, and is no mere polish of it."""
+def _improves(new: Diagnosis, old: Diagnosis) -> bool:
+    """Whether `new` fits plainly better than `old`, and is no mere polish of it."""
+    if new.log_likelihood[0] < old.log_likelihood[0] + 0.5 * detection_threshold(new.data):
+        return False
     if new.fit.n_sources != old.fit.n_sources:
         return True
     respond = new.data.manifold.response

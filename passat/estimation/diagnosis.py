@@ -3,13 +3,14 @@
 from functools import cached_property, lru_cache
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 from scipy.special import chdtri
 
-from ..model.arrays import ComplexArray, FloatArray
+from ..model.arrays import BoolArray, ComplexArray, FloatArray
+from ..model.steering import wrap
 from .likelihood import Data, Evaluation, diagonal, hermitian, solve_scaled
 from .maximise import point_covariance
 
-COPY_ABOVE = 0.15  # the share of a component's signal that makes it a copy of stronger ones
 _FALSE_MISFIT = 0.005  # the chance that a column on the manifold is taken to be off it
 
 
@@ -131,26 +132,47 @@ class Diagnosis(Evaluation):
 
     @cached_property
     def likeness(self) -> FloatArray:
-        """|aᴴ b| / N for each pair of different sources, (t, k, k)."""
-        vectors = self.data.manifold.response(self.fit.points[..., :2])
-        return np.abs(vectors @ hermitian(vectors)) / self.data.n_channels * (1 - np.eye(self.fit.n_sources))
+        """[t, k, l]: |aᴴ b| / N of two different sources, at their own centres or both at that of k."""
+        points, respond = self.fit.points, self.data.manifold.response
+        apart = wrap(self.fit.centres[:, :, None] - self.fit.centres[:, None, :], 1.0)[..., None]
+        gaps = points[:, None, :, :2] - points[:, :, None, :2]
+        both = np.abs(respond([gaps, gaps + apart * points[:, None, :, 2:]]).mean(axis=-1))
+        return both.max(axis=0) * (1 - np.eye(self.fit.n_sources))
 
     @cached_property
-    def copied(self) -> FloatArray:
-        """The share of each source's signal that is a copy of stronger sources' signals."""
-        return (self.coherence * (self.powers[:, :, None] < self.powers[:, None, :])).sum(axis=2)
+    def overlap(self) -> FloatArray:
+        """[t, k, l]: the cosine between two sources' aliased spectra, smoothed over a sixteenth of fs."""
+        smooth = uniform_filter1d(self.fit.spectra, len(self.data.counts) // 16 + 1, axis=1, mode="wrap")
+        smooth /= np.linalg.norm(smooth, axis=1, keepdims=True) + 1e-300
+        return smooth.swapaxes(1, 2) @ smooth
 
     @cached_property
-    def coherence(self) -> FloatArray:
-        """[t, k, l]: the share of source k's signal that is a copy of source l's."""
-        own = diagonal(self.expected)
-        shares = self.fit.spectra * own
-        squares = np.abs(self.observed - self.expected) ** 2 / (own[..., :, None] * own[..., None, :])
-        weights = shares[..., :, None] * shares[..., None, :]
-        counts = self.data.counts[:, None, None]
-        # Chance gives each bin one unit, give or take one; only what is beyond three deviations counts.
-        shared = (weights * (counts * squares - 1)).sum(axis=1) - 3 * np.sqrt((weights**2).sum(axis=1))
-        return np.clip(shared / (self.data.counts @ shares**2 + 1e-12)[..., None], 0, 1)
+    def copies(self) -> BoolArray:
+        """Which sources' signals are copies of stronger sources' signals.
+
+        A mis-set array leaks a fixed share of a strong source into a true weak one, so a fixed share must
+        make up most of a copy. A share that changes from bin to bin is the mark of a delayed echo, and
+        less of it will do.
+        """
+        spectra, own, counts = self.fit.spectra, diagonal(self.expected), self.data.counts[:, None, None]
+        scales = np.sqrt(own[..., :, None] * own[..., None, :])
+        coherence = (self.observed - self.expected) / scales
+        louder = (2 * spectra[..., None, :] > spectra[..., :, None]) & self.stronger[:, None]
+        weights = spectra[..., :, None] * louder * (spectra * own)[..., None, :]
+        power = self.data.counts @ (spectra**2 * own) + 1e-300
+        # Chance gives each bin one unit, give or take one; only what is beyond four deviations counts.
+        shared = (weights * (counts * np.abs(coherence) ** 2 - 1)).sum(axis=1)
+        shared = np.maximum(shared - 4 * np.sqrt((weights**2).sum(axis=1)), 0)
+        pattern = spectra[..., None, :] * scales
+        fixed = np.abs((counts * weights * pattern * coherence).sum(axis=1)) ** 2
+        fixed = np.minimum(fixed / ((counts * weights * pattern**2).sum(axis=1) + 1e-300), shared)
+        shared, fixed = shared.sum(axis=2) / power, fixed.sum(axis=2) / power
+        return (fixed > 0.6) | (shared - fixed > 0.2 * (1 - fixed))
+
+    @cached_property
+    def stronger(self) -> BoolArray:
+        """[t, k, l]: whether source l has more power than source k."""
+        return self.powers[:, None, :] > self.powers[:, :, None]
 
     @cached_property
     def residual_excess(self) -> tuple[FloatArray, FloatArray]:

@@ -62,9 +62,9 @@ def estimate_batch(
         groups.setdefault((one.receiver, one.real, one.counts.tobytes(), turn), []).append(index)
     results: dict[int, Estimate] = {}
     for members in groups.values():
-        for index, (count, trial) in zip(members, _fits([batch[i] for i in members], n_sources), strict=True):
-            findings = read_findings(batch[index], count.diagnosis, trial, method == "locked", n_sources)
-            results[index] = _report(batch[index], method, n_sources, findings, count, (), trial)
+        for index, count in zip(members, _fits([batch[i] for i in members], n_sources), strict=True):
+            findings = read_findings(batch[index], count, method == "locked", n_sources)
+            results[index] = _report(batch[index], method, n_sources, findings, count, ())
     return [results[index] for index in range(len(batch))]
 
 
@@ -88,16 +88,15 @@ def _screened(capture: Capture | Statistics, n_sources: int | None, max_lag: int
     return screen(summarise(capture))
 
 
-def _fits(batch: Sequence[Screened], wanted: int | None) -> list[tuple[Count, int]]:
-    """Each trial's finished fit, and its position within that fit's batch."""
+def _fits(batch: Sequence[Screened], wanted: int | None) -> list[Count]:
     data = Data.pooled(batch)
     first = plain_count(data) if wanted is None else min(wanted, data.n_channels - 1)
     fit = maximise(data, algebraic_start(data, min(first, MAX_SOURCES)))
-    shared = Count(Diagnosis(data, fit))
-    done = plainly_right(shared.diagnosis) if first == wanted else np.zeros(len(batch), dtype=bool)
+    shared = Diagnosis(data, fit)
+    done = plainly_right(shared) if first == wanted else np.zeros(len(batch), dtype=bool)
     alone = [slice(trial, trial + 1) for trial in range(len(batch))]
     return [
-        (shared, trial) if done[trial] else (settle(data.take(one), fit.take(one), wanted), 0)
+        Count(shared, trial) if done[trial] else settle(data.take(one), fit.take(one), wanted)
         for trial, one in enumerate(alone)
     ]
 
@@ -109,7 +108,6 @@ def _report(
     findings: list[Finding],
     count: Count,
     warnings: Sequence[EstimateWarning],
-    trial: int = 0,
 ) -> Estimate:
     ranked = sorted(findings, key=lambda found: (found.faint, found.source.doubtful, -found.source.power_db))
     kept = sorted(ranked[:wanted], key=lambda found: found.source.carrier_hz)
@@ -117,12 +115,12 @@ def _report(
     if any(found.copy for found in dropped):
         count = replace(count, echoes=True)
     left_out = sum(not found.source.doubtful for found in dropped)
-    data = count.diagnosis.data
+    data, trial = count.diagnosis.data, count.trial
     noise = float(np.median(count.diagnosis.fit.noise[trial]))
     eigenvalues = np.maximum(np.linalg.eigvalsh(data.total[trial])[::-1] / noise, 1e-12)
     return Estimate(
         sources=tuple(found.source for found in kept),
-        warnings=(*screened.warnings, *cautions(kept, count, trial, left_out), *warnings),
+        warnings=(*screened.warnings, *cautions(kept, count, left_out), *warnings),
         method=method,
         noise_power_db=power_in_db(screened, noise),
         evidence=CountEvidence(

@@ -34,7 +34,7 @@ def paper_findings(
     noise = values[:, : max(data.n_channels - len(columns), 1)].mean(axis=1)
     diagnosis = Diagnosis(data, maximise(data, begin(data, locate(data.manifold, columns[None]), noise)))
     findings, worst = [], 1.0
-    for found in read_findings(screened, diagnosis, 0, lock=False, wanted=0):
+    for found in read_findings(screened, Count(diagnosis), lock=False, wanted=0):
         column, correlation = columns[found.component], factors.correlations[:, found.component]
         readings = [_read(screened.receiver, column)]
         if screened.real:

@@ -25,10 +25,7 @@ def best_candidate(
     data, fit = diagnosis.data, diagnosis.fit
     off_manifold = (diagnosis.misfit > 0)[..., None] & free_columns
     shapes = np.where(off_manifold, diagnosis.free_shapes, 1).swapaxes(1, 2)
-    # A sloping phase also spreads a source within each bin, which the model leaves out.
-    bin_width = (0.5 if data.manifold.mirrored else 1) / len(data.counts)
-    spread = np.maximum(diagnosis.slopes.var(axis=1) * bin_width**2 / 4, max(echo_level, _DYNAMIC_RANGE))
-    noise = fit.noise + data.n_channels * (fit.spectra * spread[:, None]).sum(axis=2)
+    noise = fit.noise + data.n_channels * _unmodelled(diagnosis, echo_level)
     model = Evaluation(data, replace(fit, noise=noise), shapes)
 
     nulling = (np.eye(data.n_channels) - model.weighted @ hermitian(model.filters))[0]  # σ² R⁻¹
@@ -47,6 +44,22 @@ def best_candidate(
     per_bin = _forms(vectors[best], residual) / np.maximum(_forms(vectors[best], nulling), 1e-12)
     scores = excess_score(per_bin.T, data.counts)
     return points[best[scores.argmax()]], float(scores.max())
+
+
+def _unmodelled(diagnosis: Diagnosis, echo_level: float) -> FloatArray:
+    """The level (1, bins) up to which the sources themselves leave traces that the model lacks."""
+    data, spectra = diagnosis.data, diagnosis.fit.spectra
+    share = 0.5 if data.manifold.mirrored else 1.0  # of fs that the bins cover
+    slopes = diagnosis.slopes.var(axis=1)[:, None]
+    # A sloping phase spreads a source within each bin.
+    within = np.maximum(slopes * (share / len(data.counts)) ** 2 / 4, max(echo_level, _DYNAMIC_RANGE))
+    # The ends of each block leak into every bin, with the phases of the band that they came from.
+    length = min(data.counts.sum() / share, 8192)
+    level = (spectra * within + 10 * slopes * diagnosis.powers[:, None] / length).sum(axis=2)
+    if data.manifold.mirrored:
+        to_image = np.sin(np.pi * (data.positions[:, None] + data.positions)) ** 2
+        level += spectra.sum(axis=2) @ (2.5 * share / len(data.counts) / length / to_image)
+    return level
 
 
 def _search_points(diagnosis: Diagnosis, excesses: ComplexArray) -> tuple[FloatArray, ComplexArray]:

@@ -8,6 +8,7 @@ from scipy.ndimage import uniform_filter1d
 
 from ..model.arrays import FloatArray, IntArray
 from ..model.result import Spectrum
+from ..model.steering import wrap
 from .likelihood import Evaluation, diagonal
 from .screening import Screened
 
@@ -72,8 +73,8 @@ def separate(screened: Screened, model: Evaluation, trial: int) -> list[Aliased]
     ]
 
 
-def find_band(aliased: Aliased) -> Band:
-    """The band's edges, its centre and that centre's standard error."""
+def find_band(aliased: Aliased, coloured: bool = False) -> Band:
+    """The band's edges, its centre and that centre's error. Echoes leave a band `coloured`."""
     levels, bins = aliased.levels, len(aliased.levels)
     level = _peak_level(levels)
     for _ in range(2):
@@ -99,10 +100,12 @@ def find_band(aliased: Aliased) -> Band:
         width = (high - low + 1) / bins
     elif len(core) > 8:
         # A sloping passband moves the centre of power, but hardly the edges.
-        middle = float(aliased.positions[core[[0, -1]] % bins].mean() + (core[[0, -1]] // bins).mean())
+        low = max(0.1 * level, min(2 * spread[core % bins].mean(), _EDGE_LEVEL * level))
+        edges = _best_run(np.minimum(levels, 3 * low) - low)[[0, -1]]
+        gap = float(wrap((aliased.positions[edges % bins] + edges // bins).mean() - centre, 1.0))
         edge_std = (1 + 4 * (spread[core % bins].mean() / level) ** 2 + 2 / counts.mean()) / bins
-        if abs(middle - centre) > 4 * np.hypot(centre_std, edge_std):
-            centre, centre_std = middle, abs(middle - centre)
+        if coloured or abs(gap) > 4 * np.hypot(centre_std, edge_std):
+            centre, centre_std = centre + gap, np.hypot(gap, centre_std)
 
     outside = np.delete(np.arange(bins), core % bins)
     contrast = level - levels[outside].mean() if len(outside) else 0.0
