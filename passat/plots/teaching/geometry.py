@@ -27,7 +27,7 @@ def array_figure(scenario: Scenario, focus: int = 0) -> Figure:
     """The sources' directions over the antennas. Source `focus` has its angle and its wavefronts drawn."""
     traces = [
         line(*_polar(np.linspace(0, 180, 91), 1), translucent(MUTED, 0.5), 1),
-        line([-1, 1, None, 0, 0], [0, 0, None, 0, 1], translucent(MUTED, 0.5), 1, "dot"),
+        line([-1, 1, np.nan, 0, 0], [0, 0, np.nan, 0, 1], translucent(MUTED, 0.5), 1, "dot"),
     ]
     notes = [
         label(-1, 0, "<b>0°</b><br>axis", MUTED, 12, yanchor="top"),
@@ -46,7 +46,7 @@ def array_figure(scenario: Scenario, focus: int = 0) -> Figure:
             notes += [_rim_label(other, f"or {other:.0f}°?", colour)] if len(others) < 4 else []
         if index == focus:
             traces += _wavefronts(angle, colour)
-            notes.append(label(*map(float, _polar(max(angle / 2, 9), 0.36)), f"θ = {angle:.4g}°", colour, 14))
+            notes.append(_label_at(max(angle / 2, 9), 0.36, f"θ = {angle:.4g}°", colour, 14))
     hardware, captions = _hardware(scenario.receiver)
     hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
     return figure(
@@ -66,9 +66,16 @@ def _polar(
     return -radius * np.cos(angles), radius * np.sin(angles)
 
 
+def _label_at(
+    angle_deg: float, radius: float, text: str, colour: str, size: float = 13, **more: str
+) -> Layout:
+    x, y = _polar(angle_deg, radius)
+    return label(float(x), float(y), text, colour, size, **more)
+
+
 def _rim_label(angle_deg: float, text: str, colour: str) -> Layout:
     side = "right" if angle_deg < 70 else "left" if angle_deg > 110 else "center"
-    return label(*map(float, _polar(angle_deg, 1.03)), text, colour, xanchor=side, yanchor="bottom")
+    return _label_at(angle_deg, 1.03, text, colour, xanchor=side, yanchor="bottom")
 
 
 def _wavefronts(angle_deg: float, colour: str) -> list[Trace]:

@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from numbers import Integral
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ...estimation.estimate import decompose, estimate
-from ...estimation.paper import Decomposition
+from ...estimation.paper import MAX_LAG, Decomposition
 from ...estimation.screening import screen
 from ...estimation.statistics import Statistics, summarise
 from ...model.arrays import ComplexArray, FloatArray
@@ -74,6 +75,11 @@ class Lesson:
         if not isinstance(self.scenario, Scenario):
             raise InputError(f"should be a Scenario, not {type(self.scenario).__name__}", "scenario")
         check_method(self.method)
+        lag = self.max_lag
+        if lag is not None and (
+            isinstance(lag, bool) or not isinstance(lag, Integral) or not 1 <= lag <= MAX_LAG
+        ):
+            raise InputError(f"should be a whole number from 1 to {MAX_LAG}", "max_lag")
 
     @property
     def n_sources(self) -> int | None:

@@ -48,7 +48,12 @@ def on(panel: int) -> Layout:
 
 def heading(panel: int, text: str) -> Layout:
     number = panel if panel > 1 else ""
-    place = {"xref": f"x{number} domain", "yref": f"y{number} domain", "xanchor": "left", "yanchor": "bottom"}
+    place: Layout = {
+        "xref": f"x{number} domain",
+        "yref": f"y{number} domain",
+        "xanchor": "left",
+        "yanchor": "bottom",
+    }
     return label(0, 1, text, MUTED, **place)
 
 

@@ -59,7 +59,7 @@ def python_script(
         scenario=_literal(scenario, ""),
         methods=[lesson.method for lesson in lessons],
         n_sources=lessons[0].n_sources,
-        max_lag=lessons[0].max_lag,
+        max_lag=max_lag and int(max_lag),
     )
 
 

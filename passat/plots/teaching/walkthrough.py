@@ -94,7 +94,7 @@ STAGES: dict[str, Stage] = {
         "the sources' autocorrelations r. White noise shows only on the diagonal at lag 0, and is removed.",
         (
             r"\mathbf{R}(l) = \text{E}\,[\,\mathbf{x}(t+l)\,\mathbf{x}^{\text{H}}(t)\,]",
-            r"= \sum_{k=1}^{K} r_k(l)\,\mathbf{a}_k \mathbf{a}_k^{\text{H}} + \sigma^2\,\delta(l)\,\mathbf{I}",
+            r"= \sum_{k=1}^{K} r_k(l)\,\mathbf{a}_k \mathbf{a}_k^{\text{H}} + \sigma^2\delta(l)\,\mathbf{I}",
         ),
         lambda lesson, _: tensor_figure(lesson.decomposition.tensor, lesson.factors),
         remarks.on_tensor,
