@@ -3,6 +3,7 @@
 The names exported here are the public interface. Modules below this one may change.
 """
 
+from .estimation.calibration import calibrate
 from .estimation.estimate import decompose, estimate
 from .estimation.statistics import Accumulator
 from .io.captures import load_capture, load_samples, save_capture, subsample
@@ -51,6 +52,7 @@ __all__ = [
     "Sweep",
     "assess",
     "bound_map",
+    "calibrate",
     "check_conditions",
     "compare",
     "crb",

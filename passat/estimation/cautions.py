@@ -15,8 +15,7 @@ _RULES: tuple[tuple[str, Callable[[Finding], bool], str], ...] = (
     (
         "doubtful_source",
         lambda found: found.source.doubtful and not found.copy,
-        "too faint, or too far below a stronger source in the same band, to be sure of. "
-        "It may be noise or an echo.",
+        "too faint, or too far below a stronger source, to be sure of. It may be noise, an echo or distortion.",
     ),
     (
         "not_separable",

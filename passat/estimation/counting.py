@@ -11,6 +11,7 @@ from .maximise import maximise, with_new_spectra
 from .scan import best_candidate
 
 MAX_SOURCES = 24
+PLAUSIBLE_LOBE = -9.0  # the log-likelihood ratio above which a sidelobe is weighed
 _ALIKE = 0.9
 _TRIAL_STEPS = 12
 _MAX_COPIES = 3
@@ -29,7 +30,9 @@ class Count:
 def plainly_right(diagnosis: Diagnosis) -> BoolArray:
     """Which trials of a batch have a fit that leaves nothing for `settle` to mend."""
     faults = (
-        (diagnosis.scores < detection_threshold(diagnosis.data)) | (diagnosis.misfit > 0) | diagnosis.copies
+        (diagnosis.scores < detection_threshold(diagnosis.data))
+        | diagnosis.misfit_dominates
+        | diagnosis.copies
     )
     faults |= (diagnosis.likeness > 0.98).any(axis=2) | (diagnosis.rival_scores > 1).any(axis=2)
     return diagnosis.fit.converged & ~faults.any(axis=1) & (diagnosis.residual_excess[0] < 4)

@@ -122,13 +122,21 @@ class Diagnosis(Evaluation):
         return self.misfit[..., None, None] * (sensitivity @ hermitian(sensitivity)).real
 
     @cached_property
+    def misfit_dominates(self) -> BoolArray:
+        """Which sources owe far more of their errors to misfit than to noise."""
+        return self.systematic_covariance[..., 0, 0] > 5 * self.statistical_covariance[..., 0, 0]
+
+    @cached_property
     def rival_scores(self) -> FloatArray:
         """Log-likelihood ratios (t, k, lobes) for moving each source to each of the array's sidelobes."""
-        channels, columns = self.data.n_channels, self.free_shapes
+        manifold, channels, columns = self.data.manifold, self.data.n_channels, self.free_shapes
         information = diagonal(self._column_information).sum(axis=2) / (channels - 1)
         sharpness = 1 / (1 / information + 2 * self.misfit) / channels
-        there = np.abs(columns @ self.data.manifold.sidelobes[1].conj().T) ** 2
-        return sharpness[..., None] * (there - np.abs(columns.sum(axis=2, keepdims=True)) ** 2)
+        there = np.abs(columns @ manifold.sidelobes[1].conj().T) ** 2
+        scores = sharpness[..., None] * (there - np.abs(columns.sum(axis=2, keepdims=True)) ** 2)
+        points = self.fit.points[..., None, :2] + manifold.sidelobes[0]
+        possible = (points[..., 1] > manifold.reach[0]) & (points[..., 1] < manifold.reach[1])
+        return np.where(possible & (manifold.overshoot(points) < 4 * manifold.steps[0]), scores, -np.inf)
 
     @cached_property
     def likeness(self) -> FloatArray:

@@ -6,14 +6,13 @@ import numpy as np
 
 from ..model.result import SourceEstimate
 from ..model.steering import wrap
-from .counting import Count, images
+from .counting import PLAUSIBLE_LOBE, Count, images
 from .diagnosis import Diagnosis, detection_threshold
 from .likelihood import Evaluation
 from .placement import Placement, Reading, place
 from .screening import Screened
 from .spectra import Band, find_band, separate, split_at_gap
 
-_PLAUSIBLE_LOBE = -9.0
 _MAX_LOBES = 24
 
 
@@ -47,12 +46,16 @@ def read_findings(screened: Screened, count: Count, lock: bool, wanted: int | No
         aliased, own_images = spectra[component], [spectra[i] for i in np.flatnonzero(parents == component)]
         if screened.real:
             aliased = aliased.unfolded(own_images[0] if own_images else None)
-        bands = [find_band(aliased, coloured=count.echoes)]
+        whole = find_band(aliased, coloured=count.echoes)
+        bands = [whole]
         clean = plain[component] and not (diagnosis.misfit[trial, component] or count.echoes or own_images)
-        if room > 0 and clean and (parts := split_at_gap(aliased, bands[0])):
+        if room > 0 and clean and (parts := split_at_gap(aliased, whole)):
             bands, room = [find_band(part) for part in parts], room - 1
         for band in bands:
-            reading = _reading(count, component, band, band.power / sum(other.power for other in bands))
+            # The fitted point is the response at the component's centre of power, its image apart.
+            fitted_at = diagnosis.fit.centres[trial, component] if own_images else whole.centroid
+            share = band.power / sum(other.power for other in bands)
+            reading = _reading(count, component, band, fitted_at, share)
             placement = place(diagnosis.data.manifold, reading, lock, has_centre=not band.fills)
             findings.append(_finding(screened, count, component, band, placement, bool(own_images)))
     return findings
@@ -67,13 +70,13 @@ def _with_free_columns(diagnosis: Diagnosis, trial: int) -> Evaluation:
     return Evaluation(diagnosis.data, diagnosis.fit, shapes.swapaxes(1, 2))
 
 
-def _reading(count: Count, component: int, band: Band, share: float) -> Reading:
+def _reading(count: Count, component: int, band: Band, centroid: float, share: float) -> Reading:
     diagnosis, at = count.diagnosis, (count.trial, component)
     manifold, (point, slope) = diagnosis.data.manifold, diagnosis.fit.points[at].reshape(2, 2)
-    if not band.fills:
-        point = point + slope * wrap(band.centre - diagnosis.fit.centres[at], 1.0)
+
+    point = point + slope * wrap(band.centre - centroid, 1.0)
     scores = diagnosis.rival_scores[at]
-    lobes = np.argsort(-scores)[: min((scores > _PLAUSIBLE_LOBE).sum(), _MAX_LOBES)]
+    lobes = np.argsort(-scores)[: min((scores > PLAUSIBLE_LOBE).sum(), _MAX_LOBES)]
     systematic = diagnosis.systematic_covariance[at].copy()
     if count.echoes:
         # Echoes come from visible angles. The fewer beams those fill, the more of them pass for a new angle.
@@ -97,6 +100,7 @@ def _finding(
     power_db = power_in_db(screened, band.power * (2 if screened.real else 1))
     score, copy = float(diagnosis.scores[at]), bool(diagnosis.copies[at])
     faint = score < detection_threshold(diagnosis.data)
+    distortion = screened.clipped and bool(diagnosis.powers[at] < 0.1 * diagnosis.powers[count.trial].max())
     centre_hz = nearest_fold(screened, carrier, -band.centre if mirrored else band.centre)
     source = SourceEstimate(
         carrier_hz=float(np.clip(carrier, *receiver.band_hz)),
@@ -109,12 +113,11 @@ def _finding(
         spectrum=band.spectrum(centre_hz, rate, linear_power(power_db), mirrored),
         correlation=0.0 if faint else placement.correlation,
         locked=placement.locked,
-        doubtful=faint or copy or _in_a_shadow(count, component),
+        doubtful=faint or copy or distortion or _in_a_shadow(count, component),
         other_doas_deg=placement.other_doas_deg,
     )
     misfit = float(np.sqrt(diagnosis.misfit[at]))
-    dominates = diagnosis.systematic_covariance[at][0, 0] > 5 * diagnosis.statistical_covariance[at][0, 0]
-    misfit *= bool(dominates and misfit > 0.01)
+    misfit *= bool(diagnosis.misfit_dominates[at] and misfit > 0.01)
     return Finding(source, placement, component, score, faint, copy, band.fills, has_image, misfit)
 
 

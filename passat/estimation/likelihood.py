@@ -23,6 +23,10 @@ _MAX_BINS = 64
 _MIN_LINES_PER_BIN = 12
 
 
+def fitted_bins(lines: float, fine_bins: int) -> int:
+    return min(1 << int(np.log2(max(lines / _MIN_LINES_PER_BIN, 1))), _MAX_BINS, fine_bins)
+
+
 @dataclass(frozen=True, eq=False)
 class Data:
     """Covariances (t, b, n, n) pooled into few enough bins to fit quickly."""
@@ -35,8 +39,7 @@ class Data:
     @classmethod
     def pooled(cls, batch: Sequence[Screened]) -> Self:
         first = batch[0]
-        wanted = 1 << int(np.log2(max(first.counts.sum() / _MIN_LINES_PER_BIN, 1)))
-        bins, channels = min(wanted, _MAX_BINS, len(first.counts)), first.receiver.n_channels
+        bins, channels = fitted_bins(first.counts.sum(), len(first.counts)), first.receiver.n_channels
         counts = first.counts.reshape(bins, -1).sum(axis=1)
         sums = np.array([one.sums.reshape(bins, -1, channels, channels).sum(axis=1) for one in batch])
         positions = (first.positions * first.counts).reshape(bins, -1).sum(axis=1) / counts

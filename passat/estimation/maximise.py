@@ -99,10 +99,9 @@ def _moved(manifold: Manifold, points: FloatArray, step: FloatArray) -> FloatArr
     step = step.reshape(len(points), 4, -1).swapaxes(1, 2)
     phase = (step[..., :2] @ manifold.basis).std(axis=2, keepdims=True)
     points = points + step * (_TRUSTED_PHASE / np.maximum(phase, _TRUSTED_PHASE))
-    # A carrier may stray a little beyond the band, so that its error stays Gaussian until it is reported.
-    (low, high), margin = manifold.band, min(2 * manifold.steps[1], 30 * manifold.band[1])
+    low, high = manifold.reach
     slopes = 1.5 * slope_limits(manifold)
-    points[..., 1] = np.clip(points[..., 1], (-high if manifold.mirrored else low) - margin, high + margin)
+    points[..., 1] = np.clip(points[..., 1], low, high)
     points[..., 2:] = np.clip(points[..., 2:], -slopes, slopes)
     return points
 
@@ -132,9 +131,11 @@ def _floored(data: Data, noise: FloatArray) -> FloatArray:
 
 
 def _recentred(data: Data, fit: Fit) -> Fit:
-    """The same model, with each source's point taken at the circular mean of its spectrum."""
-    phasors = data.counts * np.exp(2j * np.pi * data.positions)
-    centres = np.angle((fit.spectra * phasors[:, None]).sum(axis=1)) / (2 * np.pi)
+    """The same model, with each source's point taken at the centre of power of its spectrum."""
+    weights = fit.spectra * data.counts[:, None]
+    around = np.angle(np.exp(2j * np.pi * data.positions) @ weights) / (2 * np.pi)
+    offsets = wrap(data.positions[:, None] - around[:, None, :], 1.0)
+    centres = around + (weights * offsets).sum(axis=1) / (weights.sum(axis=1) + 1e-300)
     points = fit.points.copy()
     points[..., :2] += points[..., 2:] * wrap(centres - fit.centres, 1.0)[..., None]
     return replace(fit, points=points, centres=centres)

@@ -77,7 +77,9 @@ def _restated(
     rate, doa_deg = receiver.sample_rate_hz, float(np.degrees(angle))
     centre, offsets, levels = lag_spectrum(correlation)
     power = correlation[len(correlation) // 2].real
-    band = Band(centre, 0.0, float((levels > 0.4 * levels.max()).mean()), power, found.fills, offsets, levels)
+    band = Band(
+        centre, centre, 0.0, float((levels > 0.4 * levels.max()).mean()), power, found.fills, offsets, levels
+    )
     power_db = power_in_db(screened, power)
     centre_hz = nearest_fold(screened, carrier, -centre if mirrored else centre)
     xi, endfire = (float(phase_step(receiver, carrier, at)) for at in (angle, 0.0))

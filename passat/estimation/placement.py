@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from ..model.ambiguity import visible_angles_deg
-from ..model.arrays import FloatArray, IntArray
+from ..model.arrays import BoolArray, FloatArray, IntArray
 from ..model.manifold import Manifold
 
 _LOCK_ABOVE = 0.95
@@ -133,8 +133,7 @@ def _comb(manifold: Manifold, reading: Reading) -> tuple[_Cells, Reading, bool] 
 def _unlocked(manifold: Manifold, reading: Reading) -> Placement:
     covariance, bands = _carrier_covariance(reading), _signed_bands(manifold)
     std, point = np.sqrt(covariance[1, 1]), reading.points[0]
-    inside = any(low + 3 * std < point[1] < high - 3 * std for low, high in bands)
-    if len(reading.points) == 1 and inside and std < 0.1 * abs(point[1]) and _overshoot(manifold, point) < 0:
+    if len(reading.points) == 1 and plainly_placed(manifold, point, reading.covariance):
         return _summarised(manifold, point, covariance, None, 0)
 
     gain = covariance[1] / covariance[1, 1]
@@ -154,7 +153,7 @@ def _unlocked(manifold: Manifold, reading: Reading) -> Placement:
     (point, strain), own = peaks[lobe], cells.probabilities * (lobes == lobe)
     if std > 0.5:  # the array says little of the carrier, so the middle of what is possible serves best
         point = own @ cells.points / own.sum()
-    elif _overshoot(manifold, point) > 0:
+    elif manifold.overshoot(point) > 0:
         point = cells.points[own.argmax()]
     placement = _summarised(manifold, point, covariance, cells, lobe)
     return replace(placement, strain=max(placement.strain, float(strain)))
@@ -169,9 +168,17 @@ def _log_density(squares: FloatArray, freedom: float) -> FloatArray:
     return -squares / 2 if np.isinf(freedom) else -(freedom + 1) / 2 * np.log1p(squares / freedom)
 
 
-def _overshoot(manifold: Manifold, points: FloatArray) -> FloatArray:
-    """How far ξ lies beyond endfire."""
-    return np.abs(manifold.xi(points[..., 0], points[..., 1])) - manifold.endfire * np.abs(points[..., 1])
+def plainly_placed(manifold: Manifold, points: FloatArray, covariance: FloatArray) -> BoolArray:
+    """Which points (..., 2) are visible and so well inside the band that they stand as they are."""
+    (low, high), std = manifold.band, np.sqrt(covariance[..., 1, 1])
+    phi = np.abs(points[..., 1]) if manifold.mirrored else points[..., 1]
+    return (phi > low + std) & (phi < high - std) & (std < 0.1 * phi) & (manifold.overshoot(points) < 0)
+
+
+def cosines(manifold: Manifold, points: FloatArray) -> FloatArray:
+    """cos θ at points (..., 2), held to what is visible."""
+    phi = np.copysign(np.maximum(np.abs(points[..., 1]), 1e-6), points[..., 1])
+    return np.clip(manifold.xi(points[..., 0], phi) / (manifold.endfire * phi), -1, 1)
 
 
 def _xi_std(manifold: Manifold, covariance: FloatArray) -> float:
@@ -184,16 +191,14 @@ def _cells(
 ) -> _Cells:
     # The floor keeps a slightly wrong spacing from ruling out the true fold of a source near endfire.
     blur = np.hypot(_xi_std(manifold, covariance), 0.005 * manifold.endfire * points[:, 1])
-    logs = logs + log_ndtr(-_overshoot(manifold, points) / blur)
+    logs = logs + log_ndtr(-manifold.overshoot(points) / blur)
     probabilities = np.exp(logs - logs.max())
     return _Cells(points, probabilities / probabilities.sum(), lobes, covariance)
 
 
 def _angles(manifold: Manifold, points: FloatArray, covariance: FloatArray) -> tuple[FloatArray, ...]:
     """θ in radians, its standard error, and the correlation of its error with the carrier's."""
-    phi = np.copysign(np.maximum(np.abs(points[..., 1]), 1e-6), points[..., 1])
-    scale = manifold.endfire * phi
-    cosine = np.clip(manifold.xi(points[..., 0], phi) / scale, -1, 1)
+    scale, cosine = manifold.endfire * np.maximum(np.abs(points[..., 1]), 1e-6), cosines(manifold, points)
     lean = -manifold.tilt - cosine * manifold.endfire
     std = np.sqrt(
         np.maximum(covariance[0, 0] + lean * (2 * covariance[0, 1] + lean * covariance[1, 1]), 1e-24)
@@ -202,7 +207,7 @@ def _angles(manifold: Manifold, points: FloatArray, covariance: FloatArray) -> t
         std * np.sqrt(max(covariance[1, 1], 1e-60))
     )
     # Near endfire θ is far from linear in its cosine, so map the 95% interval and take its longer side.
-    angle, reach = np.arccos(cosine), _Z95 * std / np.abs(scale)
+    angle, reach = np.arccos(cosine), _Z95 * std / scale
     above, below = np.arccos(np.maximum(cosine - reach, -1)), np.arccos(np.minimum(cosine + reach, 1))
     return angle, np.maximum(above - angle, angle - below) / _Z95, np.clip(correlation, -1, 1)
 
@@ -237,5 +242,5 @@ def _summarised(
         correlation=correlation,
         other_doas_deg=tuple(sorted(aliases[1:])),
         other_carriers_hz=tuple(map(float, others)),
-        strain=float(max(_overshoot(manifold, point), 0) / _xi_std(manifold, covariance)),
+        strain=float(max(manifold.overshoot(point), 0) / _xi_std(manifold, covariance)),
     )

@@ -1,10 +1,13 @@
-"""Finds faults of the recording itself, mends what can be mended, and says so."""
+"""Finds faults of the recording itself, mends what can be mended, and says so.
+
+The tests for faults take each channel's power per bin, (..., bins, channels), so they serve batches too.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import ComplexArray, FloatArray, IntArray
+from ..model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from ..model.errors import InputError
 from ..model.receiver import Receiver
 from ..model.result import EstimateWarning
@@ -28,23 +31,20 @@ class Screened:
     counts: FloatArray
     positions: FloatArray
     level_db: float
+    clipped: bool
     warnings: tuple[EstimateWarning, ...]
 
 
-def screen(statistics: Statistics) -> Screened:
+def screen(statistics: Statistics, equalise: bool = True) -> Screened:
     receiver, warnings = statistics.receiver, []
     kept = slice(len(statistics.counts) // 2 if statistics.real else None)
     sums, counts = statistics.sums[kept], statistics.counts[kept]
-    powers = np.einsum("bnn->bn", sums).real.copy()
-    dc_powers = statistics.dc_sum.diagonal().real
+    factors = 1 / receiver.channel_response
+    dc_powers = statistics.dc_sum.diagonal().real * np.abs(factors) ** 2
+    powers = np.einsum("bnn->bn", sums).real * np.abs(factors) ** 2
     powers[0] = np.maximum(powers[0] - dc_powers, 0)
 
-    near = [0, 1, 2] if statistics.real else [-2, -1, 0, 1]
-    neighbours = powers[near].sum(axis=0) / (counts[near].sum() - statistics.dc_count)
-    # Few neighbours give a rough level, so the bar rises with their scarcity.
-    bar = _DC_ABOVE * (1 + 20 / counts[near].sum()) / np.sqrt(statistics.dc_count) + 2
-    floor = 1e-20 * dc_powers.max()
-    offset = np.flatnonzero(dc_powers / statistics.dc_count > bar * neighbours + floor)
+    offset = np.flatnonzero(dc_offsets(powers, counts, dc_powers, statistics.dc_count, statistics.real))
     if len(offset):
         sums = np.concatenate([[sums[0] - statistics.dc_sum], sums[1:]])
         message = (
@@ -53,25 +53,11 @@ def screen(statistics: Statistics) -> Screened:
         )
         warnings.append(EstimateWarning("dc_offset", message))
 
-    factors = 1 / receiver.channel_response
-    totals = powers.sum(axis=0) * np.abs(factors) ** 2
-    alive = totals > 1e-12 * (totals + dc_powers * np.abs(factors) ** 2)
-    if not alive.any():
-        raise InputError("every channel is constant, so there is nothing to estimate", "samples")
-    live = np.flatnonzero(alive & (totals > _DEAD_BELOW * np.median(totals[alive])))
+    live = np.flatnonzero(live_channels(powers, dc_powers))
     if len(live) < receiver.n_channels:
-        dead = _channels(np.setdiff1d(np.arange(receiver.n_channels), live))
-        if np.ptp(receiver.slots[live]) == 0:
-            raise InputError(f"{dead} no signal, which leaves too few antennas", "samples")
-        message = f"{dead} no signal. The estimate uses the other channels; check the cabling."
-        warnings.append(EstimateWarning("dead_channel", message))
-        receiver = receiver.replace(
-            delays_s=np.array(receiver.delays_s)[live],
-            antenna_slots=receiver.slots[live],
-            gains_db=None,
-            phases_deg=None,
-        )
+        receiver, warning = _without_dead_channels(receiver, live)
         sums, factors, powers = sums[:, live[:, None], live], factors[live], powers[:, live]
+        warnings.append(warning)
 
     clipped = live[statistics.railed[live] > _CLIPPED_ABOVE]
     if len(clipped):
@@ -81,9 +67,8 @@ def screen(statistics: Statistics) -> Screened:
         )
         warnings.append(EstimateWarning("clipped_channel", message))
 
-    powers = powers * np.abs(factors) ** 2
-    level = powers.mean(axis=1).sum() / counts.sum()
-    factors = factors / np.sqrt(level * _unequal_gains(powers, counts))
+    level = mean_level(powers, counts)
+    factors = factors / np.sqrt(level * (unequal_gains(powers, counts) if equalise else 1))
     return Screened(
         receiver=receiver,
         real=statistics.real,
@@ -91,24 +76,61 @@ def screen(statistics: Statistics) -> Screened:
         counts=counts,
         positions=statistics.positions[kept],
         level_db=float(10 * np.log10(level) + 20 * np.log10(statistics.scale)),
+        clipped=len(clipped) > 0,
         warnings=tuple(warnings),
     )
 
 
-def _unequal_gains(powers: FloatArray, counts: FloatArray) -> FloatArray:
+def mean_level(powers: FloatArray, counts: FloatArray) -> FloatArray:
+    return powers.sum(axis=(-2, -1)) / (counts.sum() * powers.shape[-1])
+
+
+def dc_offsets(
+    powers: FloatArray, counts: FloatArray, dc_powers: FloatArray, dc_count: int, real: bool
+) -> BoolArray:
+    near = [0, 1, 2] if real else [-2, -1, 0, 1]
+    neighbours = powers[..., near, :].sum(axis=-2) / (counts[near].sum() - dc_count)
+    # Few neighbours give a rough level, so the bar rises with their scarcity.
+    bar = _DC_ABOVE * (1 + 20 / counts[near].sum()) / np.sqrt(dc_count) + 2
+    return dc_powers / dc_count > bar * neighbours + 1e-20 * dc_powers.max(axis=-1, keepdims=True)
+
+
+def live_channels(powers: FloatArray, dc_powers: FloatArray) -> BoolArray:
+    totals = powers.sum(axis=-2)
+    typical = np.sort(totals, axis=-1)[..., totals.shape[-1] // 2, None]
+    return (totals > 1e-12 * (totals + dc_powers)) & (totals > _DEAD_BELOW * typical)
+
+
+def unequal_gains(powers: FloatArray, counts: FloatArray) -> FloatArray:
     """Each channel's relative power gain, or ones if the channels do not plainly differ.
 
     Uncorrelated far-field sources put equal power in every channel. An echo does not, but unlike a gain
     it leaves the quietest bins alone.
     """
-    gains = powers.sum(axis=0) / powers.sum(axis=0).mean()
-    levels = powers.mean(axis=1)
-    chance = (levels**2 / counts).sum() / levels.sum() ** 2
-    if gains.var() > 6 * chance:
-        quiet = powers[np.argsort(levels / counts)[: len(counts) // 4 + 1]].sum(axis=0) + 1e-300
-        if np.log(quiet / gains).var() < np.log(quiet).var() / 2:
-            return gains
-    return np.ones_like(gains)
+    totals, levels = powers.sum(axis=-2) + 1e-300, powers.mean(axis=-1) + 1e-150
+    gains = totals / totals.mean(axis=-1, keepdims=True)
+    differ = gains.var(axis=-1) > 6 * (levels**2 / counts).sum(axis=-1) / levels.sum(axis=-1) ** 2
+    if differ.any():
+        quietest = np.argsort(levels / counts, axis=-1)[..., : len(counts) // 4 + 1, None]
+        quiet = np.take_along_axis(powers, quietest, axis=-2).sum(axis=-2) + 1e-300
+        differ &= np.log(quiet / gains).var(axis=-1) < np.log(quiet).var(axis=-1) / 2
+    return np.where(differ[..., None], gains, 1)
+
+
+def _without_dead_channels(receiver: Receiver, live: IntArray) -> tuple[Receiver, EstimateWarning]:
+    if not len(live):
+        raise InputError("every channel is constant, so there is nothing to estimate", "samples")
+    dead = _channels(np.setdiff1d(np.arange(receiver.n_channels), live))
+    if np.ptp(receiver.slots[live]) < 1e-6:
+        raise InputError(f"{dead} no signal, which leaves too few antennas", "samples")
+    working = receiver.replace(
+        delays_s=np.array(receiver.delays_s)[live],
+        antenna_slots=receiver.slots[live],
+        gains_db=None,
+        phases_deg=None,
+    )
+    message = f"{dead} no signal. The estimate uses the other channels; check the cabling."
+    return working, EstimateWarning("dead_channel", message)
 
 
 def _channels(indices: IntArray) -> str:

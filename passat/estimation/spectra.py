@@ -38,9 +38,13 @@ class Aliased:
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """Where a source lies. Frequencies are fractions of fs; `offsets` are counted from `centre`."""
+    """Where a source lies. Frequencies are fractions of fs; `offsets` are counted from `centre`.
+
+    `centroid` is the centre of power. `centre` is the same, unless the edges plainly say otherwise.
+    """
 
     centre: float
+    centroid: float
     centre_std: float
     width: float
     power: float
@@ -87,7 +91,9 @@ def find_band(aliased: Aliased, coloured: bool = False) -> Band:
     positions, counts = aliased.positions[within] + run // bins, aliased.counts[within]
     weights = levels[within] * counts
     total = max(weights.sum(), 1e-3 * level * counts.min())
-    centre = float(np.clip(positions[0] + weights @ (positions - positions[0]) / total, *positions[[0, -1]]))
+    centre = centroid = float(
+        np.clip(positions[0] + weights @ (positions - positions[0]) / total, *positions[[0, -1]])
+    )
     variances = (counts * (levels[within] + aliased.background[within])) ** 2 / (counts + 1)
     # A band one bin wide may lie anywhere in that bin.
     centre_std = np.sqrt(
@@ -118,6 +124,7 @@ def find_band(aliased: Aliased, coloured: bool = False) -> Band:
     smooth = uniform_filter1d(levels, smoothing, mode="wrap")[shown % bins]
     return Band(
         centre=centre % 1,
+        centroid=centroid % 1,
         centre_std=float(1 / np.sqrt(12) if fills else centre_std),
         width=float(width),
         power=float(total / aliased.counts.sum()),

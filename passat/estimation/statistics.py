@@ -1,5 +1,6 @@
 """One pass over the samples into the small statistics that every later stage works from."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -13,7 +14,7 @@ from ..model.capture import Capture, checked_samples, require_enough_samples
 from ..model.receiver import Receiver
 
 _LINES_PER_BIN = 32
-_PEAK_SAMPLES = 1024  # of each block are looked at for clipping
+_WATCHED_VALUES = 2048  # of each channel in a block, at least, are looked at for clipping
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ class Accumulator:
 
     def __init__(self, receiver: Receiver) -> None:
         self._receiver = receiver
-        self._bins = 1 << int(np.clip(np.log2(2**18 / receiver.n_channels**2), 5, 10))
+        self._bins = fine_bins(receiver.n_channels, np.inf)
         self._pending: list[NDArray[Any]] = []
         self._done: Statistics | None = None
 
@@ -59,7 +60,7 @@ class Accumulator:
         """The statistics of everything added so far. More may be added afterwards."""
         if self._done is None:
             require_enough_samples(self._waiting)
-            bins = min(self._bins, 1 << int(np.log2(self._waiting // 2)))
+            bins = fine_bins(self._receiver.n_channels, self._waiting)
             return _transform(self._joined(), self._receiver, bins)
         if not self._waiting:
             return self._done
@@ -94,8 +95,13 @@ def summarise(capture: Capture | Statistics) -> Statistics:
     return accumulator.statistics()
 
 
+def fine_bins(n_channels: int, n_samples: float) -> int:
+    """A power of two that keeps the statistics to a few megabytes, and two lines or more in a bin."""
+    return 1 << int(math.log2(min(max(2**18 / n_channels**2, 32), 1024, n_samples / 2)))
+
+
 @lru_cache(maxsize=8)
-def _binning(length: int, bins: int) -> tuple[IntArray, FloatArray, FloatArray]:
+def binning(length: int, bins: int) -> tuple[IntArray, FloatArray, FloatArray]:
     """Each bin's lines, padded with line 0 to one width; how many they are; their mean frequency."""
     edges = -(-np.arange(bins + 1) * length // bins)
     counts = np.diff(edges)
@@ -104,31 +110,34 @@ def _binning(length: int, bins: int) -> tuple[IntArray, FloatArray, FloatArray]:
     return lines, counts.astype(float), (edges[:-1] + edges[1:] - 1) / (2 * length)
 
 
+def binned_sums(lines: ComplexArray, bins: int) -> tuple[ComplexArray, ComplexArray]:
+    """Σ X Xᴴ in each bin, and for line 0 alone, of DFT lines (..., length, channels). Clears line 0."""
+    *batch, length, channels = lines.shape
+    dc_sum = lines[..., 0, :, None] * lines[..., 0, None, :].conj()
+    lines[..., 0, :] = 0
+    if length % bins:
+        grouped = np.take(lines, binning(length, bins)[0], axis=-2)
+    else:
+        grouped = lines.reshape(*batch, bins, -1, channels)
+    sums = grouped.swapaxes(-1, -2) @ grouped.conj()
+    sums[..., 0, :, :] += dc_sum
+    return sums, dc_sum
+
+
 def _transform(samples: NDArray[Any], receiver: Receiver, bins: int) -> Statistics:
-    length = samples.shape[1]
-    rows = np.array(samples.T, dtype=complex, order="C")
-    parts = rows.view(float)
+    length, rows = samples.shape[1], np.array(samples, dtype=complex, order="C")
+    real = not np.iscomplexobj(samples) or not (rows[:, -1].imag.any() or rows.imag.any())
+    values = rows.real if real else rows.view(float)
+    highest, lowest = values.max(axis=1, keepdims=True), values.min(axis=1, keepdims=True)
+    watched = values[:, :: max(length // _WATCHED_VALUES, 1) | 1]
+    railed = (((watched == highest) | (watched == lowest)).sum(axis=1) - 2) / watched.shape[1]
     # A power of two rescales exactly, and keeps squares of very large or small samples in range.
-    scale = 2.0 ** int(
-        np.clip(np.frexp(max(parts.max(), -parts.min()))[1] or -1000 * (not parts.any()), -1000, 1000)
-    )
-    real = not np.iscomplexobj(samples) or not (rows[0].imag.any() or rows.imag.any())
-    railed = _railed(np.ascontiguousarray(rows[:_PEAK_SAMPLES].T), real)
-    parts *= 1 / (scale * np.sqrt(length))
-    spectrum = fft.fft(rows, axis=0, overwrite_x=True)
-    dc_sum = np.outer(spectrum[0], spectrum[0].conj())
-    spectrum[0] = 0
-    lines, counts, positions = _binning(length, bins)
-    grouped = spectrum[lines] if length % bins else spectrum.reshape(bins, -1, receiver.n_channels)
-    sums = grouped.swapaxes(1, 2) @ grouped.conj()
-    sums[0] += dc_sum
+    peak = max(highest.max(), -lowest.min(), 2.0**-1000)
+    scale = 2.0 ** min(math.frexp(peak)[1], 1000)
+    rows.view(float)[...] *= 1 / scale / math.sqrt(length)
+    sums, dc_sum = binned_sums(np.ascontiguousarray(fft.fft(rows, overwrite_x=True).T), bins)
+    _, counts, positions = binning(length, bins)
     return Statistics(receiver, length, real, scale, sums, counts, positions, dc_sum, 1, railed)
-
-
-def _railed(samples: ComplexArray, real: bool) -> FloatArray:
-    values = samples.real if real else samples.view(float)
-    extreme = (values == values.max(axis=1, keepdims=True)) | (values == values.min(axis=1, keepdims=True))
-    return (extreme.sum(axis=1) - 2) / values.shape[1]
 
 
 def _merge(first: Statistics, second: Statistics) -> Statistics:

@@ -45,7 +45,7 @@ def rivals(receiver: Receiver, carrier_hz: float, doa_deg: float, min_likeness: 
 
     Peaks lower than 0.3 are never listed. Delays on a straight line give a ridge, which is no peak.
     """
-    manifold = manifold_of(receiver)
+    manifold = manifold_of(receiver, False)
     phi = carrier_hz / manifold.span_hz
     xi = float(phase_step(receiver, carrier_hz, np.radians(doa_deg)))
     own = visible_angles_deg(xi, manifold.endfire * phi, manifold.period)

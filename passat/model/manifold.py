@@ -51,6 +51,16 @@ class Manifold:
         """The grid's pitch in η and φ."""
         return _PHASE_PER_GRID_STEP / np.maximum(self.basis.std(axis=1), 1e-3)
 
+    @cached_property
+    def reach(self) -> tuple[float, float]:
+        """How far a fit may take φ: a little beyond the band, so that its errors stay Gaussian."""
+        (low, high), margin = self.band, min(2 * self.steps[1], 30 * self.band[1])
+        return (-high if self.mirrored else low) - margin, high + margin
+
+    def overshoot(self, points: FloatArray) -> FloatArray:
+        """How far ξ lies beyond endfire at points (..., 2)."""
+        return np.abs(self.xi(points[..., 0], points[..., 1])) - self.endfire * np.abs(points[..., 1])
+
     def response(self, points: ArrayLike) -> ComplexArray:
         """Steering vectors (..., channels) at points (..., 2) of (η, φ)."""
         return np.exp(-1j * (np.asarray(points) @ self.basis))
