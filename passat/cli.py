@@ -10,7 +10,7 @@ import click
 from .model.errors import InputError
 
 # Each name is a module of passat.commands that defines `command`. Only the one that runs is imported.
-COMMANDS = ["simulate", "estimate", "convert", "sweep", "design"]
+COMMANDS = ["simulate", "estimate", "calibrate", "convert", "sweep", "design"]
 
 
 class _BadInput(click.ClickException):

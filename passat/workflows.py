@@ -1,14 +1,18 @@
 """From a file to a result in one pass, holding only a block of samples at a time."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
+from .estimation.calibration import calibrate
 from .estimation.estimate import estimate
 from .estimation.statistics import Accumulator, Statistics
 from .io.captures import GivenReceiver, OpenCapture, open_capture
 from .io.disk import PathLike
-from .model.result import Estimate, Method
+from .model.errors import InputError
+from .model.receiver import Receiver
+from .model.result import Estimate, EstimateWarning, Method
+from .model.source import Source
 
 Progress = Callable[[int], object]
 
@@ -32,7 +36,18 @@ def estimate_opened(
 ) -> Estimate:
     """The estimate of an open recording. Notes on how the file was read lead its warnings."""
     result = estimate(accumulate(opened, progress), n_sources, method, max_lag=max_lag)
-    return replace(result, warnings=(*opened.recording.notes, *result.warnings))
+    warnings = (_with_remedy(warning, opened.options.channels) for warning in result.warnings)
+    return replace(result, warnings=(*opened.recording.notes, *warnings))
+
+
+def _with_remedy(warning: EstimateWarning, channels: tuple[int, ...] | None) -> EstimateWarning:
+    """The estimator knows nothing of files, or that its channels may be a choice from one."""
+    message = warning.message
+    if channels and warning.code in ("dead_channel", "clipped_channel", "dc_offset"):
+        message += f" The count runs over the chosen channels, {', '.join(map(str, channels))}."
+    if warning.code in ("dead_channel", "clipped_channel"):
+        message += " To leave a channel out, choose the others (--channels)."
+    return replace(warning, message=message)
 
 
 def estimate_file(
@@ -47,3 +62,48 @@ def estimate_file(
     """`estimate(load_capture(path, receiver, **choices), ...)`, for a file of any length."""
     with open_capture(path, receiver, **choices) as opened:
         return estimate_opened(opened, n_sources, method, max_lag)
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A recording of one known source, streamed into its statistics."""
+
+    name: str
+    statistics: Statistics
+    source: Source
+    notes: tuple[EstimateWarning, ...]
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The receiver as measured, beside the `nominal` one that the references were read with."""
+
+    receiver: Receiver
+    nominal: Receiver
+    notes: tuple[EstimateWarning, ...]
+
+
+def read_reference(
+    name: str, opened: OpenCapture, carrier_hz: float, doa_deg: float, progress: Progress | None = None
+) -> Reference:
+    # Calibration finds the band for itself, so any width will do.
+    source = Source(carrier_hz=carrier_hz, doa_deg=doa_deg, bandwidth_hz=opened.receiver.sample_rate_hz)
+    notes = tuple(replace(note, message=f"{name}: {note.message}") for note in opened.recording.notes)
+    return Reference(name, accumulate(opened, progress), source, notes)
+
+
+def calibrate_references(references: Sequence[Reference]) -> Calibration:
+    """`calibrate`, naming the file in place of its position when one is at fault."""
+    try:
+        receiver = calibrate([(reference.statistics, reference.source) for reference in references])
+    except InputError as error:
+        index = error.field.rpartition(".")[2]
+        culprit = references[int(index)].name if index.isdigit() else "the references"
+        raise InputError(f"{culprit}: {error.reason}") from None
+    nominal, notes = references[0].statistics.receiver, [note for one in references for note in one.notes]
+    if receiver.delays_s == nominal.delays_s:
+        message = (
+            "The delays were kept as stated. Measuring them takes references at well-separated carriers."
+        )
+        notes.append(EstimateWarning("delays_not_measured", message))
+    return Calibration(receiver, nominal, tuple(notes))

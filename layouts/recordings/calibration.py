@@ -65,7 +65,7 @@ def _calibrate(references: Any) -> tuple[bool, Any, str | None]:
         readings = [jobs.reading_of(reference.get("state")) for reference in references]
         found = run_heavy(jobs.calibrate, readings, known)
     except InputError as error:
-        return False, notice(f"These references give no calibration: {error}.", "error"), None
+        return False, notice(f"No calibration: {error.reason}.", "error"), None
     listed = "; ".join(
         f"{reading.path.name} at {format_si(carrier_hz, digits=9)} and {angle_deg:g}°"
         for reading, (carrier_hz, angle_deg) in zip(readings, known, strict=True)

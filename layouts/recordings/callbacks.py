@@ -1,5 +1,6 @@
 """What the Recordings view does."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -72,7 +73,8 @@ def _verdict(error: InputError) -> dict[str, Any]:
     """An error as the form shows it: beside the answer at fault, or above the questions that settle it."""
     field = error.field.removeprefix("receiver.").partition(".")[0]
     reason = error.reason.replace("raise --max-bytes", "use the command line")
-    sentence = f"{reason[:1].upper()}{reason[1:]}."
+    # A file's name keeps its own case.
+    sentence = re.sub(r"^[a-z](?=[a-z]* )", lambda first: first[0].upper(), f"{reason}.")
     if isinstance(error, Unsettled):
         asked = [name for option in error.options for name in (option, *COMPANIONS.get(option, ()))]
         choices = {error.options[0]: error.choices[:200]} if error.choices else {}

@@ -14,7 +14,7 @@ from passat.io.formats import recordings_among
 from passat.io.options import Unsettled
 from passat.model.result import Method
 from passat.plots.summaries import capture_summary
-from passat.workflows import estimate_opened
+from passat.workflows import Calibration, calibrate_references, estimate_opened, read_reference
 
 from ..limits import check_receiver, check_source_count
 from ..settings import get_settings
@@ -83,6 +83,14 @@ def analyse(reading: Reading) -> Analysis:
         recording = opened.recording
         summary = capture_summary(opened.receiver, recording.n_samples, recording.is_complex)
         return Analysis(summary, opened.receiver, estimate_opened(opened, reading.n_sources, reading.method))
+
+
+def calibrate(readings: list[Reading], known: list[tuple[float, float]]) -> Calibration:
+    references = []
+    for reading, (carrier_hz, doa_deg) in zip(readings, known, strict=True):
+        with _opened(reading) as opened:
+            references.append(read_reference(reading.path.name, opened, carrier_hz, doa_deg))
+    return calibrate_references(references)
 
 
 def export_bytes(n_values: int) -> int:

@@ -133,8 +133,8 @@ def reserve(visitor: str, sizes: Mapping[str, int]) -> Upload:
         room = settings.max_stored_mb * MEGABYTE - others
         if upload.charge > room:
             raise InputError("the server has no room for more files just now; try again in a few minutes")
-        share = _UPLOADS_PER_VISITOR * max(max_upload_bytes(), 4 * _LEAST_CHARGE)
-        while own and upload.charge + sum(other.charge for other in own) > min(room, share):
+        share = (_UPLOADS_PER_VISITOR - 1) * max(max_upload_bytes(), 4 * _LEAST_CHARGE)
+        while own and sum(other.charge for other in own) > min(room - upload.charge, share):
             own.pop(0).remove()
         try:
             upload.files.mkdir(parents=True)

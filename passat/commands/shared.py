@@ -1,5 +1,6 @@
 """What the commands share: argument types, progress bars and tables."""
 
+import re
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -32,8 +33,8 @@ class Parsed(click.ParamType):
 
 
 def _scenario(text: str) -> Scenario:
-    if text.startswith(("http://", "https://")):
-        return decode_scenario(text.replace("#", "=").rstrip("=").rpartition("=")[2])
+    if link := re.search(r"[#&]scene=([^&]*)", text):
+        return decode_scenario(link[1])
     if text in PRESETS and not Path(text).is_file():
         return PRESETS[text]
     if not Path(text).exists():

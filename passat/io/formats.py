@@ -1,12 +1,12 @@
 """Which reader a file needs, and which writer a name asks for."""
 
 from collections.abc import Callable
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from ..model.capture import Capture
 from ..model.errors import InputError
 from . import csv_files, hdf5, matlab, numpy_files, raw, sigmf_files, wav
-from .archives import COMPRESSIONS, folder_members
+from .archives import COMPRESSIONS
 from .blobs import Blob
 from .disk import replacing
 from .documents import save
@@ -58,6 +58,13 @@ def _reader(blob: Blob, request: Request) -> Reader:
     extension, head = blob.path.suffix.lower(), blob.head(4096)
     if extension in _NOT_RECORDINGS:
         raise InputError(f"{blob.name} {_NOT_RECORDINGS[extension]}")
+    inner = Path(blob.path.stem).suffix.lower()
+    if (
+        head.startswith(tuple(COMPRESSIONS))
+        and inner in (*_BY_EXTENSION, ".bin")
+        and inner not in (".sigmf", ".tar")
+    ):
+        raise InputError(f"{blob.name} is compressed; unpack it first")
     told_raw = bool(request.options.datatype)
     if extension == DATA and told_raw:
         return raw.read_raw
@@ -70,7 +77,7 @@ def _reader(blob: Blob, request: Request) -> Reader:
         return _BY_EXTENSION[extension]
     if told_raw:
         return raw.read_raw
-    if folder_members(blob.path.parent).find(PurePosixPath(blob.path.stem + META)):
+    if sigmf_files.is_dataset(blob):
         return sigmf_files.read_sigmf
     if extension[1:] in raw.ALIASES:
         return raw.read_raw

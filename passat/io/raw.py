@@ -122,7 +122,7 @@ def read_raw(blob: Blob, request: Request) -> Recording:
     n_samples, notes = whole_samples(blob.name, n_bytes, kind.n_bytes * count, request, *causes)
     recording = interleaved(blob.read, [(options.header_bytes, n_samples)], kind, count)
     # Bytes of another type, read as floating point, scatter over the whole range of exponents.
-    sizes = np.abs(recording.read(0, min(n_samples, 256)).real)
-    if np.any((sizes > _ABSURD) & np.isfinite(sizes) | (sizes > 0) & (sizes < 1 / _ABSURD)):
+    sizes = np.abs(recording.read(n_samples // 2, min(n_samples, n_samples // 2 + 256)).real)
+    if np.mean((sizes > _ABSURD) & np.isfinite(sizes) | (sizes > 0) & (sizes < 1 / _ABSURD)) > 0.03:
         raise Unsettled(f"read as {name}, {blob.name} holds absurd values", "datatype", DATATYPES)
     return paired(replace(recording, notes=notes), request)

@@ -45,6 +45,13 @@ def read_sigmf(blob: Blob, request: Request) -> Recording:
     return _joined([(recording, info)], None, request)
 
 
+def is_dataset(blob: Blob) -> bool:
+    """Whether metadata beside this file names it as its non-conforming dataset."""
+    members = folder_members(blob.path.parent)
+    meta = members.find(PurePosixPath(blob.path.stem + META))
+    return meta is not None and parse_metadata(members.open(meta), Metadata).globals.dataset == blob.name
+
+
 def read_archive(blob: Blob, request: Request) -> Recording:
     members = archive_members(blob, request.scratch)
     paths = sorted(members.listing(PurePosixPath()))

@@ -1,0 +1,142 @@
+import json
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from scipy.io import savemat, wavfile
+
+import passat
+
+SCENE = passat.preset("starter")
+CAPTURE = passat.simulate(SCENE)
+
+
+def drop(page, *paths):
+    page.locator(".drop-zone input").set_input_files(paths)
+
+
+def rows(page):
+    return page.locator("#recordings-sources tbody tr:visible")
+
+
+def downloaded(page, button, folder):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=button).click()
+    path = folder / download.value.suggested_filename
+    download.value.save_as(path)
+    return path
+
+
+@pytest.mark.parametrize(("theme", "phone"), [("light", False), ("dark", True)])
+def test_the_example(theme, phone, visit, settle, plotted, check_axe):
+    page = visit("recordings", theme=theme, phone=phone)
+    page.get_by_role("button", name="Try an example").click()
+    expect(rows(page)).to_have_count(3)
+    for fold in page.locator("#recordings summary").all():
+        fold.click()
+    settle(page)
+    assert plotted(page, "recordings-spectra")["data"]
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    check_axe(page)
+
+
+def test_the_form_asks_only_for_what_is_missing(visit, type_value, tmp_path):
+    path = tmp_path / "<b>run.MAT"
+    savemat(
+        path,
+        {"a": {"iq": CAPTURE.samples.T, "noise": np.ones((8, 50))}, "sample_rate_hz": 28e6},
+        appendmat=False,
+    )
+    page = visit("recordings")
+    drop(page, path)
+    expect(page.locator(".open-file")).to_contain_text("<b>run.MAT")
+    page.get_by_role("combobox", name="Variable").select_option("a.iq")
+    page.get_by_role("textbox", name="Delays").fill(
+        "Channel\tDelay (ns)\n" + "".join(f"{n}\t{d},0\n" for n, d in enumerate("10011001"))
+    )
+    expect(page.get_by_role("textbox", name="Sample rate")).to_be_hidden()
+    type_value(page, "Spacing", "wide")
+    expect(page.locator(".control-error:visible")).to_contain_text("not a number")
+    type_value(page, "Spacing", f"{SCENE.receiver.spacing_m} m")
+    type_value(page, "Band", "0 to 500 MHz")
+    expect(rows(page)).to_have_count(3)
+    assert passat.load_receiver(downloaded(page, "Receiver (JSON)", tmp_path)) == SCENE.receiver
+    result = json.loads(downloaded(page, "Result (JSON)", tmp_path).read_text())
+    expected = [source.carrier_hz for source in passat.estimate(CAPTURE).sources]
+    assert [source["carrier_hz"] for source in result["sources"]] == pytest.approx(expected)
+
+    page.get_by_role("button", name="Learn").click()
+    expect(rows(page)).to_have_count(0)
+    page.get_by_role("button", name="Recordings").click()
+    expect(rows(page)).to_have_count(3)
+
+    (tmp_path / "cut.npz").write_bytes(b"PK\3\4")
+    drop(page, tmp_path / "cut.npz")
+    expect(page.locator("#recordings-questions")).to_contain_text("cut.npz is truncated")
+    expect(rows(page)).to_have_count(0)
+
+
+def test_uploads_and_exports_under_a_prefix(visit, own_server, tmp_path):
+    page = visit(url=f"{own_server(url_prefix='/lab/', max_upload_mb=3).url}#view=recordings")
+    exported = passat.load_capture(downloaded(page, "The current scene", tmp_path))
+    np.testing.assert_allclose(exported.samples, CAPTURE.samples, atol=1e-12)
+
+    (tmp_path / "big.npy").write_bytes(bytes(4 << 20))
+    drop(page, tmp_path / "big.npy")
+    expect(page.locator("#recordings-uploader")).to_contain_text("too large: this server takes up to 3 MB")
+
+    # Three pieces, and a pair whose files come one after the other.
+    meta, data = passat.save_capture(
+        passat.simulate(SCENE.replace(n_samples=20_000)), tmp_path / "x.sigmf-meta"
+    )
+    drop(page, meta)
+    expect(page.locator("#recordings-questions")).to_contain_text("needs its samples")
+    drop(page, data)
+    expect(rows(page)).to_have_count(3)
+    page.get_by_role("button", name="Remove the recording").click()
+    expect(rows(page)).to_have_count(0)
+    assert not list(tmp_path.glob("data/uploads/*/files/*.sigmf-data"))
+
+
+def test_an_ordinary_recording_is_converted(visit, tmp_path):
+    sound = np.random.default_rng(0).normal(size=(8, 48_000)).astype(np.float32)
+    wavfile.write(tmp_path / "room.wav", 48_000, sound.T)
+    delays_s = np.array([0, 4.6, 1.1, 5, 0.3, 3.2, 4.9, 0]) * 1e-4
+    receiver = passat.Receiver(
+        delays_s=delays_s, spacing_m=0.03, sample_rate_hz=600, band_hz=(0, 5500), wave_speed_m_s=343
+    )
+    passat.save(receiver, tmp_path / "rx.json")
+    page = visit("recordings")
+    drop(page, tmp_path / "room.wav", tmp_path / "rx.json")
+    page.get_by_role("checkbox", name="Ordinary recording").check()
+    expect(page.locator("#recordings-sources")).to_contain_text("complex samples at 600 Hz")
+    page.get_by_label("Format").select_option(".npz")
+    converted = passat.load_capture(downloaded(page, "This recording, as read", tmp_path))
+    np.testing.assert_allclose(converted.samples, passat.subsample(sound, 48_000, receiver).samples)
+
+
+def test_calibration_from_references(visit, tmp_path):
+    actual = SCENE.receiver.replace(phases_deg=[0, 70, -50, 120, 10, -90, 40, 160])
+    page = visit("recordings")
+    page.get_by_role("button", name="Use the scene's receiver").click()
+    expect(page.locator(".open-file")).to_contain_text("the scene's receiver")
+    for carrier_mhz in (100, 400):
+        source = passat.Source(carrier_hz=carrier_mhz * 1e6, bandwidth_hz=2e6, doa_deg=90)
+        scene = SCENE.replace(receiver=actual, sources=[source], snr_db=25)
+        np.save(tmp_path / f"{carrier_mhz}.npy", passat.simulate(scene).samples)
+        drop(page, tmp_path / f"{carrier_mhz}.npy")
+        expect(page.locator(".open-file").first).to_contain_text(f"{carrier_mhz}.npy")
+        page.get_by_label("Known carrier").fill(f"{carrier_mhz} MHz")
+        page.get_by_label("Known angle").fill("90")
+        page.get_by_role("button", name="Add as a reference").click()
+        expect(page.locator("#recordings-calibration")).to_contain_text(f"{carrier_mhz}.npy at")
+    found = passat.load_receiver(downloaded(page, "Calibrated receiver (JSON)", tmp_path))
+    assert found.phases_deg == pytest.approx(actual.phases_deg, abs=0.5)
+
+    page.get_by_role("button", name="Use the calibrated receiver").click()
+    expect(page.locator("#recordings-sources")).to_contain_text("gains and phases applied")
+    np.save(tmp_path / "scene.npy", passat.simulate(SCENE.replace(receiver=actual)).samples)
+    drop(page, tmp_path / "scene.npy")
+    expect(rows(page)).to_have_count(3)
+    angles = [float(row.locator("td").nth(2).inner_text().split("°")[0]) for row in rows(page).all()]
+    assert angles == pytest.approx([source.doa_deg for source in SCENE.sources], abs=0.5)
