@@ -20,9 +20,10 @@ from loky.process_executor import ProcessPoolExecutor, ShutdownExecutorError
 
 from passat import InputError, Scenario
 from passat.performance.cluster import Cluster, ClusterError, local_pool
-from passat.performance.cost import scene_work
+from passat.performance.cost import trial_work
 
 from .settings import get_settings
+from .turns import Turns, visitor_has_left
 
 Result = TypeVar("Result")
 
@@ -32,7 +33,7 @@ INLINE_WORK = 2_500_000
 _RECONNECT_AFTER_S = 30.0
 
 _log = logging.getLogger("passat.jobs")
-_turns = threading.Semaphore(PROCESSES_PER_WORKER)
+_turns = Turns(PROCESSES_PER_WORKER)
 _pool_lock = threading.Lock()
 _pool: ProcessPoolExecutor | None = None
 _cluster_lock = threading.Lock()
@@ -63,8 +64,11 @@ def run_heavy(function: Callable[..., Result], *args: Any) -> Result:
 
 
 def run_for_scene(scenario: Scenario, function: Callable[..., Result], *args: Any) -> Result:
-    """Work on one capture of a scene: in this thread if it is small, and as a job if it is large."""
-    return function(*args) if scene_work(scenario) <= INLINE_WORK else run_heavy(function, *args)
+    """Work for a redraw: in this thread if the scene is small, and else as a job that goes first."""
+    if trial_work(scenario) <= INLINE_WORK:
+        return function(*args)
+    with _place():
+        return _run_here(function, args, urgent=True)
 
 
 def stop_jobs() -> None:
@@ -94,8 +98,8 @@ def _place() -> Iterator[None]:
     raise Busy
 
 
-def _run_here(function: Callable[..., Result], args: tuple[Any, ...]) -> Result:
-    if not _turns.acquire(timeout=MAX_WAIT_S):
+def _run_here(function: Callable[..., Result], args: tuple[Any, ...], urgent: bool = False) -> Result:
+    if not _turns.take(MAX_WAIT_S, visitor_has_left, urgent):
         raise Busy
     try:
         broken = None
@@ -110,7 +114,7 @@ def _run_here(function: Callable[..., Result], args: tuple[Any, ...]) -> Result:
                 break
         raise Busy
     finally:
-        _turns.release()
+        _turns.give_back()
 
 
 def _working_pool(broken: ProcessPoolExecutor | None) -> ProcessPoolExecutor:

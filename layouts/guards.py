@@ -6,6 +6,7 @@ import time
 from typing import Any
 from urllib.parse import quote
 
+import orjson
 from dash import Dash
 from dash.exceptions import DependencyException
 from flask import Response, g, request
@@ -16,6 +17,7 @@ from passat import InputError
 from .settings import MEGABYTE, Settings
 
 _SLOW_S = 5.0
+_CALLBACK_FIELDS = {"output", "outputs", "inputs", "state", "changedPropIds", "parsedChangedPropsIds"}
 _log = logging.getLogger("passat.requests")
 
 
@@ -78,12 +80,14 @@ def _knows(password: str) -> bool:
 def _is_callback(app: Dash) -> bool:
     """Whether the body has the shape that Dash takes on trust. The values in it are the callback's care."""
     try:
-        body = request.get_json(silent=True)
+        # Unlike Flask's parser, this one refuses NaN, deep nesting and halves of characters.
+        body = orjson.loads(request.get_data())
         callback = app.callback_map[body["output"]]
         changed, outputs = body.get("changedPropIds", []), body.get("outputs", [])
         declared = callback["output"]
         return (
             "callback" in callback
+            and body.keys() <= _CALLBACK_FIELDS
             and isinstance(changed, list)
             and all(isinstance(name, str) and "." in name for name in changed)
             and all(_fits(body.get(part, []), callback[part]) for part in ("inputs", "state"))
@@ -93,7 +97,7 @@ def _is_callback(app: Dash) -> bool:
                 else _fits([outputs], [declared.to_dict()])
             )
         )
-    except (KeyError, TypeError, AttributeError, RecursionError):
+    except (KeyError, TypeError, AttributeError, ValueError):
         return False
 
 

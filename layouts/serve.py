@@ -1,5 +1,6 @@
 """The guarded application, gunicorn's options for it, and the `passat-dashboard` command."""
 
+import gc
 import logging
 import os
 import random
@@ -69,6 +70,8 @@ def gunicorn_options() -> dict[str, Any]:
         "worker_tmp_dir": str(settings.folder("jobs")),
         "control_socket_disable": True,
         "on_starting": lambda _: keep_to_quota(),
+        # What is loaded now lives for ever. Frozen, it stays shared, and no redraw waits while it is scanned.
+        "pre_fork": lambda _arbiter, _worker: gc.freeze(),
         "when_ready": lambda arbiter: _announce(settings, str(arbiter.LISTENERS[0]), arbiter.num_workers),
         "worker_exit": lambda _arbiter, _worker: stop_jobs(),
     }

@@ -3,12 +3,14 @@
 The unit is the cost of simulating and summarising one sample of one channel. The weights are rough.
 """
 
+from ..model.result import Method
 from ..model.scenario import Scenario
 from ..model.source import Source
 from ..simulation.waveforms import MAX_FOLDS
 
 _WORK_PER_BATCH = 2_500_000
-_WORK_PER_FIT = 80_000
+_WORK_PER_FIT = {"locked": 80_000, "ml": 80_000, "paper": 240_000}
+_WORK_PER_BATCHED_FIT = 25_000
 
 
 def scene_work(scenario: Scenario) -> float:
@@ -22,17 +24,25 @@ def _source_work(source: Source, scenario: Scenario) -> float:
     receiver, true_delays = scenario.receiver, scenario.delay_model == "true"
     channels = receiver.n_channels
     folds = min(source.occupied_hz / receiver.sample_rate_hz, MAX_FOLDS)
-    work = 1 + folds * (1 + true_delays * channels / 4)
-    if source.waveform != "gaussian":
-        work += (1 + folds) * (4 + true_delays * 2 * channels)
-    if scenario.impairments.jitter_s:
-        # Each run of lines at about the same frequency is sampled apart.
-        relative_width = source.occupied_hz / max(abs(source.carrier_hz - receiver.tuned_hz), 1e-9)
-        work += 1.5 * channels * max(1, folds / 2, min(3 * relative_width, 12))
-    return work
+    lines = 1 + folds * (1 + true_delays * channels / 4)
+    waveform = 0 if source.waveform == "gaussian" else (1 + folds) * (5 + true_delays * 2 * channels)
+    if not scenario.impairments.jitter_s:
+        return lines + waveform
+    # Under jitter, each run of lines at about the same frequency is sampled apart.
+    relative_width = source.occupied_hz / max(abs(source.carrier_hz - receiver.tuned_hz), 1e-9)
+    runs = max(1, folds / 2, min(3 * relative_width, 12))
+    return lines + runs * (waveform + 2 * channels)
 
 
-def batch_size(scenario: Scenario, work: float = _WORK_PER_BATCH) -> int:
-    """How many trials make this much work, and at least one. The default is about a tenth of a second."""
+def trial_work(scenario: Scenario, method: Method = "locked", known_count: bool = False) -> float:
+    """The cost of simulating one capture and estimating from it."""
     size = max(scenario.receiver.n_channels / 8, 1) ** 1.5 * max(len(scenario.sources) / 2, 1) ** 2
-    return max(1, int(work / (scene_work(scenario) + _WORK_PER_FIT * size)))
+    fit = _WORK_PER_BATCHED_FIT if method == "ml" and known_count else _WORK_PER_FIT[method]
+    return scene_work(scenario) + fit * size
+
+
+def batch_size(
+    scenario: Scenario, work: float = _WORK_PER_BATCH, method: Method = "locked", known_count: bool = False
+) -> int:
+    """How many trials make this much work, and at least one. The default is about a tenth of a second."""
+    return max(1, int(work / trial_work(scenario, method, known_count)))

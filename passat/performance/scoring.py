@@ -1,10 +1,12 @@
 """An estimate against the truth."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..estimation.bearings import Bearings
 from ..model.arrays import FloatArray
 from ..model.result import Estimate
 from ..model.scenario import Scenario
@@ -90,34 +92,40 @@ class Scorer:
         return carrier, doa, xi, (carrier / (high - low)) ** 2 + (doa / np.pi) ** 2 + (xi / (2 * np.pi)) ** 2
 
     def pair(self, estimate: Estimate) -> Pairing:
+        return self.pair_all([Bearings.of(estimate)])[0]
+
+    def pair_all(self, trials: Sequence[Bearings]) -> list[Pairing]:
+        """All the estimates are set against the truth in one array; only the choice is per trial."""
         from scipy.optimize import linear_sum_assignment  # Slow to import, and most commands never score.
 
-        carriers = np.array([source.carrier_hz for source in estimate.sources])
-        doas = np.radians([source.doa_deg for source in estimate.sources])
+        carriers = np.concatenate([[], *(trial.carriers_hz for trial in trials)])
+        doas = np.radians(np.concatenate([[], *(trial.doas_deg for trial in trials)]))
         carrier, doa, xi, distance = self._errors(carriers, doas)
         likeness = np.abs(self._conjugates @ steering_matrix(self._receiver, carriers, doas))
         found = likeness >= MAIN_LOBE * self._receiver.n_channels
         resolved = found & (distance < self._half_way[:, None])
-        rows, columns = (side.tolist() for side in linear_sum_assignment(distance))
-        matches = tuple(
-            Match(
-                *at,
-                carrier.item(at),
-                math.degrees(doa.item(at)),
-                xi.item(at),
-                found.item(at),
-                resolved.item(at),
+        tables = [table.tolist() for table in (carrier, np.degrees(doa), xi, found, resolved)]
+        pairings, first = [], 0
+        for trial in trials:
+            count = len(trial.carriers_hz)
+            rows, columns = (
+                side.tolist() for side in linear_sum_assignment(distance[:, first : first + count])
             )
-            for at in zip(rows, columns, strict=True)
-        )
-        return Pairing(
-            matches,
-            missed=tuple(row for row in range(len(self._carriers)) if row not in rows),
-            extra=tuple(column for column in range(len(carriers)) if column not in columns),
-            squared_errors=(
-                math.fsum(match.xi_error**2 for match in matches),
-                math.fsum((2 * math.pi * match.carrier_error_hz / PSI_SCALE) ** 2 for match in matches),
-                math.fsum(math.radians(match.doa_error_deg) ** 2 for match in matches),
-                math.fsum((match.carrier_error_hz / self._carriers[match.source]) ** 2 for match in matches),
-            ),
-        )
+            matches = [
+                Match(row, column, *[table[row][first + column] for table in tables])
+                for row, column in zip(rows, columns, strict=True)
+            ]
+            missed = tuple(row for row in range(len(distance)) if row not in rows)
+            extra = tuple(column for column in range(count) if column not in columns)
+            pairings.append(Pairing(tuple(matches), missed, extra, self._squared_errors(matches)))
+            first += count
+        return pairings
+
+    def _squared_errors(self, matches: Sequence[Match]) -> tuple[float, ...]:
+        xi = psi = theta = omega = 0.0
+        for match in matches:
+            xi += match.xi_error**2
+            psi += (2 * math.pi * match.carrier_error_hz / PSI_SCALE) ** 2
+            theta += math.radians(match.doa_error_deg) ** 2
+            omega += (match.carrier_error_hz / self._carriers.item(match.source)) ** 2
+        return xi, psi, theta, omega

@@ -63,7 +63,7 @@ class Sweep:
         rows = []
         for point in self.points:
             totals = point.totals
-            row = {self.parameter: point.value, "method": self.method}
+            row: dict[str, Any] = {self.parameter: point.value, "method": self.method}
             row |= {"trials": totals.trials, "failed": totals.failed}
             for measure, bound in point.bound.items():
                 row |= _columns(f"{'nmse' if measure == 'omega' else 'mse'}_{measure}", totals.mse(measure))
@@ -85,13 +85,10 @@ def vary(scenario: Scenario, parameter: str, value: float) -> Scenario:
 
 
 def _number(parameter: str, value: Any) -> float:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, int | float | np.integer | np.floating)
-        or not abs(value) < 1e300
-    ):
+    number = value.item() if isinstance(value, np.generic) else value
+    if isinstance(number, bool) or not isinstance(number, int | float) or not abs(number) < 1e300:
         raise InputError("each value should be a finite number", parameter)
-    return round(float(value)) if find_parameter(parameter).whole else float(value)
+    return round(number) if find_parameter(parameter).whole else float(number)
 
 
 def measure_bounds(scenario: Scenario) -> dict[str, float]:
@@ -145,11 +142,12 @@ def continue_sweep(
     lacking = [range(point.totals.trials, plan.trials) for point in plan.points]
 
     def jobs_at(index: int) -> Iterator[Job]:
-        for batch in batches(scenes[index], lacking[index]):
+        for batch in batches(scenes[index], lacking[index], plan.method, plan.known_count):
             yield batch, index, scenes[index], plan.method, plan.known_count, plan.max_lag
 
     jobs = heapq.merge(*map(jobs_at, range(len(scenes))), key=lambda job: job[0].start)
-    count = sum(math.ceil(len(left) / batch_size(scene)) for scene, left in zip(scenes, lacking, strict=True))
+    sizes = [batch_size(scene, method=plan.method, known_count=plan.known_count) for scene in scenes]
+    count = sum(math.ceil(len(left) / size) for size, left in zip(sizes, lacking, strict=True))
     if count:
         with closing(run_jobs(_run_batch, jobs, count, workers, scheduler)) as results:
             for job, totals in results:

@@ -1,21 +1,25 @@
 """Monte Carlo trials of one scene."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from ..estimation.bearings import bearings_batch
 from ..estimation.estimate import estimate_batch
-from ..estimation.statistics import Statistics, summarise
+from ..estimation.statistics import summarise
+from ..model.capture import Capture
 from ..model.errors import InputError
 from ..model.result import METHODS, Estimate, Method
 from ..model.scenario import Scenario
 from ..simulation.array import simulate
 from .cost import batch_size
-from .scoring import Scorer
+from .scoring import Pairing, Scorer
 from .totals import Totals
+
+Result = TypeVar("Result")
 
 MAX_TRIALS = 1 << 32
 
@@ -25,11 +29,13 @@ def trial_scenario(scenario: Scenario, trial: int) -> Scenario:
     return scenario.model_copy(update={"seed": (scenario.seed + 1) * MAX_TRIALS + trial})
 
 
-def batches(scenario: Scenario, trials: range) -> Iterator[range]:
-    """These trials in short runs. The cuts depend on the scene alone, so even the rounding is repeatable."""
+def batches(
+    scenario: Scenario, trials: range, method: Method = "locked", known_count: bool = False
+) -> Iterator[range]:
+    """These trials in short runs. The cuts depend on the arguments alone, and not on any machine's speed."""
     if not isinstance(trials, range) or trials.step != 1 or trials.start < 0 or trials.stop > MAX_TRIALS:
         raise InputError("should be a range of trial numbers, such as range(100)", "trials")
-    size, start = batch_size(scenario), trials.start
+    size, start = batch_size(scenario, method=check_method(method), known_count=known_count), trials.start
     while start < trials.stop:
         stop = min(start - start % size + size, trials.stop)
         yield range(start, stop)
@@ -45,33 +51,42 @@ def check_method(method: Any) -> Method:
 def trial_estimates(
     scenario: Scenario, method: Method, trials: range, known_count: bool = True, max_lag: int | None = None
 ) -> Iterator[Estimate | None]:
-    """Each trial's estimate, or None where the arithmetic broke down. One capture is held at a time."""
-    check_method(method)
+    """Each trial's whole estimate, or None where the arithmetic broke down."""
     n_sources = len(scenario.sources) if known_count else None
-    for batch in batches(scenario, trials):
-        summaries = [summarise(simulate(trial_scenario(scenario, trial))) for trial in batch]
-        yield from _estimates(summaries, n_sources, method, max_lag)
 
+    def solve(batch: range) -> list[Estimate]:
+        return estimate_batch(list(map(summarise, _captures(scenario, batch))), n_sources, method, max_lag)
 
-def _estimates(
-    summaries: list[Statistics], n_sources: int | None, method: Method, max_lag: int | None
-) -> list[Estimate | None]:
-    try:
-        return list(estimate_batch(summaries, n_sources, method, max_lag=max_lag))
-    except (np.linalg.LinAlgError, ArithmeticError):
-        if len(summaries) == 1:
-            return [None]
-        return [_estimates([summary], n_sources, method, max_lag)[0] for summary in summaries]
+    for batch in batches(scenario, trials, method):
+        yield from _surviving(solve, batch)
 
 
 def run_trials(
     scenario: Scenario, method: Method, trials: range, known_count: bool = True, max_lag: int | None = None
 ) -> Totals:
     """Simulate, estimate and score the numbered trials, in this process and on one thread."""
-    scorer = Scorer(scenario)
+    scorer, n_sources = Scorer(scenario), len(scenario.sources) if known_count else None
+
+    def solve(batch: range) -> list[Pairing]:
+        return scorer.pair_all(bearings_batch(_captures(scenario, batch), n_sources, method, max_lag))
+
     with _thread_pools().limit(limits=1):
-        estimates = trial_estimates(scenario, method, trials, known_count, max_lag)
-        return Totals.of(estimate and scorer.pair(estimate) for estimate in estimates)
+        runs = batches(scenario, trials, method, known_count)
+        return sum((Totals.of(_surviving(solve, batch)) for batch in runs), Totals())
+
+
+def _captures(scenario: Scenario, batch: range) -> Iterator[Capture]:
+    return (simulate(trial_scenario(scenario, trial)) for trial in batch)
+
+
+def _surviving(solve: Callable[[range], list[Result]], batch: range) -> list[Result | None]:
+    """A breakdown of the arithmetic costs its own trial alone."""
+    try:
+        return list(solve(batch))
+    except (np.linalg.LinAlgError, ArithmeticError):
+        if len(batch) == 1:
+            return [None]
+        return [_surviving(solve, range(trial, trial + 1))[0] for trial in batch]
 
 
 @cache

@@ -16,7 +16,14 @@ SCENE = passat.preset("narrowband")
 
 
 def sweep(**options):
-    return passat.sweep(SCENE, "snr_db", [0, 5, 15], trials=3 * batch_size(SCENE), method="ml", **options)
+    return passat.sweep(
+        SCENE,
+        "snr_db",
+        [5, 10, 15, 20],
+        trials=2 * batch_size(SCENE, method="ml", known_count=True),
+        method="ml",
+        **options,
+    )
 
 
 @pytest.fixture(scope="module")

@@ -40,17 +40,15 @@ def test_trials_may_each_have_their_own_measured_delays():
 
 
 def test_a_breakdown_fails_its_own_trial_alone(monkeypatch):
-    real, cursed = (
-        trials_module.estimate_batch,
-        trials_module.summarise(passat.simulate(trial_scenario(SCENE, 2))),
-    )
+    real, cursed = trials_module.bearings_batch, passat.simulate(trial_scenario(SCENE, 2))
 
-    def fragile(summaries, *arguments, **options):
-        if any(np.array_equal(summary.sums, cursed.sums) for summary in summaries):
+    def fragile(captures, *arguments):
+        captures = list(captures)
+        if any(np.array_equal(capture.samples, cursed.samples) for capture in captures):
             raise np.linalg.LinAlgError
-        return real(summaries, *arguments, **options)
+        return real(captures, *arguments)
 
-    monkeypatch.setattr(trials_module, "estimate_batch", fragile)
+    monkeypatch.setattr(trials_module, "bearings_batch", fragile)
     totals = run_trials(SCENE, "ml", range(5))
     assert (totals.trials, totals.failed, totals.detected) == (5, 1, 4)
 

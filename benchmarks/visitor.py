@@ -1,0 +1,103 @@
+"""A visitor without a browser. It sends what the page sends, as a browser test checks, at its pace."""
+
+import itertools
+import re
+import threading
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import orjson
+import urllib3
+
+from layouts.scene import Options
+from layouts.sweeping import sweep_job
+from passat import Scenario
+from passat.io.links import encode_scenario
+
+from .server import ROOT
+
+_RUNNER = (ROOT / "assets" / "runner.js").read_text(encoding="utf-8")
+QUIET_START_S, QUIET_REST_S = (
+    int(re.findall(rf"QUIET_{name}_MS = (\d+)", _RUNNER)[0]) / 1000 for name in ("START", "REST")
+)
+_HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip, deflate"}
+_ATTEMPTS = 40
+
+
+def callback_body(component: str, request: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "output": f"{component}.reply",
+        "outputs": {"id": component, "property": "reply"},
+        "inputs": [{"id": component, "property": "request", "value": request}],
+        "changedPropIds": [f"{component}.request"],
+        "parsedChangedPropsIds": [f"{component}.request"],
+    }
+
+
+class Visitor:
+    """One open page.
+
+    Attributes:
+        busy, lost: how often the server said that it was busy, and how often it did not answer.
+        errors: whatever else went wrong.
+    """
+
+    def __init__(self, url: str, scenario: Scenario) -> None:
+        self.scene, self.options = encode_scenario(scenario), Options().model_dump()
+        self.busy = self.lost = 0
+        self.errors: list[str] = []
+        self._url, self._serials = f"{url}_dash-update-component", itertools.count(1)
+        self._connections = urllib3.PoolManager(maxsize=6, retries=False, timeout=90)
+
+    def call(self, component: str, **request: Any) -> tuple[dict[str, Any], float]:
+        """A callback's reply and the seconds that it took, with the page's retries."""
+        request = {"serial": next(self._serials), **request}
+        body, start = orjson.dumps(callback_body(component, request)), time.perf_counter()
+        for attempt in range(_ATTEMPTS):
+            try:
+                response = self._connections.request("POST", self._url, body=body, headers=_HEADERS)
+            except urllib3.exceptions.HTTPError:
+                self.lost += 1
+            else:
+                if response.status != 503:
+                    break
+                self.busy += 1
+            time.sleep(min(0.15 * 1.6**attempt, 2.5))
+        else:
+            raise ConnectionError("the server never answered")
+        seconds = time.perf_counter() - start
+        if response.status != 200:
+            raise ConnectionError(f"status {response.status} from {component}")
+        reply = orjson.loads(response.data)["response"][component]["reply"]
+        if reply.get("error") or reply["serial"] != request["serial"]:
+            self.errors.append(reply.get("error") or "the reply was to another request")
+        return reply, seconds
+
+    def redraw(self, *edits: tuple[str, Any]) -> tuple[dict[str, Any], float]:
+        """Move some of Explore's sliders."""
+        reply, seconds = self.call("explore-editor", scene=self.scene, options=self.options, edits=edits)
+        self.scene = reply.get("scene", self.scene)
+        return reply, seconds
+
+    def live_plot(self, drawn: dict[str, Any], stop: threading.Event) -> Iterator[dict[str, Any]]:
+        """The replies that fill in the MSE plot after a redraw."""
+        if not stop.wait(QUIET_START_S):
+            yield from self._run("explore-trials", drawn["show"]["explore-trials"]["job"], stop, QUIET_REST_S)
+
+    def sweep(
+        self, scenario: Scenario, snrs_db: list[float], trials: int, stop: threading.Event
+    ) -> Iterator[dict[str, Any]]:
+        """The replies to Accuracy."""
+        return self._run("accuracy-run", sweep_job(scenario, Options(), "snr_db", snrs_db, trials), stop, 0)
+
+    def _run(self, runner: str, job: Any, stop: threading.Event, rest_s: float) -> Iterator[dict[str, Any]]:
+        state = None
+        while True:
+            reply = self.call(runner, job=job, state=state)[0]
+            if reply.get("error"):
+                return
+            yield reply
+            state = reply["state"]
+            if reply["fraction"] >= 1 or stop.wait(rest_s):
+                return
