@@ -21,7 +21,10 @@
     const text = MESSAGES[trouble] ?? "";
     if (banner && banner.textContent !== text) banner.textContent = text;
   };
-  passat.pendingCallbacks = () => latest.size;
+  passat.pendingCallbacks = () => [...latest.keys()];
+  /** Hang up on the request for this output, which frees a connection and its place in the server's queue. */
+  passat.abandon = (output) => latest.get(output)?.abort();
+  const noUpdate = () => new Response(null, { status: 204 });
   const report = () => passat.status([...waiting.values()].pop() ?? lastFailure);
 
   async function attempt(url, init) {
@@ -43,7 +46,7 @@
 
   /** A refused request is answered in the server's stead, so that its sender does not wait for ever. */
   function standIn({ inputs, outputs }, trouble) {
-    if (outputs?.property !== "reply") return new Response(null, { status: 204 });
+    if (outputs?.property !== "reply") return noUpdate();
     const reply = { serial: inputs[0].value?.serial, error: MESSAGES[trouble] };
     return Response.json({ multi: true, response: { [outputs.id]: { reply } } });
   }
@@ -51,13 +54,17 @@
   async function persist(url, init) {
     const call = JSON.parse(init.body);
     const started = performance.now();
-    latest.set(call.output, init);
+    const controller = new AbortController();
+    passat.abandon(call.output);
+    latest.set(call.output, controller);
+    init = { ...init, signal: controller.signal };
     const wanted = () =>
-      latest.get(call.output) === init &&
-      (typeof call.outputs?.id !== "string" || dash_component_api.getLayout(call.outputs.id));
+      !controller.signal.aborted &&
+      (typeof call.outputs?.id !== "string" || passat.isMounted(call.outputs.id));
     try {
       for (let pause = 150; ; pause = Math.min(pause * 1.6, 2500)) {
         const { response, trouble } = await attempt(url, init);
+        if (controller.signal.aborted) break;
         if (!(trouble in PATIENCE_MS)) {
           lastFailure = trouble;
           return trouble ? standIn(call, trouble) : response;
@@ -65,10 +72,11 @@
         if (performance.now() - started >= PATIENCE_MS[trouble]) waiting.set(init, trouble);
         report();
         await new Promise((resume) => setTimeout(resume, pause * (0.75 + Math.random() / 2)));
-        if (!wanted()) return new Response(null, { status: 204 });
+        if (!wanted()) break;
       }
+      return noUpdate();
     } finally {
-      if (latest.get(call.output) === init) latest.delete(call.output);
+      if (latest.get(call.output) === controller) latest.delete(call.output);
       waiting.delete(init);
       report();
     }

@@ -27,12 +27,14 @@ passat.serial = () => ++lastSerial;
 passat.url = (path) =>
   JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix + path;
 
+passat.isMounted = (id) => window.dash_stores.some((store) => id in store.getState().paths.strs);
+
 /** What a store holds now. */
 passat.stored = (id) => dash_component_api.getLayout(id)?.props.data;
 
 /** Set properties on several components, given by id. */
 passat.show = (updates) => {
   for (const [id, props] of Object.entries(updates ?? {})) {
-    if (dash_component_api.getLayout(id)) dash_clientside.set_props(id, props);
+    if (passat.isMounted(id)) dash_clientside.set_props(id, props);
   }
 };

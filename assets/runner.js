@@ -27,6 +27,7 @@
 
     function stop() {
       clearTimeout(run.timer);
+      passat.abandon(`${id}.reply`);
       run.serial = null;
     }
 

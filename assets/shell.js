@@ -24,12 +24,24 @@
     }
   }
 
+  /** A value that was typed just before a click must reach the scene first. */
+  function afterEdits(action) {
+    if (passat.isEditing()) setTimeout(afterEdits, 30, action);
+    else action();
+  }
+
+  function chooseFile() {
+    // Forgetting the last file lets the same one be opened again.
+    dash_clientside.set_props("scenario-file", { contents: null });
+    document.querySelector("#scenario-file input").click();
+  }
+
   document.addEventListener("click", ({ target }) => {
     const view = target.closest("[data-view]")?.dataset.view;
-    if (view && view !== passat.stored("view")) dash_clientside.set_props("view", { data: view });
+    if (view && view !== passat.stored("view")) afterEdits(() => dash_clientside.set_props("view", { data: view }));
     if (target.closest("#present")) passat.togglePresenting();
-    if (target.closest("#share")) setTimeout(share, 50);
-    if (target.closest("#open-scenario")) document.querySelector("#scenario-file input").click();
+    if (target.closest("#share")) setTimeout(() => afterEdits(share), 50);
+    if (target.closest("#open-scenario")) chooseFile();
     if (target.closest("#skip")) document.getElementById("content").focus();
   });
 

@@ -125,7 +125,8 @@ def _plan(scene: Any, chosen: Any, parameter: Any, *numbers: Any) -> tuple[dict[
     """Any change starts the sweep afresh, so the panels never show another scene's trials."""
     scenario, options = read_scene(scene), read_options(chosen)
     *ends, points, trials = numbers
-    values = _values(parameter, *(ends[:2] if parameter == "snr_db" else ends[2:]), points)
+    low, high = ends[:2] if parameter == "snr_db" else ends[2:]
+    values = _values(parameter, low, high, points)
     job = sweep_job(scenario, options, parameter, values, trials)
     # A job that cannot run is refused here, which leaves the last sweep on show.
     read_sweeps(job)

@@ -30,6 +30,11 @@ def _assets_folder() -> Path:
     return here / "assets" if (here / "assets").is_dir() else here.parent / "assets"
 
 
+def _pass_to_flask(error: Exception) -> None:
+    """Flask logs what is a fault and answers `Busy`; Dash would print both."""
+    raise error
+
+
 def create_app(settings: Settings) -> Dash:
     # dash-mantine-components 3 renders nothing under Dash's default, React 18.
     _dash_renderer._set_react_version("19.2.4")
@@ -47,6 +52,7 @@ def create_app(settings: Settings) -> Dash:
         suppress_callback_exceptions=True,
         shared_storage=None,
         enable_mcp=False,
+        on_error=_pass_to_flask,
     )
     app.layout = shell.layout()
     shell.register(app)

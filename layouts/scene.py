@@ -23,7 +23,7 @@ METHOD_NAMES = {
 class Options(Frozen):
     """How the scene is estimated. `known_count` tells the estimator how many sources there are."""
 
-    method: Method | Literal["all"] = "locked"
+    method: Literal[Method, "all"] = "locked"
     known_count: bool = False
     max_lag: int | None = None
 

@@ -29,6 +29,7 @@ _THEME: Any = {
     "primaryShade": {"light": 9, "dark": 8},
     "defaultRadius": "md",
     "respectReducedMotion": True,
+    "components": {"Menu": {"defaultProps": {"withInitialFocusPlaceholder": False}}},
 }
 
 
@@ -55,7 +56,7 @@ def _button(text: Any, attributes: dict[str, Any]) -> Component:
 
 
 def _menu(title: str, items: list[Component]) -> Component:
-    target = dmc.MenuTarget(html.Button(title, className="quiet-button opens"))
+    target = dmc.MenuTarget(title, boxWrapperProps={"component": "button", "className": "quiet-button opens"})
     return dmc.Menu([target, dmc.MenuDropdown(items)], position="bottom-end", shadow="md", withinPortal=False)
 
 
@@ -138,8 +139,6 @@ def _show_view(name: Any) -> Any:
 def _open_file(contents: Any) -> Any:
     if not isinstance(contents, str):
         return no_update
-    # Forgetting the file lets the same one be opened again.
-    set_props("scenario-file", {"contents": None})
     try:
         return scene_data(parse_scenario(base64.b64decode(contents.partition(",")[2])))
     except ValueError as error:

@@ -9,8 +9,7 @@ from ..widgets import card, figure_card, hint, workspace
 from .controls import controls
 
 _ELLIPSES = (
-    "Ellipses hold 95%: dotted for the bound, solid for each estimate's own uncertainty. The right panel "
-    "magnifies the errors."
+    "95% ellipses: dotted for the bound, solid for each estimate's own. The right panel magnifies the errors."
 )
 _EVIDENCE = (
     "A source is counted when it makes the samples more likely by more than noise alone would. “next” is the "

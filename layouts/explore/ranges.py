@@ -57,6 +57,7 @@ def _receiver_controls(scenario: Scenario) -> Controls:
     low, high = receiver.band_hz
     width = high - low
     decade = 10.0 ** round(math.log10(high))
+    speed = 10.0 ** round(math.log10(receiver.wave_speed_m_s))
     half_wave = receiver.wave_speed_m_s / high / 2
     pattern = pattern_of(receiver)
     patterns = PATTERNS | ({OWN: "Each channel's own"} if pattern == OWN else {})
@@ -65,7 +66,7 @@ def _receiver_controls(scenario: Scenario) -> Controls:
         "receiver.n_channels": slider_state(receiver.n_channels, MIN_CHANNELS, get_settings().max_antennas),
         "receiver.sample_rate_hz": slider_state(receiver.sample_rate_hz, width / 1e3, 2 * width),
         "receiver.spacing_m": slider_state(receiver.spacing_m, half_wave / 10, half_wave * 5),
-        "receiver.wave_speed_m_s": slider_state(receiver.wave_speed_m_s, 100, 3e8),
+        "receiver.wave_speed_m_s": slider_state(receiver.wave_speed_m_s, speed / 10, speed * 10),
         "receiver.band_hz.0": slider_state(low, 0, high * 0.98),
         "receiver.band_hz.1": slider_state(high, max(decade / 30, low * 1.03), decade * 10),
         "delay_pattern": {"value": pattern, "options": list(patterns.items())},

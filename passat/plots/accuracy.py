@@ -70,7 +70,8 @@ def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: fl
 def _decades(panel: Sequence[Trace]) -> dict[str, Any]:
     """The range and ticks that suit the values. The wide bars of the first few trials do not set them."""
     values = [value for trace in panel for value in trace["y"] if value] or [1.0]
-    limits = {"autorangeoptions": {"minallowed": min(values) / 4, "maxallowed": max(values) * 4}}
+    # On a logarithmic axis, Plotly ignores a pair of limits below one, but honours either alone.
+    limits = {"autorangeoptions": {"maxallowed": math.log10(4 * max(values))}}
     decades = math.log10(max(values) / min(values))
     return {**limits, "dtick": 1 + int(decades / 7)} if decades > 0.8 else {**limits, "dtick": "D2"}
 
@@ -78,7 +79,7 @@ def _decades(panel: Sequence[Trace]) -> dict[str, Any]:
 def _values_axis(sweep: Sweep) -> dict[str, Any]:
     values = [point.value for point in sweep.points]
     if find_parameter(sweep.parameter).logarithmic and min(values) > 0:
-        limits = {"minallowed": min(values) / 1.15, "maxallowed": max(values) * 1.15}
+        limits = {"minallowed": math.log10(min(values) / 1.15), "maxallowed": math.log10(max(values) * 1.15)}
         return {
             "type": "log",
             "autorangeoptions": limits,

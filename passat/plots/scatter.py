@@ -17,7 +17,7 @@ from . import style
 from .regions import ambiguous_regions, ellipse, joined
 from .style import Figure, Trace
 
-_INSET = {"xaxis": "x2", "yaxis": "y2", "showlegend": False}
+_INSET: Trace = {"xaxis": "x2", "yaxis": "y2", "showlegend": False}
 
 
 def scatter_figure(
@@ -57,7 +57,7 @@ def scatter_figure(
     }
     if scenario and truth:
         inset, axes = _errors(scenario, estimates, bounds)
-        layout["xaxis"]["domain"] = [0, 0.62]
+        layout["xaxis"]["domain"] = [0, 0.61]
         traces += inset
         layout |= axes
     traces = [trace for trace in traces if len(trace["x"])]
@@ -138,7 +138,7 @@ def _estimated(estimate: Estimate, scenario: Scenario | None, scale: float, over
         f"<br>{each.doa_deg:.2f}° ± {each.doa_std_deg:.2g}°{', doubtful' if each.doubtful else ''}"
         for each in estimate.sources
     ]
-    numbered = {"mode": "markers+text", "text": [str(index + 1) for index in range(len(labels))]}
+    numbered: Trace = {"mode": "markers+text", "text": [str(index + 1) for index in range(len(labels))]}
     return _markers(
         [(source.carrier_hz, source.doa_deg) for source in estimate.sources],
         scale,
@@ -198,12 +198,12 @@ def _errors(
     across = style.spanning(-reach_hz / scale, reach_hz / scale)
     return traces, {
         "xaxis2": style.axis(
-            f"Error ({unit})", **across, **common, domain=[0.66, 1], anchor="y2", uirevision=unit
+            f"Error ({unit})", **across, **common, domain=[0.68, 1], anchor="y2", uirevision=unit
         ),
         "yaxis2": style.axis(
             "Error (°)", **style.spanning(-reach_deg, reach_deg), **common, anchor="x2", side="right"
         ),
-        "margin": {"r": 58},
+        "margin": {"l": 48, "r": 52},
     }
 
 

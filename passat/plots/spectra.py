@@ -51,7 +51,7 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
     whole_band = style.spanning((min(edges) - margin) / scale, (max(edges) + margin) / scale)
     level = style.spanning(floor, top)
     layout: dict[str, Any] = {
-        "xaxis": {**whole_band, "ticksuffix": f" {unit}", "showticksuffix": "last", "tickangle": 0},
+        "xaxis": {**whole_band, "ticksuffix": f" {unit}", "nticks": 6, "tickangle": 0},
         "yaxis": {
             **level,
             "domain": [0.76 if close_ups else 0, 1],
@@ -83,7 +83,7 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
     return style.figure(
         traces or [{"x": [0], "y": [floor], "mode": "lines"}],
         showlegend=False,
-        margin={"t": 4, "b": 24},
+        margin={"t": 4, "b": 24, "r": 26},
         uirevision=str(receiver.band_hz),
         **layout,
     )

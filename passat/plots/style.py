@@ -68,7 +68,6 @@ _TEMPLATE = {
         "legend": {
             "orientation": "h",
             "x": 0,
-            "xref": "container",
             "y": 1,
             "yanchor": "bottom",
             "font": {"size": 11},

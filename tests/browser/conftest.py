@@ -15,7 +15,8 @@ PATIENCE_MS = 45_000
 expect.set_options(timeout=PATIENCE_MS)
 
 _SETTLED = """async () => {
-  const quiet = () => !passat.pendingCallbacks() && !passat.isEditing()
+  const isTrials = (output) => ["explore-trials.reply", "accuracy-run.reply"].includes(output);
+  const quiet = () => passat.pendingCallbacks().every(isTrials) && !passat.isEditing()
     && !document.querySelector(".dash-graph--pending, .plot-box > :not(:has(.main-svg))");
   const deadline = performance.now() + %d;
   for (let calm = 0; calm < 4; calm = quiet() ? calm + 1 : 0) {
@@ -48,7 +49,7 @@ def browser():
 
 @pytest.fixture(scope="session")
 def settle():
-    """Wait until no callback and no drawing is pending."""
+    """Wait until no drawing is pending, and no callback but those of the trials that start by themselves."""
 
     def wait(page):
         page.locator("#content > *").first.wait_for()

@@ -1,0 +1,72 @@
+import csv
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import passat
+
+SCENE = passat.preset("narrowband")
+
+
+def test_a_sweep_gives_the_librarys_numbers(visit, plotted):
+    page = visit("accuracy", SCENE, known_count="true")
+    page.get_by_label("Against").select_option("n_samples")
+    page.get_by_label("Method").select_option("ml")
+    for label, text in [("From samples", "100"), ("To samples", "400"), ("Points", "3"), ("Trials", "12")]:
+        page.get_by_role("textbox", name=label).fill(text)
+        page.keyboard.press("Enter")
+    expect(page.locator("#accuracy-run")).to_have_text("36 trials")
+    expected = passat.sweep(SCENE, "n_samples", [100, 200, 400], trials=12, method="ml", workers=1).rows()
+    for panel, column in [
+        ("xi", "mse_xi"),
+        ("psi", "mse_psi"),
+        ("theta", "mse_theta"),
+        ("omega", "nmse_omega"),
+    ]:
+        assert plotted(page, f"accuracy-{panel}")["data"][1]["y"] == pytest.approx(
+            [row[column] for row in expected]
+        )
+    assert plotted(page, "accuracy-xi")["layout"]["xaxis"]["range"] == pytest.approx([2, 2.6], abs=0.1)
+    with page.expect_download() as download:
+        page.locator("#accuracy-csv").click()
+    rows = csv.DictReader(download.value.path().read_text().splitlines())
+    assert [float(row["mse_xi"]) for row in rows] == pytest.approx([row["mse_xi"] for row in expected])
+    page.get_by_role("textbox", name="Trials").fill("1001")
+    page.keyboard.press("Enter")
+    expect(page.locator("#accuracy-error")).to_contain_text("1,000")
+    expect(page.locator("#accuracy-run")).to_have_text("36 trials")
+
+
+def test_a_value_typed_just_before_changing_view_is_kept(visit):
+    page = visit()
+    page.get_by_role("textbox", name="Samples").fill("50000")
+    page.get_by_role("button", name="Accuracy").click()
+    expect(page.locator("#accuracy-scene")).to_contain_text("50,000 samples")
+
+
+def test_a_sweep_stops_when_cancelled_or_hidden_and_goes_on_where_it_was(visit, settle):
+    page = visit("accuracy", SCENE)
+    progress = page.locator("#accuracy-run")
+
+    def done():
+        return int(re.search(r"([\d,]+) of", progress.text_content())[1].replace(",", ""))
+
+    page.get_by_role("textbox", name="Trials").fill("1000")
+    page.keyboard.press("Enter")
+    expect(progress).to_contain_text(re.compile(r"[1-9]\d* of 7,000"))
+    page.get_by_role("button", name="Cancel").click()
+    settle(page)
+    asked, cancelled_at = [], done()
+    page.on("request", lambda request: asked.append((request.post_data_json or {}).get("output")))
+    page.wait_for_timeout(500)
+    assert not asked
+    page.get_by_role("button", name="Resume").click()
+    page.get_by_role("button", name="Explore").click()
+    page.locator("#explore-scatter").wait_for()
+    asked.clear()
+    page.wait_for_timeout(800)
+    assert "accuracy-run.reply" not in asked
+    page.get_by_role("button", name="Accuracy").click()
+    expect(progress).to_contain_text("of 7,000")
+    assert done() > cancelled_at

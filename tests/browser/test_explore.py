@@ -1,0 +1,182 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import passat
+
+STARTER = passat.preset("starter")
+PLOTS = ("explore-scatter", "explore-mse", "explore-spectra")
+
+
+def trace(figure, name):
+    return next(each for each in figure["data"] if each.get("name") == name)
+
+
+def hold_requests(page, output):
+    """Keep back the requests for this callback, for the test to let through."""
+    held = []
+    page.route(
+        "**/_dash-update-component*",
+        lambda route: (
+            held.append(route) if route.request.post_data_json["output"] == output else route.fallback()
+        ),
+    )
+    return held
+
+
+def wait_for(page, held, count):
+    for _ in range(600):
+        if len(held) >= count:
+            return held[count - 1]
+        page.wait_for_timeout(50)
+    pytest.fail("the page sent no request")
+
+
+def test_it_opens_on_a_recovered_scene_that_fits_one_screen(visit, server, scene_of, plotted):
+    page = visit(url=server.url)
+    assert scene_of(page) == STARTER
+    expect(page.locator("#explore-summary")).to_contain_text("3 of 3 found")
+    for part in [*(page.locator(f"#{id}") for id in PLOTS), page.get_by_role("slider", name="Samples")]:
+        expect(part).to_be_in_viewport(ratio=1)
+    expected = passat.estimate(passat.simulate(STARTER)).sources
+    drawn = trace(plotted(page, "explore-scatter"), "estimated")
+    assert drawn["x"] == pytest.approx([source.carrier_hz / 1e6 for source in expected])
+    page.get_by_text("Why this many sources?").click()
+    expect(page.locator("#explore-evidence .bars .point")).to_have_count(4)
+
+
+def test_sliders_and_typed_values_edit_the_scene(visit, settle, scene_of, plotted, type_value):
+    page = visit()
+    page.get_by_role("button", name="Source 2", exact=True).click()
+    for _ in range(5):
+        page.get_by_role("slider", name="Angle").press("ArrowRight")
+    type_value(page, "Carrier", "0,3012345 GHz")
+    type_value(page, "Bandwidth", "63k")
+    type_value(page, "Samples", "2,500")
+    assert scene_of(page).sources[1] == passat.Source(carrier_hz=301_234_500, bandwidth_hz=63e3, doa_deg=85)
+    assert scene_of(page).n_samples == 2500
+    assert trace(plotted(page, "explore-scatter"), "true")["y"] == [118, 85, 40]
+
+    box = page.get_by_role("slider", name="SNR").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"], box["y"] + box["height"] / 2, steps=10)
+    settle(page)
+    assert scene_of(page).snr_db == 40, "the plots follow the thumb before it is let go"
+    page.mouse.up()
+
+    page.get_by_role("button", name="Add a source").click()
+    expect(page.get_by_role("button", name="Source 4", exact=True)).to_have_attribute("aria-pressed", "true")
+    page.get_by_text("Each channel's delay").click()
+    type_value(page, "Delay 3", "0.37")
+    assert scene_of(page).receiver.delays_s[2] == 0.37e-9
+    expect(page.get_by_label("Delays")).to_have_value("own")
+
+
+def test_a_bad_value_gets_a_message_beside_it_and_the_scene_stays(visit, scene_of, plotted, type_value):
+    page = visit()
+    before = plotted(page, "explore-scatter")["data"]
+    for label, text, reason in [("Angle", "200", "180"), ("SNR", "<b>x", "number"), ("Antennas", "99", "32")]:
+        type_value(page, label, text)
+        control = page.locator(".control", has=page.get_by_role("textbox", name=label, exact=True))
+        expect(control.get_by_role("alert")).to_contain_text(reason)
+    assert scene_of(page) == STARTER
+    assert plotted(page, "explore-scatter")["data"] == before
+    type_value(page, "SNR", "12")
+    expect(page.locator(".control-error")).to_have_count(0)
+
+
+def test_a_zoom_survives_updates_and_a_change_of_theme(visit, settle, plotted, type_value):
+    page = visit()
+
+    def ranges():
+        return [plotted(page, id)["layout"][axis]["range"] for id, axis in zip(PLOTS, axes, strict=True)]
+
+    axes = ("xaxis", "yaxis", "xaxis2")
+    whole = ranges()
+    for id, subplot in zip(PLOTS, ("xy", "xy", "x2y2"), strict=True):
+        box = page.locator(f"#{id} .nsewdrag[data-subplot={subplot}]").bounding_box()
+        page.mouse.move(box["x"] + 20, box["y"] + 15)
+        page.mouse.down()
+        page.mouse.move(box["x"] + 110, box["y"] + 75, steps=3)
+        page.mouse.up()
+    settle(page)
+    zoomed = ranges()
+    assert all(new != old for new, old in zip(zoomed, whole, strict=True))
+    type_value(page, "Carrier", "155")
+    type_value(page, "Samples", "1000")
+    page.locator("#theme").click()
+    settle(page)
+    assert ranges() == zoomed
+    page.locator("#explore-scatter .nsewdrag[data-subplot=xy]").dblclick()
+    settle(page)
+    assert ranges()[0] == whole[0]
+
+
+def test_the_bound_comes_at_once_and_trials_of_an_old_scene_are_dropped(visit, plotted, type_value):
+    page = visit(scenario=passat.preset("narrowband"), method="ml", known_count="true")
+    held = hold_requests(page, "explore-trials.reply")
+    type_value(page, "Samples", "200")
+    old = wait_for(page, held, 1)
+    page.get_by_role("textbox", name="Samples").fill("100")
+    page.keyboard.press("Enter")
+    new = wait_for(page, held, 2)
+    old.fallback()
+    page.wait_for_timeout(300)
+    scene = passat.preset("narrowband").replace(n_samples=100)
+    figure = plotted(page, "explore-mse")
+    assert trace(figure, "CRB")["y"][5] == pytest.approx(passat.crb(scene).theta.sum())
+    assert not any(trace(figure, "ml")["y"])
+    new.fallback()
+    page.unroute("**/_dash-update-component*")
+    expect(page.locator("#explore-trials")).to_have_text(re.compile("^210 trials"))
+    expected = passat.sweep(scene, "snr_db", [15], trials=30, method="ml", workers=1).rows()[0]
+    assert trace(plotted(page, "explore-mse"), "ml")["y"][5] == pytest.approx(expected["mse_theta"])
+
+
+def test_a_late_redraw_does_not_overwrite_a_newer_scene(visit, settle, scene_of, plotted):
+    page = visit()
+    held = hold_requests(page, "explore-editor.reply")
+    page.get_by_role("slider", name="Angle").press("ArrowRight")
+    late = wait_for(page, held, 1)
+    page.get_by_role("button", name="Presets").click()
+    page.locator("#preset-narrowband").click()
+    wait_for(page, held, 2).fallback()
+    expect(page.locator("#explore-summary")).to_contain_text("of 2")
+    late.fallback()
+    settle(page)
+    assert scene_of(page) == passat.preset("narrowband")
+    assert trace(plotted(page, "explore-scatter"), "true")["x"] == [152, 437]
+
+
+def test_methods_overlay_and_a_broken_condition_can_be_mended(visit, settle, scene_of, plotted, type_value):
+    page = visit()
+    page.get_by_text("Advanced").click()
+    page.get_by_label("Method").select_option("all")
+    type_value(page, "Spacing", "70 cm")
+    names = {each.get("name") for each in plotted(page, "explore-scatter")["data"]}
+    assert names >= {"locked", "ml", "paper", "ambiguous", "CRB", "own 95%"}
+    expect(page.locator("#explore-lock")).to_contain_text("centred on its carrier")
+    page.locator("[data-mend=A6]").click()
+    settle(page)
+    assert scene_of(page).receiver.spacing_m <= 0.3
+    expect(page.locator("#explore-conditions .notice")).to_have_count(0)
+
+
+def test_the_controls_and_axes_follow_the_scenes_units(visit, settle, scene_of, plotted):
+    receiver = STARTER.receiver.replace(
+        band_hz=(27.5e9, 28.5e9), spacing_m=0.005, delays_s=[delay / 3 for delay in STARTER.receiver.delays_s]
+    )
+    sound = passat.Receiver(
+        delays_s=(0, 0.01, 0.01, 0), spacing_m=3, sample_rate_hz=5, band_hz=(0, 50), wave_speed_m_s=343
+    )
+    for hardware, carrier_hz, unit in [(receiver, 28e9, "GHz"), (sound, 20, "Hz")]:
+        source = passat.Source(carrier_hz=carrier_hz, bandwidth_hz=hardware.sample_rate_hz / 3, doa_deg=70)
+        page = visit(scenario=STARTER.replace(receiver=hardware, sources=[source]))
+        page.get_by_role("slider", name="Carrier").press("ArrowRight")
+        settle(page)
+        low, high = hardware.band_hz
+        assert 0 < scene_of(page).sources[0].carrier_hz - carrier_hz <= (high - low) / 99
+        assert plotted(page, "explore-scatter")["layout"]["xaxis"]["title"]["text"] == f"Carrier ({unit})"
+        expect(page.locator("#explore-summary")).to_contain_text("1 of 1 found")

@@ -1,0 +1,110 @@
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from plotly.io.json import to_json_plotly
+
+import passat
+from layouts.explore.callbacks import redraw
+from layouts.scene import read_scene, scene_data
+from passat.model.source import WAVEFORMS
+
+STARTER = passat.preset("starter")
+
+
+def answer(scenario=STARTER, edits=(), **options):
+    return redraw({"serial": 7, "scene": scene_data(scenario), "options": options, "edits": list(edits)})
+
+
+def words(reply, part):
+    return json.dumps(reply["show"][f"explore-{part}"], ensure_ascii=False)
+
+
+def test_a_bad_edit_is_named_and_draws_nothing():
+    reply = answer(edits=[["sources.0.doa_deg", 200]])
+    assert (reply["serial"], reply["field"]) == (7, "sources.0.doa_deg")
+    assert "180" in reply["error"]
+    assert not {"scene", "show"} & set(reply)
+
+
+def test_a_bad_edit_does_not_lose_the_good_ones_sent_with_it():
+    reply = answer(edits=[["n_samples", 10**9], ["snr_db", 12]])
+    assert reply["field"] == "n_samples"
+    assert read_scene(reply["scene"]) == STARTER.replace(snr_db=12)
+
+
+@pytest.mark.parametrize(
+    "request_", [None, [], {}, {"scene": "x"}, {"scene": scene_data(STARTER), "options": {}, "edits": [1]}]
+)
+def test_a_malformed_request_gets_a_message(request_):
+    assert redraw(request_)["error"]
+
+
+def test_a_look_alike_does_not_count_as_found():
+    linear = answer(edits=[["delay_pattern", "linear"]])
+    assert "3 of 3 found" not in words(linear, "summary")
+    assert "No finite bound" in words(linear, "table")
+    assert "3 of 3 found" in words(answer(), "summary")
+
+
+def test_a_method_that_cannot_run_says_why_and_leaves_the_others():
+    uneven = STARTER.replace(receiver=STARTER.receiver.replace(antenna_slots=(0, 1, 2, 3, 4, 5, 6, 8)))
+    overlaid = answer(uneven, method="all")
+    assert "paper cannot run" in words(overlaid, "table")
+    assert overlaid["show"]["explore-trials"]["job"]["options"]["method"] == "locked"
+    assert "No estimate" in words(answer(uneven, method="paper"), "summary")
+
+
+def test_impairments_are_mentioned_only_when_present():
+    assert "not ideal" in words(
+        answer(STARTER.replace(impairments=passat.Impairments(adc_bits=6))), "summary"
+    )
+    assert "not ideal" not in words(answer(), "summary")
+
+
+@pytest.mark.parametrize("snr_db", [-200, -23, 10, 37.5, 200])
+def test_the_live_plot_takes_in_the_scenes_snr(snr_db):
+    values = answer(STARTER.replace(snr_db=snr_db))["show"]["explore-trials"]["job"]["values"]
+    assert values[0] <= snr_db <= values[-1]
+
+
+@st.composite
+def scenes(draw):
+    top = 10 ** draw(st.floats(0, 10.5))
+    low = top * draw(st.sampled_from([0, 0.5, 0.96]))
+    width, speed = top - low, draw(st.sampled_from([343, 3e8]))
+    source = st.builds(
+        passat.Source,
+        carrier_hz=st.floats(0.01, 1.1).map(lambda part: low + part * width),
+        bandwidth_hz=st.floats(-4, -0.5).map(lambda power: width * 10**power),
+        doa_deg=st.floats(0, 180),
+        power_db=st.floats(-30, 30),
+        waveform=st.sampled_from(WAVEFORMS),
+    )
+    receiver = passat.Receiver(
+        delays_s=[part / 10 / width for part in draw(st.lists(st.integers(0, 30), min_size=3, max_size=7))],
+        spacing_m=speed / top * draw(st.floats(0.05, 2)),
+        sample_rate_hz=width * 10 ** draw(st.floats(-2, 0.3)),
+        band_hz=(low, top),
+        wave_speed_m_s=speed,
+    )
+    return passat.Scenario(
+        receiver=receiver,
+        sources=draw(st.lists(source, max_size=4)),
+        snr_db=draw(st.floats(-20, 40)),
+        n_samples=draw(st.integers(16, 600)),
+        real_samples=draw(st.booleans()),
+    )
+
+
+@settings(max_examples=25)
+@given(scenes(), st.sampled_from(["locked", "paper", "all"]), st.booleans())
+def test_any_scene_is_drawn(scenario, method, known_count):
+    reply = answer(scenario, method=method, known_count=known_count)
+    assert "error" not in reply
+    shown = json.loads(to_json_plotly(reply))["show"]
+    for name in ("scatter", "spectra", "mse"):
+        for axis in shown[f"explore-{name}"]["figure"]["layout"].values():
+            if isinstance(axis, dict) and axis.get("type") == "linear":
+                assert axis["autorangeoptions"]["minallowed"] < axis["autorangeoptions"]["maxallowed"]

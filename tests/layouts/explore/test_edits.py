@@ -1,0 +1,121 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import passat
+from layouts.explore.edits import apply_edit
+from layouts.explore.patterns import OWN, PATTERNS, pattern_of
+from layouts.explore.ranges import describe_controls
+from layouts.scene import Options
+
+STARTER = passat.preset("starter")
+UNUSUAL = STARTER.replace(
+    receiver=STARTER.receiver.replace(
+        delays_s=(0, 1.3e-9, 0.2e-9, 0.9e-9),
+        antenna_slots=(0, 1, 3, 4.5),
+        gains_db=(0, 1, -1, 0.5),
+        phases_deg=(0, 5, -3, 2),
+        tuned_hz=250e6,
+    ),
+    impairments=passat.Impairments(adc_bits=8, jitter_s=1e-12),
+)
+FIELDS = sorted(set(describe_controls(UNUSUAL, Options())) - {"sources"})
+
+
+def edited(scenario, field, value):
+    return apply_edit(scenario, Options(), field, value)[0]
+
+
+def flattened(value, path=""):
+    if not isinstance(value, dict | tuple):
+        return {path[1:]: value}
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    return {key: leaf for name, item in items for key, leaf in flattened(item, f"{path}.{name}").items()}
+
+
+@pytest.mark.parametrize(
+    ("field", "value"),
+    [
+        ("sources.1.carrier_hz", 301.234567e6),
+        ("sources.2.waveform", "qpsk"),
+        ("receiver.sample_rate_hz", 31e6),
+        ("receiver.band_hz.1", 600e6),
+        ("receiver.delays_s.2", -0.25e-9),
+        ("n_samples", 777),
+        ("real_samples", True),
+    ],
+)
+def test_an_edit_changes_its_own_field_and_no_other(field, value):
+    assert flattened(edited(UNUSUAL, field, value).model_dump()) == flattened(UNUSUAL.model_dump()) | {
+        field: value
+    }
+
+
+def test_every_control_accepts_its_own_value_and_both_its_ends():
+    for field, control in describe_controls(STARTER, Options()).items():
+        if field != "sources":
+            assert apply_edit(STARTER, Options(), field, control["value"]) == (STARTER, Options())
+            for end in {"min", "max"} & set(control):
+                after = describe_controls(*apply_edit(STARTER, Options(), field, control[end]))
+                assert after[field]["value"] == pytest.approx(control[end], rel=1e-12, abs=0)
+
+
+def test_channels_keep_their_values_when_the_array_grows_and_shrinks():
+    grown = edited(UNUSUAL, "receiver.n_channels", 6)
+    assert grown.receiver.antenna_slots == (0, 1, 3, 4.5, 5.5, 6.5)
+    assert grown.receiver.gains_db == (0, 1, -1, 0.5, 0, 0)
+    assert edited(grown, "receiver.n_channels", 4) == UNUSUAL
+
+
+@pytest.mark.parametrize("name", PATTERNS)
+def test_a_pattern_and_its_scale_survive_every_size(name):
+    scene = edited(edited(STARTER, "delay_pattern", name), "delay_scale", 0.7e-9)
+    for count in range(3, 33):
+        scene = edited(scene, "receiver.n_channels", count)
+        assert (pattern_of(scene.receiver), max(scene.receiver.delays_s)) == (name, 0.7e-9)
+
+
+def test_the_step_is_the_papers_and_a_typed_delay_leaves_it():
+    stepped = edited(STARTER, "delay_pattern", "step")
+    assert stepped.receiver.delays_s == passat.preset("three-sources").receiver.delays_s
+    assert pattern_of(edited(stepped, "receiver.delays_s.0", 1e-11).receiver) == OWN
+
+
+def test_added_sources_can_be_told_apart_up_to_the_limit():
+    scene = STARTER
+    for _ in range(5):
+        scene = edited(scene, "add_source", None)
+    assert scene.sources[:3] == STARTER.sources
+    assert np.diff(sorted(source.carrier_hz for source in scene.sources)).min() > 16e6
+    with pytest.raises(passat.InputError, match="at most 8 sources"):
+        edited(scene, "add_source", None)
+
+
+def test_any_source_but_the_last_can_be_removed():
+    scene = edited(edited(STARTER, "remove_source", 0), "remove_source", 1)
+    assert scene.sources == (STARTER.sources[1],)
+    with pytest.raises(passat.InputError, match="last source"):
+        edited(scene, "remove_source", 0)
+
+
+def test_mending_restores_a_broken_condition():
+    mended = edited(edited(STARTER, "receiver.sample_rate_hz", 5e6), "mend", "A5")
+    assert mended.receiver.sample_rate_hz >= 16e6
+
+
+@settings(max_examples=300)
+@given(
+    st.sampled_from([*FIELDS, "add_source", "remove_source", "mend", "sources.9.doa_deg", "receiver", ""]),
+    st.recursive(st.none() | st.booleans() | st.integers() | st.floats() | st.text(), st.lists, max_leaves=2),
+)
+def test_any_value_gives_a_scene_or_a_message(field, value):
+    try:
+        scenario, options = apply_edit(UNUSUAL, Options(), field, value)
+    except passat.InputError as error:
+        reason = error.reason
+    else:
+        assert scenario.impairments == UNUSUAL.impairments
+        assert set(describe_controls(scenario, options)) >= {"snr_db", "delay_scale"}
+        return
+    assert reason

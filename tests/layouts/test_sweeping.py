@@ -1,0 +1,43 @@
+import json
+
+import pytest
+
+import passat
+from layouts import sweeping
+from layouts.scene import Options
+
+SCENE = passat.preset("narrowband")
+JOB = sweeping.sweep_job(SCENE, Options(method="ml", known_count=True), "snr_db", [5, 15], 45)
+
+
+def test_batches_through_the_browser_add_up_to_the_librarys_sweep(monkeypatch):
+    monkeypatch.setattr(sweeping, "run_heavy", lambda function, *args: function(*args))
+    state, fraction = None, 0
+    while fraction < 1:
+        progress = sweeping.sweep_progress(sweeping.advance(sweeping.read_sweeps(JOB, state)), {})
+        assert progress.fraction > fraction
+        state, fraction = json.loads(json.dumps(progress.state)), progress.fraction
+    expected = passat.sweep(SCENE, "snr_db", [5, 15], trials=45, method="ml", workers=1)
+    assert sweeping.read_sweeps(JOB, state)[0].rows() == expected.rows()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"trials": 1001},
+        {"values": list(range(26))},
+        {"values": [[1]]},
+        {"parameter": ["snr_db"]},
+        {"parameter": "n_samples", "values": [10**9]},
+        {"options": {"max_lag": 10**6}},
+    ],
+)
+def test_a_job_beyond_the_limits_is_refused(change):
+    with pytest.raises(passat.InputError):
+        sweeping.read_sweeps(JOB | change)
+
+
+@pytest.mark.parametrize("state", [[], "x", [{}, {}]])
+def test_damaged_totals_are_refused(state):
+    with pytest.raises(passat.InputError, match="damaged"):
+        sweeping.read_sweeps(JOB, state)

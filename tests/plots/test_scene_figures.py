@@ -1,0 +1,75 @@
+"""The figures and the table of one estimated scene."""
+
+import numpy as np
+import pytest
+
+import passat
+from passat.performance.outcome import run_scene
+from passat.plots import style
+from passat.plots.comparison import comparison_table
+from passat.plots.evidence import evidence_figure
+from passat.plots.scatter import scatter_figure
+from passat.plots.spectra import spectra_figure
+
+# Not by rising carrier, so that a figure which forgot to pair estimates with sources would show it.
+SCENE = passat.preset("starter").replace(sources=passat.preset("starter").sources[::-1])
+
+
+@pytest.fixture(scope="module")
+def outcome():
+    return run_scene(SCENE, ["locked"])
+
+
+def named(figure, name):
+    return [trace for trace in figure["data"] if trace.get("name") == name]
+
+
+@pytest.mark.parametrize("scenario", [SCENE, None])
+def test_plotly_accepts_each_figure_with_and_without_the_truth(outcome, scenario):
+    estimate = outcome.estimates[0]
+    for figure in (
+        scatter_figure(SCENE.receiver, [estimate], scenario, scenario and outcome.bound),
+        spectra_figure(SCENE.receiver, estimate, scenario),
+        evidence_figure(estimate, scenario),
+    ):
+        assert len(figure.to_plotly().data) == len(figure["data"]) > 1
+
+
+def test_an_estimate_takes_the_colour_of_its_source(outcome):
+    figure = scatter_figure(SCENE.receiver, outcome.estimates, SCENE, outcome.bound)
+    (true,), (estimated,) = named(figure, "true"), named(figure, "estimated")
+    assert true["x"] == [425, 300, 152]
+    assert estimated["x"] == pytest.approx([152, 300, 425], abs=1)
+    assert estimated["marker"]["color"] == true["marker"]["color"][::-1] == list(style.SOURCE_COLOURS[2::-1])
+
+
+def test_the_bounds_ellipse_has_the_bounds_size(outcome):
+    (rings,) = named(scatter_figure(SCENE.receiver, outcome.estimates, SCENE, outcome.bound), "CRB")
+    assert np.nanmax(rings["x"]) == pytest.approx(425 + 2.4477 * passat.crb(SCENE).carrier_std_hz[0] / 1e6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_63_khz_source_fills_its_close_up_whatever_fold_it_was_put_in(seed):
+    scene = passat.preset("narrowband").replace(seed=seed)
+    figure = spectra_figure(scene.receiver, run_scene(scene, ["ml"], 2).estimates[0], scene)
+    low, high = figure["layout"]["xaxis3"]["autorangeoptions"].values()
+    assert low < 437 - 0.0315 < 437 + 0.0315 < high < low + 2 * 0.063
+    true, recovered = (named(figure, f"source 2, {kind}")[1] for kind in ("true", "recovered"))
+    assert true["y"].max() == pytest.approx(-10 * np.log10(63e3), abs=0.01)
+    assert low < recovered["x"][recovered["y"].argmax()] < high
+
+
+def test_the_table_sets_each_estimate_beside_its_source(outcome):
+    _, rows = comparison_table(outcome)
+    assert [(row[0], row[1], row[4], row[7]) for row in rows] == [
+        ("1", "425", "40", "locked"),
+        ("2", "300", "80", "locked"),
+        ("3", "152", "118", "locked"),
+    ]
+    assert [float(row[2].split(" ± ")[0]) for row in rows] == pytest.approx([425, 300, 152], abs=0.5)
+
+
+def test_a_missed_source_keeps_its_row():
+    _, rows = comparison_table(run_scene(SCENE, ["ml"], n_sources=2))
+    assert sum(row[-1] == "missed" for row in rows) == 1
+    assert len(rows) == 3
