@@ -34,7 +34,7 @@ def calibrate(references: Iterable[tuple[Capture | Statistics, Source]]) -> Rece
     measured = []
     for index, (statistics, source) in enumerate(pairs):
         try:
-            if statistics.receiver != receiver:
+            if _hardware(statistics.receiver) != _hardware(receiver):
                 raise InputError("was taken with another receiver than the first reference")
             measured.append(_deviation(statistics, source))
         except InputError as error:
@@ -58,11 +58,18 @@ def calibrate(references: Iterable[tuple[Capture | Statistics, Source]]) -> Rece
         )
     response = receiver.channel_response * np.exp(weights @ np.log(np.abs(deviations)) + 1j * phases)
     gains_db = 20 * np.log10(np.abs(response))
+    retuned = any(statistics.receiver.tuned_hz != receiver.tuned_hz for statistics, _ in pairs)
     return receiver.replace(
+        tuned_hz=0 if retuned else receiver.tuned_hz,
         delays_s=np.array(receiver.delays_s) + errors_s,
         gains_db=gains_db - gains_db.mean(),
         phases_deg=np.degrees(np.angle(response)),
     )
+
+
+def _hardware(receiver: Receiver) -> Receiver:
+    """A radio reaches several carriers by retuning, so references may differ in that."""
+    return receiver.replace(tuned_hz=0, band_hz=(0, 1))
 
 
 def _deviation(statistics: Statistics, source: Source) -> tuple[ComplexArray, float]:

@@ -4,14 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.arrays import BoolArray, FloatArray
+from ..model.arrays import BoolArray, FloatArray, IntArray
 from .diagnosis import Diagnosis, detection_threshold
 from .likelihood import Data, Fit
 from .maximise import maximise, with_new_spectra
 from .scan import best_candidate
+from .start import algebraic_start
 
 MAX_SOURCES = 24
 PLAUSIBLE_LOBE = -9.0  # the log-likelihood ratio above which a sidelobe is weighed
+TWINS_ABOVE = 0.98  # in likeness
 _ALIKE = 0.9
 _TRIAL_STEPS = 12
 _MAX_COPIES = 3
@@ -34,7 +36,7 @@ def plainly_right(diagnosis: Diagnosis) -> BoolArray:
         | diagnosis.misfit_dominates
         | diagnosis.copies
     )
-    faults |= (diagnosis.likeness > 0.98).any(axis=2) | (diagnosis.rival_scores > 1).any(axis=2)
+    faults |= (diagnosis.likeness > TWINS_ABOVE).any(axis=2) | (diagnosis.rival_scores > 1).any(axis=2)
     return diagnosis.fit.converged & ~faults.any(axis=1) & (diagnosis.residual_excess[0] < 4)
 
 
@@ -45,12 +47,14 @@ def settle(data: Data, fit: Fit, wanted: int | None) -> Count:
     echoes = bool(current.copies.any())
     if echoes:
         current, score = _grown_above_echoes(current, most)
+    if not current.fit.converged[0]:
+        current = _pruned(Diagnosis(data, maximise(data, current.fit)), echoes)
     if (echoes or current.misfit.any()) and current.fit.n_sources <= data.n_channels - 3:
         current = _with_lone_echo(current)
-    while current.fit.n_sources - (images(current) >= 0).sum() < (wanted or 0):
+    for _ in range(2 * (wanted or 0)):
+        if (images(current) < 0).sum() >= (wanted or 0):
+            break
         current = _with_source(current, best_candidate(current, free_columns=False)[0], cautious=True)
-    if not current.fit.converged[0]:
-        current = Diagnosis(data, maximise(data, current.fit))
     return Count(current, 0, score, echoes)
 
 
@@ -61,15 +65,29 @@ def _grown(current: Diagnosis, most: int) -> tuple[Diagnosis, float]:
         point, score = best_candidate(current, free_columns=True)
         if score < 0.6 * threshold or current.fit.n_sources >= most or current.copies.sum() >= _MAX_COPIES:
             break
-        trials = [_with_source(current, point)]
-        if current.misfit.any():  # a column off the manifold may be two sources, which its own residual finds
-            trials.append(_with_source(current, best_candidate(current, free_columns=False)[0]))
-        larger = max(trials, key=lambda trial: (-trial.copies.sum(), trial.log_likelihood[0]))
+        larger = _enlarged(current, point)
         pruned = _pruned(larger)
         if not _improves(pruned, current):
-            return current, min(score, float(larger.scores.min()), threshold)
+            return current, score if score > 2 * threshold else min(
+                score, float(larger.scores.min()), threshold
+            )
         current = pruned
     return current, score
+
+
+def _enlarged(current: Diagnosis, point: FloatArray) -> Diagnosis:
+    """The best fit with one more source: from `point` if that goes smoothly, else from other starts too."""
+    data, larger = current.data, _with_source(current, point)
+    if plainly_right(larger)[0] or (larger.fit.converged[0] and not current.misfit.any()):
+        return larger
+    trials = [larger]
+    if current.misfit.any():  # a column off the manifold may be two sources, which its own residual finds
+        trials.append(_with_source(current, best_candidate(current, free_columns=False)[0]))
+    if larger.fit.n_sources < data.n_channels and not larger.copies.any():
+        trials.append(_refit(data, algebraic_start(data, larger.fit.n_sources)))
+    return max(
+        trials, key=lambda trial: (_improves(trial, current), -trial.copies.sum(), trial.log_likelihood[0])
+    )
 
 
 def _grown_above_echoes(current: Diagnosis, most: int) -> tuple[Diagnosis, float]:
@@ -88,7 +106,7 @@ def _grown_above_echoes(current: Diagnosis, most: int) -> tuple[Diagnosis, float
     return current, score
 
 
-def images(diagnosis: Diagnosis, trial: int = 0) -> np.ndarray:
+def images(diagnosis: Diagnosis, trial: int = 0) -> IntArray:
     """For each component, the stronger one whose mirror image it is, or -1. Only real samples have any."""
     manifold, powers = diagnosis.data.manifold, diagnosis.powers[trial]
     parents = np.full(len(powers), -1)
@@ -137,6 +155,8 @@ def _pruned(current: Diagnosis, echoic: bool = False) -> Diagnosis:
     while current.fit.n_sources:
         if current.scores.min() < threshold:
             current = _without(current, int(current.scores.argmin()))
+        elif current.powers.min() < current.leakage[0]:
+            current = _without(current, int(current.powers.argmin()))
         elif echoic and (echoes := current.copies[0] | _smeared(current)).any():
             current = _without(current, int(np.where(echoes, current.powers, np.inf).argmin()))
         elif (merged := _merged(current, threshold)) is not None:
@@ -148,7 +168,9 @@ def _pruned(current: Diagnosis, echoic: bool = False) -> Diagnosis:
 
 def _smeared(current: Diagnosis) -> BoolArray:
     """Components with much the same direction and band as a stronger one: echoes smear a source so."""
-    return ((current.likeness > 0.8) & (current.overlap > 0.6) & current.stronger)[0].any(axis=1)
+    likeness, overlap = current.likeness, current.overlap(1 / 4)
+    near = ((likeness > 0.8) & (overlap > 0.5)) | ((likeness > 0.93) & (overlap > 0.15))
+    return (near & current.stronger)[0].any(axis=1)
 
 
 def _merged(current: Diagnosis, threshold: float) -> Diagnosis | None:
@@ -179,7 +201,11 @@ def _with_lone_echo(current: Diagnosis) -> Diagnosis:
         return current
     larger = _with_source(current, point)
     after = best_candidate(larger, free_columns=False)[1]
-    return larger if after < max(0.05 * before, 0.6 * detection_threshold(current.data)) else current
+    return (
+        larger
+        if larger.copies.any() and after < max(0.05 * before, 0.6 * detection_threshold(current.data))
+        else current
+    )
 
 
 def _echo_level(current: Diagnosis) -> float:
@@ -197,4 +223,4 @@ def _improves(new: Diagnosis, old: Diagnosis) -> bool:
         return True
     respond = new.data.manifold.response
     likeness = np.abs(respond(new.fit.points[0, :, :2]) @ respond(old.fit.points[0, :, :2]).conj().T)
-    return bool((likeness.max(axis=1, initial=0) < 0.98 * new.data.n_channels).any())
+    return bool((likeness.max(axis=1, initial=0) < TWINS_ABOVE * new.data.n_channels).any())

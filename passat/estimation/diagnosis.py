@@ -24,7 +24,7 @@ def detection_threshold(data: Data) -> float:
 def windows(bins: int) -> FloatArray:
     """Half-overlapping runs of 1, 2, 4, … bins round the circle, as rows of zeros and ones."""
     rows = [np.ones(bins)]
-    for width in 2 ** np.arange(int(np.log2(bins))):
+    for width in (1 << power for power in range(bins.bit_length() - 1)):
         rows += [np.roll(np.arange(bins) < width, start) for start in range(0, bins, max(width // 2, 1))]
     return np.array(rows, dtype=float)
 
@@ -52,6 +52,14 @@ class Diagnosis(Evaluation):
         background = np.sqrt(np.abs(diagonal(self.spectrum_covariance))) - spectra
         background = np.maximum(background, self.fit.noise[..., None] / self.data.n_channels)
         return excess_score((unclipped / background).swapaxes(1, 2), self.data.counts)
+
+    @cached_property
+    def leakage(self) -> FloatArray:
+        """The level (t,) that the ends of each block may spread over every bin, outside the model.
+
+        It keeps the phases of the band that it came from, which matters as far as those phases slope.
+        """
+        return 10 * (self.slopes.var(axis=1) * self.powers).sum(axis=1) / self.data.block_length
 
     @cached_property
     def statistical_covariance(self) -> FloatArray:
@@ -147,10 +155,10 @@ class Diagnosis(Evaluation):
         both = np.abs(respond([gaps, gaps + apart * points[:, None, :, 2:]]).mean(axis=-1))
         return both.max(axis=0) * (1 - np.eye(self.fit.n_sources))
 
-    @cached_property
-    def overlap(self) -> FloatArray:
-        """[t, k, l]: the cosine between two sources' aliased spectra, smoothed over a sixteenth of fs."""
-        smooth = uniform_filter1d(self.fit.spectra, len(self.data.counts) // 16 + 1, axis=1, mode="wrap")
+    def overlap(self, resolution: float) -> FloatArray:
+        """[t, k, l]: the cosine between two aliased spectra, smoothed over this share of the bins."""
+        width = int(len(self.data.counts) * resolution) + 1
+        smooth = uniform_filter1d(self.fit.spectra, width, axis=1, mode="wrap")
         smooth /= np.linalg.norm(smooth, axis=1, keepdims=True) + 1e-300
         return smooth.swapaxes(1, 2) @ smooth
 

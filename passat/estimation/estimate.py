@@ -120,7 +120,7 @@ def _report(
     eigenvalues = np.maximum(np.linalg.eigvalsh(data.total[trial])[::-1] / noise, 1e-12)
     return Estimate(
         sources=tuple(found.source for found in kept),
-        warnings=(*screened.warnings, *cautions(kept, count, left_out), *warnings),
+        warnings=(*screened.warnings, *cautions(kept, count, wanted, left_out), *warnings),
         method=method,
         noise_power_db=power_in_db(screened, noise),
         evidence=CountEvidence(

@@ -1,12 +1,13 @@
 """Reads each source of one trial out of a finished fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..model.arrays import BoolArray
 from ..model.result import SourceEstimate
 from ..model.steering import wrap
-from .counting import PLAUSIBLE_LOBE, Count, images
+from .counting import PLAUSIBLE_LOBE, TWINS_ABOVE, Count, images
 from .diagnosis import Diagnosis, detection_threshold
 from .likelihood import Evaluation
 from .placement import Placement, Reading, place
@@ -26,6 +27,7 @@ class Finding:
     score: float
     faint: bool
     copy: bool
+    twin: bool
     fills: bool
     has_image: bool
     misfit_rad: float  # zero unless it dominates the errors
@@ -47,6 +49,10 @@ def read_findings(screened: Screened, count: Count, lock: bool, wanted: int | No
         if screened.real:
             aliased = aliased.unfolded(own_images[0] if own_images else None)
         whole = find_band(aliased, coloured=count.echoes)
+        if (twins := np.flatnonzero(_twins(diagnosis, trial, component))).size and not screened.real:
+            # A source wider than fs shows as twins: its lower part and its upper part.
+            together = replace(aliased, levels=aliased.levels + sum(spectra[twin].levels for twin in twins))
+            whole = replace(whole, fills=True) if find_band(together).fills else whole
         bands = [whole]
         clean = plain[component] and not (diagnosis.misfit[trial, component] or count.echoes or own_images)
         if room > 0 and clean and (parts := split_at_gap(aliased, whole)):
@@ -56,9 +62,16 @@ def read_findings(screened: Screened, count: Count, lock: bool, wanted: int | No
             fitted_at = diagnosis.fit.centres[trial, component] if own_images else whole.centroid
             share = band.power / sum(other.power for other in bands)
             reading = _reading(count, component, band, fitted_at, share)
-            placement = place(diagnosis.data.manifold, reading, lock, has_centre=not band.fills)
+            placement = place(
+                diagnosis.data.manifold, reading, lock and bool(plain[component]), has_centre=not band.fills
+            )
             findings.append(_finding(screened, count, component, band, placement, bool(own_images)))
     return findings
+
+
+def _twins(diagnosis: Diagnosis, trial: int, component: int) -> BoolArray:
+    likeness = diagnosis.likeness[trial]
+    return np.maximum(likeness[component], likeness[:, component]) > TWINS_ABOVE
 
 
 def _with_free_columns(diagnosis: Diagnosis, trial: int) -> Evaluation:
@@ -100,8 +113,10 @@ def _finding(
     power_db = power_in_db(screened, band.power * (2 if screened.real else 1))
     score, copy = float(diagnosis.scores[at]), bool(diagnosis.copies[at])
     faint = score < detection_threshold(diagnosis.data)
-    distortion = screened.clipped and bool(diagnosis.powers[at] < 0.1 * diagnosis.powers[count.trial].max())
-    centre_hz = nearest_fold(screened, carrier, -band.centre if mirrored else band.centre)
+    twins, powers = _twins(diagnosis, count.trial, component), diagnosis.powers[count.trial]
+    # Far below a twin, a component may be its band's edge; far below any source, a product of clipping.
+    dwarfed = bool(powers[component] < 0.1 * powers[twins | screened.clipped].max(initial=0))
+
     source = SourceEstimate(
         carrier_hz=float(np.clip(carrier, *receiver.band_hz)),
         doa_deg=placement.doa_deg,
@@ -110,32 +125,30 @@ def _finding(
         doa_std_deg=max(placement.doa_std_deg, faint * 50.0),
         bandwidth_hz=band.width * rate,
         power_db=power_db,
-        spectrum=band.spectrum(centre_hz, rate, linear_power(power_db), mirrored),
+        spectrum=band.spectrum(receiver, carrier, linear_power(power_db), mirrored),
         correlation=0.0 if faint else placement.correlation,
         locked=placement.locked,
-        doubtful=faint or copy or distortion or _in_a_shadow(count, component),
+        doubtful=faint or copy or dwarfed or _in_a_shadow(count, component),
         other_doas_deg=placement.other_doas_deg,
     )
     misfit = float(np.sqrt(diagnosis.misfit[at]))
     misfit *= bool(diagnosis.misfit_dominates[at] and misfit > 0.01)
-    return Finding(source, placement, component, score, faint, copy, band.fills, has_image, misfit)
+    return Finding(
+        source, placement, component, score, faint, copy, bool(twins.any()), band.fills, has_image, misfit
+    )
 
 
 def _in_a_shadow(count: Count, component: int) -> bool:
-    """Whether a component lies well below others throughout its band, where the model is not to be trusted."""
+    """Whether a component lies well below others all through its band, where the model is in doubt."""
     diagnosis, trial = count.diagnosis, count.trial
     if not (count.echoes or (diagnosis.misfit[trial] > 1e-3).any()):
         return False
     spectra = diagnosis.fit.spectra[trial]
     own = spectra[:, component]
-    same_band = (diagnosis.overlap[trial, component][diagnosis.stronger[trial, component]] > 0.93).any()
+    same_band = (
+        diagnosis.overlap(1 / 16)[trial, component][diagnosis.stronger[trial, component]] > 0.93
+    ).any()
     return bool((count.echoes or same_band) and own[spectra.sum(axis=1) > 5 * own].sum() > 0.7 * own.sum())
-
-
-def nearest_fold(screened: Screened, carrier_hz: float, centre: float) -> float:
-    """Of the frequencies that alias to `centre`, a fraction of fs, the one nearest a carrier."""
-    rate = screened.receiver.sample_rate_hz
-    return float(carrier_hz + wrap(centre * rate + screened.receiver.tuned_hz - carrier_hz, rate))
 
 
 def power_in_db(screened: Screened, power: float) -> float:

@@ -52,6 +52,16 @@ class Data:
     def n_channels(self) -> int:
         return self.covariances.shape[-1]
 
+    @property
+    def share(self) -> float:
+        """How much of fs the bins cover."""
+        return 0.5 if self.manifold.mirrored else 1.0
+
+    @property
+    def block_length(self) -> float:
+        """The samples in a block of the statistics, or fewer."""
+        return min(self.counts.sum() / self.share, 8192)
+
     @cached_property
     def traces(self) -> FloatArray:
         return np.einsum("tbnn->tb", self.covariances).real
@@ -134,7 +144,7 @@ class Evaluation:
     @cached_property
     def weighted(self) -> ComplexArray:
         """A S."""
-        return self.steering * self.fit.spectra[:, :, None, :]
+        return np.multiply(self.steering, self.fit.spectra[:, :, None, :])
 
     @cached_property
     def explained(self) -> FloatArray:

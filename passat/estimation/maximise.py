@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.arrays import FloatArray
+from ..model.arrays import BoolArray, FloatArray
 from ..model.manifold import Manifold
 from ..model.steering import wrap
 from .likelihood import Data, Evaluation, Fit, solve_scaled
@@ -51,58 +51,73 @@ def with_new_spectra(data: Data, fit: Fit) -> Fit:
 
 def maximise(data: Data, fit: Fit, max_steps: int = MAX_STEPS) -> Fit:
     """The nearest maximum of the likelihood."""
-    result = fit.take(np.arange(len(fit.noise)))
     running = np.arange(len(fit.noise))
-    gain, last = np.ones(len(running)), np.zeros((len(running), 4 * fit.n_sources))
+    result, base, goal = fit.take(running), fit, fit
+    gain, reached, last = np.ones(len(running)), np.full(len(running), -np.inf), np.zeros_like(fit.points)
     for index in range(max_steps):
         evaluation = Evaluation(data, fit)
+        # Pooling the noise may cost a unit per bin. A larger loss means that the step was too long.
+        worse = (evaluation.log_likelihood < reached - len(data.counts)) & (gain > 0.02)
         gradient, step = _scoring_step(evaluation)
-        # Having to go back on the last step means that it overshot.
-        overshot = (gradient * last).sum(axis=1) < -0.5 * (gradient * step).sum(axis=1)
-        gain = np.where(overshot & (index > 1), gain / 2, np.minimum(gain * 1.25, 1))
-        points = _moved(data.manifold, fit.points, step * gain[:, None])
-        last = (points - fit.points).swapaxes(1, 2).reshape(len(running), -1)
-        spectra = fit.spectra + gain[:, None, None] * (_next_spectra(evaluation) - fit.spectra)
+        points = _moved(data.manifold, fit.points, step)
+        rise = (gradient * (points - fit.points)).sum(axis=(1, 2))
+        zigzag = ((gradient * last).sum(axis=(1, 2)) < -0.5 * rise) & (index > 1)
+        gain = np.select([worse, zigzag], [gain / 4, np.maximum(gain / 2, 0.1)], np.minimum(gain * 2, 1))
         noise = _next_noise(evaluation)
-        # Moves are judged in standard errors, which a poor fit makes larger than the Fisher matrix says.
-        tolerance = _SETTLED * (1 if index < 8 else 2 ** (index / 2 - 3))
-        settled = np.abs((gradient * last).sum(axis=1)) < tolerance
-        settled &= np.abs(np.log(noise / fit.noise)).mean(axis=1) < 0.02
-        fit = Fit(points, fit.centres, spectra, noise, settled & (index > 0))
-        if index < _RECENTRING_STEPS:
+        # Rises are judged in standard errors, which a poor fit makes larger than the Fisher matrix says.
+        settled = np.abs(rise) < _SETTLED * max(1, 2 ** (index / 2 - 3))
+        settled &= (np.abs(np.log(noise / fit.noise)).mean(axis=1) < 0.02) & ~worse & (index > 0)
+        ahead = Fit(points, fit.centres, _next_spectra(evaluation), noise, settled)
+        if worse.any():
+            base, goal = _chosen(worse, base, fit), _chosen(worse, goal, ahead)
+        else:
+            base, goal = fit, ahead
+        reached = np.where(worse, reached, evaluation.log_likelihood)
+        fit = _between(base, goal, gain)
+        last = fit.points - base.points
+        if index < _RECENTRING_STEPS or index % _RECENTRING_STEPS == 0:
             fit = _recentred(data, fit)
         for name, values in vars(fit).items():
             getattr(result, name)[running] = values
-        if fit.converged.all():
+        if settled.all():
             break
-        if fit.converged.any():
-            going = np.flatnonzero(~fit.converged)
-            data, fit, running, gain, last = (
-                data.take(going),
-                fit.take(going),
-                running[going],
-                gain[going],
-                last[going],
-            )
+        if settled.any():
+            going = np.flatnonzero(~settled)
+            data, fit, base, goal = data.take(going), fit.take(going), base.take(going), goal.take(going)
+            running, gain, reached, last = running[going], gain[going], reached[going], last[going]
     return result
 
 
+def _chosen(where: BoolArray, one: Fit, other: Fit) -> Fit:
+    pairs = zip(vars(one).values(), vars(other).values(), strict=True)
+    return Fit(*(np.where(where, first.T, second.T).T.copy() for first, second in pairs))
+
+
+def _between(base: Fit, goal: Fit, gain: FloatArray) -> Fit:
+    return replace(
+        goal,
+        points=base.points + gain[:, None, None] * (goal.points - base.points),
+        spectra=base.spectra + gain[:, None, None] * (goal.spectra - base.spectra),
+        noise=base.noise * (goal.noise / base.noise) ** gain[:, None],
+    )
+
+
 def _scoring_step(evaluation: Evaluation) -> tuple[FloatArray, FloatArray]:
+    """The gradient and the step, both shaped as the points."""
     points = evaluation.fit.points
-    pull = np.zeros_like(points)
-    pull[..., 2:] = points[..., 2:] / slope_limits(evaluation.data.manifold) ** 2
-    gradient = evaluation.scoring[0] - pull.swapaxes(1, 2).reshape(len(points), -1)
-    return gradient, (point_covariance(evaluation) * gradient[:, None, :]).sum(axis=2)
+    gradient = evaluation.scoring[0].reshape(len(points), 4, -1).copy()
+    gradient[:, 2:] -= (points[..., 2:] / slope_limits(evaluation.data.manifold) ** 2).swapaxes(1, 2)
+    step = point_covariance(evaluation) @ gradient.reshape(len(points), -1, 1)
+    return gradient.swapaxes(1, 2), step.reshape(gradient.shape).swapaxes(1, 2)
 
 
 def _moved(manifold: Manifold, points: FloatArray, step: FloatArray) -> FloatArray:
-    step = step.reshape(len(points), 4, -1).swapaxes(1, 2)
     phase = (step[..., :2] @ manifold.basis).std(axis=2, keepdims=True)
     points = points + step * (_TRUSTED_PHASE / np.maximum(phase, _TRUSTED_PHASE))
     low, high = manifold.reach
-    slopes = 1.5 * slope_limits(manifold)
+    slopes = 1.2 * slope_limits(manifold)
     points[..., 1] = np.clip(points[..., 1], low, high)
-    points[..., 2:] = np.clip(points[..., 2:], -slopes, slopes)
+    points[..., 2:] = np.clip(points[..., 2:], slopes * [-1, -0.1], slopes)  # frequency never falls with ν
     return points
 
 

@@ -95,7 +95,7 @@ def _als(tensor: ComplexArray, start: list[ComplexArray], ridge: float) -> tuple
 
 def _correlations(tensor: ComplexArray, columns: ComplexArray) -> ComplexArray:
     products = (columns[:, None, :] * columns.conj()).reshape(-1, columns.shape[1])
-    return np.linalg.lstsq(products, tensor.reshape(len(tensor), -1).T, rcond=1e-9)[0].T
+    return np.asarray(np.linalg.lstsq(products, tensor.reshape(len(tensor), -1).T, rcond=1e-9)[0].T)
 
 
 def _ridge_rank(tensor: ComplexArray, values: FloatArray, lines: float) -> int:
@@ -153,7 +153,7 @@ def carrier_and_angle(receiver: Receiver, column: ComplexArray) -> tuple[float, 
     if bends.any():
         # Unwrapping about the middle of the band undoes the sign of a bend, and serves any band.
         turns = wrap(second / (2 * np.pi) - bends * carrier, 1.0)
-        carrier += bends @ turns / (bends @ bends)
+        carrier += float(bends @ turns / (bends @ bends))
     carrier = float(np.clip(carrier, max(low, 1e-6 * (high - low)), high))
     steps = first - 2 * np.pi * carrier * np.diff(receiver.delays_s)
     xi = np.angle(np.exp(1j * steps).sum())

@@ -15,7 +15,7 @@ from ..model.result import EstimateWarning
 from ..model.steering import phase_step, slot_period, steering_matrix
 from .counting import Count
 from .diagnosis import Diagnosis
-from .findings import Finding, linear_power, nearest_fold, power_in_db, read_findings
+from .findings import Finding, linear_power, power_in_db, read_findings
 from .likelihood import Data
 from .maximise import begin, maximise
 from .paper import carrier_and_angle, decompose_tensor, lag_spectrum, require_even_slots, usable_bends
@@ -46,10 +46,10 @@ def paper_findings(
 
     warnings = []
     if findings and not usable_bends(screened.receiver)[1] and data.manifold.basis[1].any():
-        text = "No three neighbouring delays meet condition A4, so the two-stage difference may wrap the carrier."
+        text = "No three neighbouring delays meet condition A4, so the paper's method may wrap the carrier."
         warnings.append(EstimateWarning("ambiguous_carrier", text))
     if worst < 0.9:
-        text = "A CP column is unlike any steering vector found from it: the decomposition may have mixed sources."
+        text = "A CP column is unlike the steering vector read from it, so it may be a mix of sources."
         warnings.append(EstimateWarning("poor_fit", text))
     if not factors.converged:
         warnings.append(EstimateWarning("no_convergence", "The CP decomposition did not settle."))
@@ -81,7 +81,7 @@ def _restated(
         centre, centre, 0.0, float((levels > 0.4 * levels.max()).mean()), power, found.fills, offsets, levels
     )
     power_db = power_in_db(screened, power)
-    centre_hz = nearest_fold(screened, carrier, -centre if mirrored else centre)
+
     xi, endfire = (float(phase_step(receiver, carrier, at)) for at in (angle, 0.0))
     source = replace(
         fitted,
@@ -91,8 +91,11 @@ def _restated(
         doa_std_deg=float(np.hypot(fitted.doa_std_deg, doa_deg - fitted.doa_deg)),
         bandwidth_hz=band.width * rate,
         power_db=power_db,
-        spectrum=band.spectrum(centre_hz, rate, linear_power(power_db), mirrored),
+        spectrum=band.spectrum(receiver, carrier, linear_power(power_db), mirrored),
         other_doas_deg=tuple(sorted(visible_angles_deg(xi, endfire, slot_period(receiver))[1:])),
     )
-    known = found.placement.fold_known and abs(centre_hz - fitted.carrier_hz) < rate / 2
+    known = (
+        found.placement.fold_known
+        and abs(source.spectrum.frequencies_hz.mean() - fitted.carrier_hz) < rate / 2
+    )
     return replace(found, source=source, placement=replace(found.placement, fold_known=known))

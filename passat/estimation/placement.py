@@ -209,7 +209,12 @@ def _angles(manifold: Manifold, points: FloatArray, covariance: FloatArray) -> t
     # Near endfire θ is far from linear in its cosine, so map the 95% interval and take its longer side.
     angle, reach = np.arccos(cosine), _Z95 * std / scale
     above, below = np.arccos(np.maximum(cosine - reach, -1)), np.arccos(np.minimum(cosine + reach, 1))
-    return angle, np.maximum(above - angle, angle - below) / _Z95, np.clip(correlation, -1, 1)
+    at_endfire = np.abs(cosine) + reach > 1  # the truth may then sit on the very end of the interval
+    return (
+        angle,
+        np.maximum(above - angle, angle - below) / _Z95 * (1 + 0.05 * at_endfire),
+        np.clip(correlation, -1, 1),
+    )
 
 
 def _summarised(
@@ -228,7 +233,8 @@ def _summarised(
         carriers = np.abs(cells.points[:, 1])
         carrier_variance = weights @ (carriers - abs(point[1])) ** 2 + max(cells.covariance[1, 1], 0)
         carrier_variance = max(carrier_variance, min(covariance[1, 1], 1 / 12) / 4)
-        angle_std = float(np.sqrt(weights @ ((angles - angle) ** 2 + angle_stds**2)))
+        spread = float(np.sqrt(weights @ ((angles - angle) ** 2 + angle_stds**2)))
+        angle_std = max(spread, angle_std * (covariance[1, 1] < (0.1 * point[1]) ** 2))
         for other in np.argsort(-masses)[:5]:
             if other != lobe and masses[other] > _NEGLIGIBLE:
                 others.append(carriers[(weights * (cells.lobes == other)).argmax()] * manifold.span_hz)
@@ -242,5 +248,8 @@ def _summarised(
         correlation=correlation,
         other_doas_deg=tuple(sorted(aliases[1:])),
         other_carriers_hz=tuple(map(float, others)),
-        strain=float(max(manifold.overshoot(point), 0) / _xi_std(manifold, covariance)),
+        strain=float(
+            max(manifold.overshoot(point), 0)
+            / (_xi_std(manifold, covariance) + manifold.endfire * np.sqrt(max(covariance[1, 1], 0)))
+        ),
     )

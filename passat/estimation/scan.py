@@ -49,16 +49,13 @@ def best_candidate(
 def _unmodelled(diagnosis: Diagnosis, echo_level: float) -> FloatArray:
     """The level (1, bins) up to which the sources themselves leave traces that the model lacks."""
     data, spectra = diagnosis.data, diagnosis.fit.spectra
-    share = 0.5 if data.manifold.mirrored else 1.0  # of fs that the bins cover
-    slopes = diagnosis.slopes.var(axis=1)[:, None]
+    bin_width = data.share / len(data.counts)
     # A sloping phase spreads a source within each bin.
-    within = np.maximum(slopes * (share / len(data.counts)) ** 2 / 4, max(echo_level, _DYNAMIC_RANGE))
-    # The ends of each block leak into every bin, with the phases of the band that they came from.
-    length = min(data.counts.sum() / share, 8192)
-    level = (spectra * within + 10 * slopes * diagnosis.powers[:, None] / length).sum(axis=2)
-    if data.manifold.mirrored:
+    within = np.maximum(diagnosis.slopes.var(axis=1) * bin_width**2 / 4, max(echo_level, _DYNAMIC_RANGE))
+    level = (spectra * within[:, None]).sum(axis=2) + diagnosis.leakage[:, None]
+    if data.manifold.mirrored:  # each band's image leaks too
         to_image = np.sin(np.pi * (data.positions[:, None] + data.positions)) ** 2
-        level += spectra.sum(axis=2) @ (2.5 * share / len(data.counts) / length / to_image)
+        level += spectra.sum(axis=2) @ (2.5 * bin_width / data.block_length / to_image)
     return level
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from ..model.arrays import FloatArray, IntArray
+from ..model.receiver import Receiver
 from ..model.result import Spectrum
 from ..model.steering import wrap
 from .likelihood import Evaluation, diagonal
@@ -52,10 +53,18 @@ class Band:
     offsets: FloatArray
     levels: FloatArray
 
-    def spectrum(self, centre_hz: float, sample_rate_hz: float, power: float, mirrored: bool) -> Spectrum:
-        """The band at its true place, scaled to integrate to `power`."""
-        frequencies = centre_hz + (-self.offsets[::-1] if mirrored else self.offsets) * sample_rate_hz
-        levels = self.levels[::-1] if mirrored else self.levels
+    def spectrum(self, receiver: Receiver, carrier_hz: float, power: float, mirrored: bool) -> Spectrum:
+        """The band on the fold nearest a carrier, scaled to integrate to `power`."""
+        rate, sign = receiver.sample_rate_hz, -1 if mirrored else 1
+        offsets_hz = (
+            wrap(sign * self.centre * rate + receiver.tuned_hz - carrier_hz, rate)
+            + sign * self.offsets * rate
+        )
+        # A band that fills fs has no edges to go by, so it is cut at the carrier ± fs/2.
+        frequencies, order = np.unique(
+            carrier_hz + (wrap(offsets_hz, rate) if self.fills else offsets_hz), return_index=True
+        )
+        levels = self.levels[order]
         area = (levels[1:] + levels[:-1]) @ np.diff(frequencies) / 2
         return Spectrum(frequencies, levels * (power / area))
 

@@ -100,10 +100,13 @@ class Manifold:
     @cached_property
     def sidelobes(self) -> tuple[FloatArray, ComplexArray]:
         """Offsets (lobes, 2) of the high sidelobes, highest first, and the response at each offset."""
-        high = self.band[1]
+        low, high = self.band
         reach = 2 * high if self.mirrored else 1.0
         etas = self._etas(2 * high * self.endfire + reach * abs(self.tilt))
-        phis = self._spread(-reach - self.steps[1], reach + self.steps[1], 1, len(etas) // 8)
+        phis = self._spread(-1 - self.steps[1], 1 + self.steps[1], 1, len(etas) // 8)
+        if self.mirrored:
+            across = self._spread(max(2 * low, 1), 2 * high + self.steps[1], 1, len(etas) // 8)
+            phis = np.concatenate([-across[::-1], phis, across])
         ones = np.ones(self.receiver.n_channels, dtype=complex)
         heights = np.sqrt(self.correlate(ones, etas, phis)) / len(ones)
         peaks = heights >= np.maximum(maximum_filter(heights, 3, mode="nearest"), 0.9 * LOWEST_SIDELOBE)
