@@ -41,7 +41,7 @@ def _controls() -> list[Component]:
 
 def _results() -> list[Component]:
     cards = [
-        figure_card(f"design-map-{name}", title, 520, note=_NOTES[name]) for name, title in _TITLES.items()
+        figure_card(f"design-map-{name}", title, 620, note=_NOTES[name]) for name, title in _TITLES.items()
     ]
     return [html.Div(cards, className="pair")]
 

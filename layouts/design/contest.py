@@ -95,9 +95,12 @@ def error_figures(name: str, designs: Sequence[Contender]) -> Show:
 def numbers(
     designs: Sequence[Contender], lines: readout.Lines, notes: Sequence[str] = (), across: bool = False
 ) -> dict[str, Any]:
-    """A table with a column for each design or, `across`, a row; and the notes that go with it."""
+    """A table with a column for each design or, `across`, a row; and notes. Of two, what changed is bold."""
     cells = readout.readout(designs, lines)
+    rows: list[Any]
     header, *rows = zip(*cells, strict=True) if across else cells
+    if len(designs) == 2 and not across:
+        rows = [[name, old, new if new == old else html.Strong(new)] for name, old, new in rows]
     said = [*notes, *filter(None, map(refusal, designs))]
     return static([table(header, rows, "The designs' numbers"), *map(hint, said)])
 

@@ -19,7 +19,7 @@ from . import contest
 from .panel import Form, Panel, Task, scene_button, span
 
 _OFF = "Leave it empty to switch it off."
-_UNITS = "Every trial builds a new unit with fresh errors, unless a hardware seed fixes one."
+_UNITS = "Every trial builds a new unit with fresh errors, unless the unit's seed is set."
 _NOTHING_YET = "The hardware is ideal. Move a slider, or load the example, to see what each fault costs."
 
 
@@ -94,7 +94,7 @@ def _controls() -> list[Component]:
             option("coupling_db", "Coupling", "dB", "What an antenna picks up from its neighbour."),
             fault(
                 "hardware_seed",
-                "Hardware seed",
+                "Unit's seed",
                 "",
                 "Fixes the errors above, as in one built unit. Left empty, every trial builds a new one.",
                 integer=True,
@@ -102,7 +102,7 @@ def _controls() -> list[Component]:
             ),
         ),
         section(
-            "ADCs",
+            "Converters",
             option("adc_bits", "Bits", "", "The resolution of I and of Q.", integer=True),
             fault(
                 "adc_headroom_db",
@@ -115,12 +115,12 @@ def _controls() -> list[Component]:
             ),
             fault("jitter_s", "Clock jitter", "s", "The error of each sampling instant, RMS."),
             option(
-                "adc_bandwidth_hz", "Analogue bandwidth", "Hz", "The ADC input's −3 dB frequency.", log=True
+                "adc_bandwidth_hz", "Bandwidth", "Hz", "The analogue bandwidth of each ADC's input.", log=True
             ),
         ),
         section(
             "Echo",
-            option("echo_db", "Echo strength", "dB", "A reflector sends a copy of every source."),
+            option("echo_db", "Echo level", "dB", "A reflector sends a copy of every source."),
             fault(
                 "echo_delay_s",
                 "Echo delay",

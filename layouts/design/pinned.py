@@ -34,7 +34,7 @@ class Pin(Form):
 
 def _controls() -> list[Component]:
     actions: list[Component] = [
-        Action(field=PIN, label="Pin this design as A"),
+        Action(field=PIN, label="Pin as A"),
         Static(id="design-pinned-offer"),
     ]
     explanation = hint("Pin the scene, then change it here or in any other tab or view. It is then B.")
@@ -50,7 +50,7 @@ def _results() -> list[Component]:
         card("Cost", Static(id="design-pinned-cost")),
         card("Accuracy", Static(id="design-pinned-numbers")),
     ]
-    return [html.Div(cards, className="pair"), contest.error_cards("pinned", 200)]
+    return [html.Div(cards, className="pair"), contest.error_cards("pinned", 230)]
 
 
 def _designs(task: Task[Pin]) -> list[Contender]:

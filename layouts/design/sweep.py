@@ -24,7 +24,7 @@ from . import contest
 from .panel import Form, Panel, Task, span
 
 _SECOND = "Source 2 is put on source 1, and moved from it by this much in {} alone."
-_NEW_UNIT = "An RMS error. Unless a hardware seed is set, every trial draws it afresh."
+_NEW_UNIT = "An RMS error. Unless the unit's seed is set, every trial draws it afresh."
 _MEANINGS = {
     "n_antennas": "The pattern of delays is stretched or thinned over the antennas.",
     "sample_rate_hz": "The number of samples is held, so a faster ADC listens for less time.",

@@ -154,7 +154,7 @@ def _needs(requirement: Requirement, scenario: Scenario) -> tuple[float, str]:
     independent values, and the sum of that must be large.
 
     Real delays measure the centroid of what the source happened to send, which wanders about the carrier by
-    B / √(12 B T). The bound leaves that out, so it is added.
+    B / √(12 B T). The bound leaves that out, so it is added; the estimator wins part of it back.
     """
     found, share = assess(scenario), 1 / _RATE_OVER_BANDWIDTH
     beam = found.adcs * 10 ** (requirement.snr_db / 10) / share

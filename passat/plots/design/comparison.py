@@ -23,7 +23,7 @@ def comparison_figure(designs: Sequence[Contender], quantity: str = "carrier_hz"
     }
     error = {
         "x": measured,
-        "name": "Measured, with its 95% interval",
+        "name": "Measured, 95% interval",
         "error_x": error_bars(errors, style.ACCENT),
         "marker": {
             "color": style.ACCENT,
@@ -47,7 +47,7 @@ def comparison_figure(designs: Sequence[Contender], quantity: str = "carrier_hz"
         showlegend=True,
         uirevision=str(names),
         margin={"r": 28},
-        xaxis=log_axis(title, [*bounds, *ends(errors)], QUANTITY_UNITS[quantity]),
+        xaxis=log_axis(title, [*bounds, *ends(errors)], QUANTITY_UNITS[quantity], most=4),
         yaxis={
             "type": "category",
             "categoryarray": names,
@@ -83,6 +83,6 @@ def trade_off_figure(options: Sequence[Proposal], chosen: Proposal | None = None
         traces,
         showlegend=True,
         xaxis=style.axis("Antennas", rangemode="tozero", visible=bool(times)),
-        yaxis=log_axis("Observation time", times, "s", margin=1.6),
+        yaxis=log_axis("Observation time", times, "s"),
         annotations=[] if times else [style.caption("No design meets the requirement", 0.5, 0.5)],
     )

@@ -47,7 +47,7 @@ def bound_map_figure(
         note = style.caption("There is no bound anywhere", 0.5, 0.5)
         return style.figure([], xaxis=empty, yaxis=empty, annotations=[note])
     low = float(bounded.min())
-    high = float(np.clip(bounded.max(), 3 * low, 10**_MOST_DECADES * low))
+    high = float(np.clip(np.quantile(bounded, 0.995), 3 * low, 10**_MOST_DECADES * low))
     ticks = log_ticks(low, high, unit)
     heat = {
         "z": np.log10(np.minimum(values, high)).round(3),

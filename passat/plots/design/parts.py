@@ -11,8 +11,9 @@ from .. import style
 
 QUANTITY_NAMES = {"carrier_hz": "Carrier", "doa_deg": "Angle"}
 QUANTITY_UNITS = {"carrier_hz": "Hz", "doa_deg": "°"}
+_MARGIN = 1.35
 _PREFIXED = ("Hz", "s", "m")
-_FINE, _MEDIUM = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8), (1, 2, 5)
+_LADDERS = ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7), (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
 
 
 def with_unit(value: float, unit: str) -> str:
@@ -26,24 +27,26 @@ def finite(value: float | None) -> float | None:
     return value if value is not None and 0 < value < math.inf else None
 
 
-def log_ticks(low: float, high: float, unit: str) -> dict[float, str]:
-    """A handful of round values between two ends, and their labels."""
-    decades = math.log10(high / low)
-    factors = _FINE if decades < 0.55 else _MEDIUM if decades < 2.1 else (1,)
-    powers = range(
-        math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1, max(1, math.ceil(decades / 6))
-    )
-    values = (factor * 10.0**power for power in powers for factor in factors)
-    return {value: with_unit(value, unit) for value in values if low <= value <= high}
+def log_ticks(low: float, high: float, unit: str, most: int = 7) -> dict[float, str]:
+    """As many round values between two ends as there is room for, and their labels."""
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    values: list[float] = []
+    for factors in _LADDERS:
+        finer = [each * 10.0**power for power in powers for each in factors]
+        finer = [value for value in finer if low <= value <= high]
+        if len(finer) > most and len(values) >= 2:
+            break
+        values = finer
+    return {value: with_unit(value, unit) for value in values[:: math.ceil(len(values) / most) or 1]}
 
 
-def log_axis(title: str, values: Iterable[float | None], unit: str, margin: float = 1.3) -> dict[str, Any]:
-    """A logarithmic axis that spans these values, with the unit in its labels."""
+def log_axis(title: str, values: Iterable[float | None], unit: str, most: int = 7) -> dict[str, Any]:
+    """A logarithmic axis that spans these values, with at most `most` labels that carry the unit."""
     shown = [value for value in values if value and finite(value)]
     if not shown:
         return style.axis(title, type="log", showticklabels=False, showgrid=False)
-    low, high = min(shown) / margin, max(shown) * margin
-    ticks = log_ticks(low, high, unit)
+    low, high = min(shown) / _MARGIN, max(shown) * _MARGIN
+    ticks = log_ticks(low, high, unit, most)
     return style.axis(
         title,
         type="log",

@@ -23,7 +23,7 @@ def sweep_error_figure(sweep: Sweep, quantity: str = "carrier_hz") -> Figure:
     bound = {
         "x": values,
         "y": bounds,
-        "name": "Bound, on ideal hardware",
+        "name": "Bound, ideal hardware",
         "mode": "lines",
         "line": {"color": style.INK, "dash": "dash", "width": 1.4},
         "hovertext": [error_text(quantity, value) for value in bounds],
@@ -89,7 +89,7 @@ def probability_figure(sweep: Sweep) -> Figure:
 def _values_axis(sweep: Sweep) -> dict[str, Any]:
     parameter, values = find_parameter(sweep.parameter), [point.value for point in sweep.points]
     if parameter.logarithmic and min(values) > 0:
-        return log_axis(parameter.label, values, parameter.unit, margin=1.2)
+        return log_axis(parameter.label, values, parameter.unit, most=5)
     margin = (max(values) - min(values)) / 16 or 1
     marked = values[:: len(values) // 9 + 1]
     labels = [with_unit(value, parameter.unit) for value in marked]
