@@ -19,6 +19,19 @@ passat.signal = (value) => {
   };
 };
 
+/** Whether a wait has lasted long enough to show. A new truthy value is a new wait. */
+passat.useLasting = (wait) => {
+  const [lasting, setLasting] = React.useState(false);
+  React.useEffect(() => {
+    const timer = wait && setTimeout(setLasting, 700, true);
+    return () => {
+      clearTimeout(timer);
+      setLasting(false);
+    };
+  }, [wait]);
+  return lasting;
+};
+
 let lastSerial = 0;
 /** A number that no other request of this page has, by which a stale reply is told from a fresh one. */
 passat.serial = () => ++lastSerial;

@@ -3,7 +3,7 @@
 (() => {
   const h = React.createElement;
   const components = (window.passat_components ??= {});
-  const FRESH = { controls: {}, queued: [], sent: [], waiting: false, error: null };
+  const FRESH = { controls: {}, queued: [], sent: [], waiting: null, error: null };
   const editor = passat.signal({ ...FRESH, source: 0 });
   let send = null;
 
@@ -47,12 +47,17 @@
   components.SceneEditor = function SceneEditor({ id, reply, setProps }) {
     const state = React.useRef({ serial: null }).current;
     const error = editor.use(({ error, controls }) => (error && !controls[error.field] ? error.text : null));
-    const stale = editor.use(({ waiting }) => waiting);
+    const stale = passat.useLasting(editor.use(({ waiting }) => waiting));
+    React.useEffect(() => {
+      const content = document.getElementById("content");
+      content.classList.toggle("stale", stale);
+      return () => content.classList.remove("stale");
+    }, [stale]);
 
     function request() {
       const { queued } = editor.get();
       state.serial = passat.serial();
-      editor.set({ queued: [], sent: queued, waiting: true });
+      editor.set({ queued: [], sent: queued, waiting: state.serial });
       setProps({ request: { serial: state.serial, ...state.base, edits: queued } });
     }
 
@@ -87,7 +92,7 @@
       editor.set({
         controls,
         sent: [],
-        waiting: false,
+        waiting: null,
         source: Math.max(0, added ? count - 1 : Math.min(source, count - 1)),
         error: reply.error ? { field: reply.field, text: reply.error } : null,
       });
@@ -101,7 +106,7 @@
       if (editor.get().queued.length) request();
     }, [reply]);
 
-    return h("div", { id, role: "alert", className: "notice error", "data-stale": stale }, error);
+    return h("div", { id, role: "alert", className: "notice error" }, error);
   };
 
   components.SourceTabs = function SourceTabs() {

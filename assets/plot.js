@@ -27,9 +27,11 @@
     const shown = React.useMemo(() => figure && passat.restyled(figure, { dark, large }), [figure, dark, large]);
     const box = React.useRef();
     const folded = useFolded(box);
+    const stale = passat.useLasting(dash_component_api.useDashContext().useLoading());
 
     function save(format) {
       const graph = box.current.querySelector(".js-plotly-plot");
+      if (!graph) return;
       const filename = `passat-${title.toLowerCase().replace(/[^a-z0-9]+/g, "-")}`;
       const size = { width: graph.clientWidth, height: graph.clientHeight, scale: format === "png" ? 3 : 1 };
       Plotly.downloadImage(graph, { format, filename, ...size });
@@ -59,7 +61,7 @@
         "div",
         {
           ref: box,
-          className: "plot-box",
+          className: stale ? "plot-box stale" : "plot-box",
           role: "figure",
           "aria-label": title,
           style: { height: typeof height === "number" ? `${height / 16}rem` : height },

@@ -75,7 +75,8 @@ def advance(sweeps: Sequence[Sweep]) -> list[Sweep]:
         return list(sweeps)
     scene = vary(sweep.scenario, sweep.parameter, sweep.points[place].value)
     # Once every point shows, longer batches spare the round trips.
-    taken = list(islice(batches(scene, range(done, sweep.trials)), _MOST_BATCHES_AT_ONCE if done else 1))
+    left = batches(scene, range(done, sweep.trials), sweep.method, sweep.known_count)
+    taken = list(islice(left, _MOST_BATCHES_AT_ONCE if done else 1))
     totals = run_heavy(
         run_trials, scene, sweep.method, range(done, taken[-1].stop), sweep.known_count, sweep.max_lag
     )

@@ -55,7 +55,7 @@ def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: fl
                 )
             )
         if not any(panel[0]["y"]):
-            layout["annotations"].append(style.caption("No finite bound", 0.5, 0.2, **corner))
+            layout["annotations"].append(style.caption("No finite bound", 0.5, 0.82, **corner))
         if not any(value for trace in panel for value in trace["y"]):
             layout[f"yaxis{name}"]["visible"] = False
         layout["annotations"] += _failures(sweeps, x, y)
@@ -73,7 +73,11 @@ def _decades(panel: Sequence[Trace]) -> dict[str, Any]:
     # On a logarithmic axis, Plotly ignores a pair of limits below one, but honours either alone.
     limits = {"autorangeoptions": {"maxallowed": math.log10(4 * max(values))}}
     decades = math.log10(max(values) / min(values))
-    return {**limits, "dtick": 1 + int(decades / 7)} if decades > 0.8 else {**limits, "dtick": "D2"}
+    return (
+        {**limits, "dtick": 1 + int(decades / 7)}
+        if decades > 0.8
+        else {**limits, "dtick": "D2", "minorloglabels": "complete"}
+    )
 
 
 def _values_axis(sweep: Sweep) -> dict[str, Any]:

@@ -180,3 +180,15 @@ def test_the_controls_and_axes_follow_the_scenes_units(visit, settle, scene_of, 
         assert 0 < scene_of(page).sources[0].carrier_hz - carrier_hz <= (high - low) / 99
         assert plotted(page, "explore-scatter")["layout"]["xaxis"]["title"]["text"] == f"Carrier ({unit})"
         expect(page.locator("#explore-summary")).to_contain_text("1 of 1 found")
+
+
+def test_no_style_rule_makes_a_redraw_restyle_the_page(visit):
+    """A :has() whose subject holds a plot is checked again at each of Plotly's changes."""
+    costly = visit().evaluate(r"""() => {
+      const own = [...document.styleSheets].filter((sheet) => sheet.href);
+      const flat = (rules) => [...rules].flatMap((rule) => [rule, ...flat(rule.cssRules ?? [])]);
+      const selectors = own.flatMap((sheet) => flat(sheet.cssRules)).map((rule) => rule.selectorText ?? "");
+      const subjects = selectors.flatMap((text) => text.match(/\.[\w-]+(?=(:not\()?:has\()/g) ?? []);
+      return subjects.filter((subject) => document.querySelector(`${subject} .js-plotly-plot`));
+    }""")
+    assert costly == []
