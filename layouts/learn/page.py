@@ -37,7 +37,7 @@ def layout() -> Component:
             SceneEditor(id="learn-editor"),
             html.Div(
                 [figure_card("learn-picture", "Picture", "var(--learn-picture)"), text],
-                className="learn-pair",
+                className="learn-pair learn-step",
             ),
             html.Div(
                 [findings, figure_card("learn-scatter", "Direction against carrier", "17rem")],

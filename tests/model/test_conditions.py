@@ -87,9 +87,9 @@ BROKEN = [
         "Move source 2",
         ("paper",),
     ),
-    ("real", STARTER.replace(real_samples=True), "2B = 32 MHz", "Set fs", EVERY),
-    ("real", receiver(REAL, sample_rate_hz=1e8), "sources 1 and 2", "Set fs", EVERY),
-    ("real", source(0, REAL, waveform="tone", carrier_hz=120e6), "source 1", "Set fs", EVERY),
+    ("real", STARTER.replace(real_samples=True), "2B = 32 MHz", "Set fs", ("paper",)),
+    ("real", receiver(REAL, sample_rate_hz=1e8), "sources 1 and 2", "Set fs", ("paper",)),
+    ("real", source(0, REAL, waveform="tone", carrier_hz=120e6), "source 1", "Set fs", ("paper",)),
 ]
 
 

@@ -59,10 +59,12 @@ def images_stay_apart(scenario: Scenario) -> Fault | None:
         f"Real samples need fs ≥ 2B = {format_si(2 * widest)}, and fs is {format_si(rate)}."
         if rate < 2 * widest
         else f"A multiple of fs/2 = {format_si(rate / 2)} lies inside the band of {name_sources(clashing)}.",
-        "Real samples hold a mirror image of every band. This one overlaps its own image, so its spectrum "
-        "comes out folded, its carrier cannot be locked, and it may be counted twice.",
+        "Real samples hold a mirror image of every band, and here a band overlaps its own. The paper's "
+        "method returns its spectrum folded and its carrier biased. ml and locked model the image, and can "
+        "usually still part the two.",
         remedies(),
         "Tune the mixer away from the source, or take complex samples.",
+        harms=("paper",),
     )
 
 

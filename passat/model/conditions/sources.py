@@ -31,7 +31,7 @@ def sources_fit_the_model(scenario: Scenario) -> Fault | None:
         f"An echo at {echo_db:g} dB adds a correlated copy of every source. "
         f"{dispersion.problem if dispersion else ''}".strip(),
         "An early echo bends the steering vector, and so biases angle and carrier in every method. One later "
-        "than 1/B shows as an extra source. The bound leaves echoes out.",
+        "than 1/B may show as an extra source. The bound leaves echoes out.",
         remedies(),
         "Remove the echo.",
     )

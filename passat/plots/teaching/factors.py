@@ -7,7 +7,7 @@ from ...model.arrays import ComplexArray, FloatArray
 from ...model.steering import wrap
 from ..style import ACCENT, DANGER, INK, MUTED, PAPER, Figure, Trace, axis, figure, source_colour, translucent
 from .lesson import Factors
-from .parts import LEGEND_BELOW, Layout, heading, key, line, marks, on, panels
+from .parts import LEGEND_BELOW, Layout, heading, key, label, line, marks, on, panels
 
 _SLICES = 4
 _PHASE_AXIS: Layout = {
@@ -31,43 +31,40 @@ def tensor_figure(tensor: ComplexArray, factors: Factors) -> Figure:
         f"source {source + 1}": np.outer(column, column.conj())
         for source, column in zip(factors.sources, factors.true_columns.T, strict=True)
     }
-    room = max(len(slices), len(patterns))
-    strips = [
-        _strip(matrices, room, panel) for panel, matrices in enumerate((slices, patterns), 1) if matrices
-    ]
-    titles = ("Slices R(l) from the samples: real part", "The true patterns a aᴴ that they are made of")
+    rows = [("Measured slices R(l), real part", slices), ("The true patterns a aᴴ in them", patterns)]
+    size = tensor.shape[1]
+    pitch, drop = 1.15 * size, 1.6 * size
+    traces, notes = [], []
+    for row, (title, matrices) in enumerate(rows if patterns else rows[:1]):
+        top = row * drop
+        notes.append(label(0, top, title, MUTED, xanchor="left", yanchor="bottom"))
+        for place, (name, matrix) in enumerate(matrices.items()):
+            traces += _matrix(matrix, place * pitch, top)
+            notes.append(label(place * pitch + size / 2, top + size, name, MUTED, 11, yanchor="top"))
+    hidden = {"visible": False, "fixedrange": True}
     return figure(
-        [trace for traces, _ in strips for trace in traces],
-        annotations=[heading(panel, title) for panel, title in enumerate(titles[: len(strips)], start=1)],
+        traces,
+        annotations=notes,
+        xaxis={**hidden, "range": [-0.1, pitch * max(len(slices), len(patterns))]},
+        yaxis={**hidden, "range": [drop + 1.2 * size, -0.2 * size], "scaleanchor": "x"},
+        margin={"l": 8, "t": 8, "b": 8},
         coloraxis={
             "cmin": -1,
             "cmax": 1,
             "colorscale": [[0, DANGER], [0.5, PAPER], [1, ACCENT]],
             "colorbar": {"len": 0.6, "thickness": 10, "outlinewidth": 0, "tickvals": [-1, 0, 1]},
         },
-        **panels(*(axes for _, axes in strips), stacked=True, gap=0.2),
     )
 
 
-def _strip(
-    matrices: dict[str, ComplexArray], room: int, panel: int
-) -> tuple[list[Trace], tuple[Layout, Layout]]:
-    """Named matrices side by side, on axes that have room for a given number of them."""
-    size = len(next(iter(matrices.values())))
-    pitch = 1.15 * size
-    starts = pitch * np.arange(len(matrices))
-    traces = []
-    for start, matrix in zip(starts, matrices.values(), strict=True):
-        cells = {"z": np.round(matrix.real, 2), "x0": start + 0.5, "y0": 1, "coloraxis": "coloraxis"}
-        frame = start + size * np.array([0, 1, 1, 0, 0]), 0.5 + size * np.array([0, 0, 1, 1, 0])
-        traces += [
-            {"type": "heatmap", "hovertemplate": "%{z}<extra></extra>", **cells, **on(panel)},
-            line(*frame, translucent(MUTED, 0.5), 1, **on(panel)),
-        ]
-    bare = {"showgrid": False, "showline": False, "ticks": "", "fixedrange": True, "constrain": "domain"}
-    across = {"range": [-0.1, pitch * room], "tickvals": starts + size / 2, "ticktext": list(matrices)}
-    down = {"range": [size + 0.6, 0.4], "tickvals": [1, size], "scaleanchor": on(panel).get("xaxis", "x")}
-    return traces, (bare | across, axis("Channel", **bare, **down))
+def _matrix(matrix: ComplexArray, left: float, top: float) -> list[Trace]:
+    """The real part as coloured cells in a frame, a row and a column for each channel."""
+    cells = {"z": np.round(matrix.real, 2), "x0": left + 0.5, "y0": top + 0.5, "coloraxis": "coloraxis"}
+    frame = np.array([[left], [top]]) + len(matrix) * np.array([[0, 1, 1, 0, 0], [0, 0, 1, 1, 0]])
+    return [
+        {"type": "heatmap", "hovertemplate": "%{z}<extra></extra>", **cells},
+        line(frame[0], frame[1], translucent(MUTED, 0.5), 1),
+    ]
 
 
 def factors_figure(factors: Factors) -> Figure:
@@ -78,7 +75,9 @@ def factors_figure(factors: Factors) -> Figure:
     traces = []
     for row, source in enumerate(factors.sources):
         colour, correlation = source_colour(source), factors.correlations[max_lag + lags, row]
-        correlation = 0.45 * correlation / (np.abs(correlation).max() or 1)
+        # CP leaves each factor's phase free; a power, at lag 0, is positive.
+        correlation = correlation * np.exp(-1j * np.angle(correlation[reach]))
+        correlation *= 0.45 / (np.abs(correlation).max() or 1)
         envelope = np.concatenate([np.abs(correlation), -np.abs(correlation[::-1])])
         true = -np.angle(factors.true_columns[:, row] / factors.true_columns[0, row])
         measured = true - np.angle(factors.columns[:, row] / factors.true_columns[:, row])

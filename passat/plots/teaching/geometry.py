@@ -30,9 +30,9 @@ def array_figure(scenario: Scenario, focus: int = 0) -> Figure:
         line([-1, 1, np.nan, 0, 0], [0, 0, np.nan, 0, 1], translucent(MUTED, 0.5), 1, "dot"),
     ]
     notes = [
-        label(-1, 0, "<b>0°</b><br>axis", MUTED, 12, yanchor="top"),
-        label(1, 0, "<b>180°</b><br>axis", MUTED, 12, yanchor="top"),
-        label(0, 0.99, "<b>90°</b> broadside", MUTED, 12, yanchor="top"),
+        label(-1, 0, "<b>0°</b>", MUTED, 12, yanchor="top"),
+        label(1, 0, "<b>180°</b>", MUTED, 12, yanchor="top"),
+        label(0, 0.95, "<b>90°</b> broadside", MUTED, 12, yanchor="top"),
     ]
     for index, source in enumerate(scenario.sources):
         colour, angle = source_colour(index), source.doa_deg
@@ -110,7 +110,7 @@ def _hardware(receiver: Receiver) -> tuple[list[Trace], list[Layout]]:
     for index, x in enumerate(channels):
         if count <= _MOST_LABELS:
             notes.append(
-                label(x, -0.26, f"{delays[index] / scale:.2g}", ACCENT, 11, xanchor="left", xshift=4)
+                label(x, -0.26, f"{delays[index] / scale:.2g}", ACCENT, 11, xanchor="left", xshift=7)
             )
         if count <= _MOST_LABELS or index in (0, count - 1):
             notes.append(label(x, _ADC - 0.08, str(index + 1), MUTED, 11))

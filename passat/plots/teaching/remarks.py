@@ -65,7 +65,7 @@ def on_tensor(lesson: Lesson, _focus: int) -> str:
     lags, channels, _ = lesson.decomposition.tensor.shape
     return (
         f"{channels} channels of {lesson.scenario.n_samples:,} samples become a tensor of {lags} × "
-        f"{channels} × {channels}, with L = {lags // 2}."
+        f"{channels} × {channels}, with L = {lags // 2}. Each slice is drawn scaled to its own peak."
     )
 
 
@@ -131,7 +131,7 @@ def on_bound(lesson: Lesson, focus: int) -> str:
     )
     if any(source.locked for source in lesson.estimate.sources):
         text += (
-            "The method locked can fall below it by adding a fact that the bound leaves out: a band is "
+            " The method locked can fall below it by adding a fact that the bound leaves out: a band is "
             "centred on its carrier."
         )
     if lesson.scenario.impairments.active:

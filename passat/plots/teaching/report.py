@@ -8,7 +8,7 @@ import numpy as np
 from ...io.documents import dumps
 from ...model.result import Method
 from ...model.scenario import Scenario
-from ...model.units import format_si
+from ...model.units import format_si, si_scale
 from ...performance.outcome import Outcome, run_scene
 from ..comparison import comparison_table
 from ..scatter import scatter_figure
@@ -61,12 +61,14 @@ def html_report(
 def _settings(lesson: Lesson) -> dict[str, str]:
     scenario, receiver = lesson.scenario, lesson.scenario.receiver
     rate = receiver.sample_rate_hz
+    scale, prefix = si_scale(max(receiver.delays_s, key=abs))
     settings = {
         "Channels": f"{receiver.n_channels}, spaced by {format_si(receiver.spacing_m, 'm')}",
-        "Delays": ", ".join(format_si(delay, "s") for delay in receiver.delays_s),
+        "Delays": ", ".join(f"{delay / scale:.4g}" for delay in receiver.delays_s) + f" {prefix}s",
         "Band": " to ".join(format_si(edge) for edge in receiver.band_hz),
         "Sampling": f"{format_si(rate)}, {'real' if scenario.real_samples else 'complex'}",
-        "Capture": f"{scenario.n_samples:,} samples, {format_si(scenario.n_samples / rate, 's')}",
+        "Capture": f"{scenario.n_samples:,} samples",
+        "Duration": format_si(scenario.n_samples / rate, "s"),
         "SNR": f"{scenario.snr_db:g} dB",
         "Wave speed": format_si(receiver.wave_speed_m_s, "m/s"),
         "Delay model": scenario.delay_model,
@@ -111,7 +113,7 @@ def _results(outcome: Outcome) -> tuple[list[str], list[list[str]]]:
         [
             *own,
             *(
-                [format_si(row["bandwidth_hz"]), f"{row['power_db']:.1f} dB"]
+                [format_si(row["bandwidth_hz"]), f"{row['power_db']:z.1f} dB"]
                 if "power_db" in row
                 else ["–"] * 2
             ),

@@ -28,7 +28,7 @@ for method in {methods!r}:
         print(
             f"  {{source.carrier_hz:.9g}} ± {{source.carrier_std_hz:.3g}} Hz"
             f" at {{source.doa_deg:.3f}} ± {{source.doa_std_deg:.3g}}°,"
-            f" {{source.bandwidth_hz:.4g}} Hz wide, {{source.power_db:.1f}} dB"
+            f" {{source.bandwidth_hz:.4g}} Hz wide, {{source.power_db:z.1f}} dB"
         )
     for warning in result.warnings:
         print(f"  Warning: {{warning.message}}")
