@@ -9,6 +9,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from passat import InputError, Scenario, assess
+from passat.estimation.paper import require_even_slots
 from passat.performance import readout
 from passat.performance.comparison import QUANTITIES, Contender
 from passat.performance.sweep import Sweep, SweepPoint
@@ -38,10 +39,12 @@ def require_sources(scenario: Scenario) -> Scenario:
     return scenario
 
 
-def refusal(design: Contender) -> str | None:
-    """Why this server will not run trials on a design, if it will not."""
+def refusal(design: Contender, trials: Trials) -> str | None:
+    """Why these trials cannot be run on a design, if they cannot."""
     try:
         check_scenario(require_sources(design.scenario))
+        if trials.method == "paper":
+            require_even_slots(design.scenario.receiver)
     except InputError as error:
         return f"{design.name} has a bound but no trials: {error.reason}."
     return None
@@ -70,7 +73,7 @@ def run_batch(designs: Sequence[Contender], trials: Trials, state: Any) -> tuple
             (SweepPoint(each.scenario.snr_db, each.totals, {}),),
         )
         for place, each in enumerate(designs)
-        if refusal(each) is None
+        if refusal(each, trials) is None
     }
     if not sweeps:
         return designs, Progress(None, 1)
@@ -93,7 +96,11 @@ def error_figures(name: str, designs: Sequence[Contender]) -> Show:
 
 
 def numbers(
-    designs: Sequence[Contender], lines: readout.Lines, notes: Sequence[str] = (), across: bool = False
+    designs: Sequence[Contender],
+    trials: Trials,
+    lines: readout.Lines,
+    notes: Sequence[str] = (),
+    across: bool = False,
 ) -> dict[str, Any]:
     """A table with a column for each design or, `across`, a row; and notes. Of two, what changed is bold."""
     cells = readout.readout(designs, lines)
@@ -101,7 +108,7 @@ def numbers(
     header, *rows = zip(*cells, strict=True) if across else cells
     if len(designs) == 2 and not across:
         rows = [[name, old, new if new == old else html.Strong(new)] for name, old, new in rows]
-    said = [*notes, *filter(None, map(refusal, designs))]
+    said = [*notes, *filter(None, (refusal(each, trials) for each in designs))]
     return static([table(header, rows, "The designs' numbers"), *map(hint, said)])
 
 

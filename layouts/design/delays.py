@@ -24,6 +24,10 @@ from . import contest
 from .panel import Panel, SourceForm, Task, scene_button, span
 
 _USUAL_CYCLES = 2.5
+_SURFACES = {
+    "before": "To the array, bright places look like the marked source.",
+    "after": "A smaller bright spot is a lower bound. The other spots are sidelobes.",
+}
 
 
 class Limits(SourceForm):
@@ -84,7 +88,9 @@ def _controls() -> list[Component]:
 
 
 def _results() -> list[Component]:
-    surfaces = [figure_card(f"design-{name}", f"Ambiguity {name}", 290) for name in ("before", "after")]
+    surfaces = [
+        figure_card(f"design-{name}", f"Ambiguity {name}", 290, note=note) for name, note in _SURFACES.items()
+    ]
     lines = [
         figure_card("design-sidelobes", "Sidelobes over the whole band", 260),
         figure_card("design-lines", "Delays", 260),
@@ -112,7 +118,7 @@ def _step(task: Task[Limits], state: Any) -> Progress:
         show = _drawn(limits, *_designs(task, state))
     designs, progress = contest.run_batch(_designs(task, state), task.trials, state.get("totals"))
     lines = readout.DELAYS | readout.BOUNDS | readout.MEASURED
-    show["design-delays-numbers"] = contest.numbers(designs, lines)
+    show["design-delays-numbers"] = contest.numbers(designs, task.trials, lines)
     return replace(progress, state={"after": state["after"], "totals": progress.state}, show=show)
 
 

@@ -147,7 +147,9 @@ def _step(task: Task[Form], state: Any) -> Progress:
     designs, progress = contest.run_batch(_designs(task), task.trials, state)
     notes = [f"{readout.IDEAL_HARDWARE} {_UNITS}" if scenario.impairments.active else _NOTHING_YET]
     show = contest.error_figures("hardware", designs)
-    show["design-hardware-numbers"] = contest.numbers(designs, readout.MEASURED, notes, across=True)
+    show["design-hardware-numbers"] = contest.numbers(
+        designs, task.trials, readout.MEASURED, notes, across=True
+    )
     if state is None and scenario.impairments.active:
         ideal = scenario.replace(impairments=Impairments())
         show["design-hardware-offer"] = static(scene_button("Make the hardware ideal", ideal, primary=False))

@@ -63,8 +63,8 @@ def _step(task: Task[Pin], state: Any) -> Progress:
     designs, progress = contest.run_batch(_designs(task), task.trials, state)
     show = contest.error_figures("pinned", designs)
     lines = readout.DELAYS | readout.BOUNDS | readout.MEASURED
-    show["design-pinned-numbers"] = contest.numbers(designs, lines, [readout.IDEAL_HARDWARE])
-    show["design-pinned-cost"] = contest.numbers(designs, readout.COST | _SCENE)
+    show["design-pinned-numbers"] = contest.numbers(designs, task.trials, lines, [readout.IDEAL_HARDWARE])
+    show["design-pinned-cost"] = contest.numbers(designs, task.trials, readout.COST | _SCENE)
     if state is None and designs[0].scenario != task.scenario:
         show["design-pinned-offer"] = static(scene_button("Go back to A", designs[0].scenario, primary=False))
     return replace(progress, show=show)

@@ -49,7 +49,10 @@ def _step(task: Task[Form], state: Any) -> Progress:
         architectures.rival_notes(task.scenario, designs),
     )
     show = contest.error_figures("receivers", designs)
-    return replace(progress, show=show | {"design-receivers-numbers": contest.numbers(designs, lines, notes)})
+    return replace(
+        progress,
+        show=show | {"design-receivers-numbers": contest.numbers(designs, task.trials, lines, notes)},
+    )
 
 
 PANEL = Panel("receivers", "Receivers", Form, _controls, _results, _step, contest.rows_of(_designs))

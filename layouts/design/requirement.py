@@ -24,6 +24,7 @@ from ..widgets import figure_card, hint, notice, section
 from .panel import Form, Panel, Task, scene_button, span, tiles
 
 _GOALS = {"antennas": "The fewest antennas", "time": "The shortest capture"}
+_USUAL_VALUES = 1000  # bandwidth times observation time
 _TRADED_ANTENNAS = (4, 6, 8, 12, 16, 24, 32)
 
 
@@ -52,7 +53,9 @@ class Wanted(Form):
             "bandwidth_hz": min(widest_hz, high - low),
             "snr_db": scenario.snr_db,
             "carrier_std_hz": float(f"{(high - low) / 2000:.2g}"),
-            "observation_s": float(f"{scenario.n_samples / receiver.sample_rate_hz:.2g}"),
+            "observation_s": float(
+                f"{max(scenario.n_samples / receiver.sample_rate_hz, _USUAL_VALUES / widest_hz):.2g}"
+            ),
             "antennas": max(receiver.n_channels, FEWEST_ANTENNAS),
         }
 

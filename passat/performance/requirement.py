@@ -1,7 +1,7 @@
 """From the accuracy wanted to the least receiver that gives it."""
 
 from dataclasses import dataclass
-from math import ceil, hypot, isfinite, sqrt
+from math import ceil, hypot, inf, isfinite, sqrt
 from numbers import Real
 from typing import Self
 
@@ -25,6 +25,11 @@ _FEWEST_SAMPLES = 128
 _SEARCH_EFFORT = 0.2
 # Energy by which a source must stand above its highest sidelobe for outliers to be rare; see `_needs`.
 _SAFE_ENERGY = 60
+_CARRIER, _ANGLE = "the accuracy of the carrier", "the accuracy of the angle"
+_REMEDIES = {
+    _CARRIER: "longer delays, more antennas or ",
+    _ANGLE: "a narrower sector, a higher lowest carrier, more antennas or ",
+}
 
 
 class Requirement(Frozen):
@@ -98,7 +103,7 @@ def shortest_capture(requirement: Requirement, n_antennas: int = 8) -> Proposal:
     scenario = _design(requirement, int(n_antennas))
     needed, cause = _needs(requirement, scenario)
     if needed > requirement.max_samples:
-        return _unmet(scenario.replace(n_samples=requirement.max_samples), needed, cause)
+        return _unmet(requirement, scenario, requirement.max_samples, needed, cause)
     scenario = scenario.replace(n_samples=ceil(needed))
     return Proposal(True, f"The length is set by {cause}.", scenario, assess(scenario))
 
@@ -111,7 +116,7 @@ def fewest_antennas(requirement: Requirement, observation_s: float) -> Proposal:
     best = _design(requirement, requirement.max_antennas)
     needed, cause = _needs(requirement, best)
     if needed > count:
-        return _unmet(best.replace(n_samples=max(count, MIN_SAMPLES)), needed, cause)
+        return _unmet(requirement, best, count, needed, cause)
     too_few, reason = FEWEST_ANTENNAS - 1, "Fewer than three cannot tell carrier from angle."
     while best.receiver.n_channels - too_few > 1:
         middle = _design(requirement, (too_few + best.receiver.n_channels) // 2)
@@ -160,13 +165,13 @@ def _needs(requirement: Requirement, scenario: Scenario) -> tuple[float, str]:
     beam = found.adcs * 10 ** (requirement.snr_db / 10) / share
     margin = (1 - found.sidelobe**2) * share * beam**2 / (1 + beam)
     needs = {
-        "the least that the estimator needs": float(_FEWEST_SAMPLES),
+        "the estimator's own minimum": float(_FEWEST_SAMPLES),
         "the need to tell a source this weak from noise and sidelobes": _SAFE_ENERGY / margin,
     }
-    wander_hz = requirement.bandwidth_hz / sqrt(12 * share * scenario.n_samples)
+    wander_hz = _wander_hz(requirement, scenario.n_samples)
     for cause, bound, wanted in (
-        ("the accuracy of the carrier", hypot(found.carrier_bound_hz, wander_hz), requirement.carrier_std_hz),
-        ("the accuracy of the angle", found.doa_bound_deg, requirement.doa_std_deg),
+        (_CARRIER, hypot(found.carrier_bound_hz, wander_hz), requirement.carrier_std_hz),
+        (_ANGLE, found.doa_bound_deg, requirement.doa_std_deg),
     ):
         if wanted is not None:
             needs[cause] = scenario.n_samples * (bound / wanted) ** 2
@@ -174,20 +179,24 @@ def _needs(requirement: Requirement, scenario: Scenario) -> tuple[float, str]:
     return needs[cause], cause
 
 
-def _unmet(scenario: Scenario, needed: float, cause: str) -> Proposal:
-    receiver = scenario.receiver
-    if isfinite(needed):
-        remedy = {
-            "the accuracy of the carrier": "longer delays, ",
-            "the accuracy of the angle": "a narrower sector, a higher lowest carrier, ",
-        }.get(cause, "")
-        reason = (
-            f"With {receiver.n_channels} antennas, {cause} calls for {needed:.3g} samples a channel "
-            f"({format_si(needed / receiver.sample_rate_hz, 's', 3)}), more than is allowed. "
-            f"Allow {remedy}more antennas or a longer capture."
-        )
-    elif scenario.sources[0].doa_deg in (0, 180):
+def _wander_hz(requirement: Requirement, n_samples: int) -> float:
+    return requirement.bandwidth_hz / sqrt(12 * n_samples / _RATE_OVER_BANDWIDTH)
+
+
+def _unmet(requirement: Requirement, scenario: Scenario, allowed: int, needed: float, cause: str) -> Proposal:
+    """The nearest design, and a reason that names only remedies that can work."""
+    scenario = scenario.replace(n_samples=max(allowed, MIN_SAMPLES))
+    if not isfinite(needed):
         reason = "No line array can bound an angle along its own axis. Keep the sector away from 0° and 180°."
-    else:
-        reason = f"No capture is long enough for {cause}."
+        if scenario.sources[0].doa_deg not in (0, 180):
+            reason = f"No capture is long enough for {cause}."
+        return Proposal(False, reason, scenario, assess(scenario))
+    length = f"{ceil(needed):,} samples a channel ({format_si(needed / requirement.sample_rate_hz, 's', 3)})"
+    remedy = _REMEDIES.get(cause, "more antennas or ")
+    if allowed < _FEWEST_SAMPLES or _wander_hz(requirement, allowed) >= (requirement.carrier_std_hz or inf):
+        remedy = ""
+    reason = (
+        f"With {scenario.receiver.n_channels} antennas it takes {length}, a length set by {cause}. "
+        f"Allow {remedy}a longer capture."
+    )
     return Proposal(False, reason, scenario, assess(scenario))

@@ -37,7 +37,7 @@ def test_a_requirement_gives_a_scenario_that_meets_it(tmp_path):
 def test_a_requirement_that_cannot_be_met_exits_with_one_and_saves_nothing(tmp_path):
     result = design(f"{NEEDS} --time 20us -o", tmp_path / "scene.json")
     assert result.exit_code == 1
-    assert "the accuracy of the angle calls for" in result.stdout
+    assert "set by the accuracy of the angle" in result.stdout
     assert not list(tmp_path.iterdir())
 
 

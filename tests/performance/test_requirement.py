@@ -49,8 +49,9 @@ def test_a_weak_source_needs_more_than_its_bound_suggests():
     ("changes", "time_s", "cause"),
     [
         ({"sector_deg": (0, 90)}, 1, "along its own axis"),
-        ({"carrier_std_hz": 10}, 1e-3, "the accuracy of the carrier calls for"),
-        ({"doa_std_deg": 50, "snr_db": 30}, 1e-9, "calls for 128 samples"),
+        ({"carrier_std_hz": 10}, 1e-3, "accuracy of the carrier. Allow a longer capture"),
+        ({"carrier_std_hz": 1e5, "doa_std_deg": None}, 1e-3, "Allow longer delays, more antennas or"),
+        ({"doa_std_deg": 50, "snr_db": 30}, 1e-9, "takes 128 samples"),
     ],
 )
 def test_a_requirement_that_cannot_be_met_says_why(changes, time_s, cause):

@@ -1,0 +1,101 @@
+import json
+
+import pytest
+from plotly.io.json import to_json_plotly
+
+import passat
+from layouts import compute
+from layouts.design.callbacks import redraw, step
+from layouts.design.page import PANELS
+from layouts.scene import Options, scene_data
+
+RADIO = passat.preset("narrowband").replace(n_samples=100)
+SOUND = passat.Scenario(
+    receiver=passat.Receiver(
+        delays_s=(0, 3e-4, 1e-4),
+        spacing_m=0.04,
+        sample_rate_hz=1000,
+        band_hz=(500, 4000),
+        wave_speed_m_s=343,
+    ),
+    sources=[passat.Source(carrier_hz=2250, bandwidth_hz=200, doa_deg=70, waveform="qpsk")],
+    snr_db=15,
+    n_samples=200,
+    real_samples=True,
+    delay_model="true",
+)
+
+
+@pytest.fixture(autouse=True)
+def _inline(configure, monkeypatch):
+    monkeypatch.setattr(compute, "_run_here", lambda function, arguments, **_: function(*arguments))
+
+
+def edit(scenario, *edits, memory=None):
+    request = {"scene": scene_data(scenario), "options": Options().model_dump(), "edits": [*map(list, edits)]}
+    return json.loads(to_json_plotly(redraw(request, memory)))
+
+
+def shown(scenario, *edits, steps=2):
+    """What is on the page after some batches."""
+    job, state, show = edit(scenario, ("trials.count", 2), *edits)["show"]["design-run"]["job"], None, {}
+    for _ in range(steps):
+        progress = step(job, state)
+        state, show = json.loads(json.dumps(progress.state, allow_nan=False)), show | progress.show
+    return show
+
+
+@pytest.mark.parametrize("tab", PANELS)
+def test_every_tab_works_on_three_microphones(tab):
+    show = shown(SOUND, ("tab", tab))
+    assert "design-problem" not in show
+    assert all(each["figure"].to_plotly().data for each in show.values() if "figure" in each)
+
+
+@pytest.mark.parametrize("tab", ["delays", "sweep", "blind", "hardware"])
+def test_a_scene_without_sources_is_explained(tab):
+    assert "source" in shown(RADIO.replace(sources=[]), ("tab", tab), steps=1)["design-problem"]["content"]
+
+
+def test_delays_are_designed_for_a_receiver_that_had_no_bound():
+    flat = RADIO.replace(receiver=RADIO.receiver.replace(delays_s=[0] * 8))
+    assert "old delays gave no bound" in str(shown(flat, steps=1)["design-delays-verdict"])
+
+
+def test_a_rival_beyond_the_servers_limits_keeps_its_bound(configure):
+    configure(max_antennas=16)
+    numbers = str(shown(RADIO, ("tab", "receivers"))["design-receivers-numbers"])
+    assert "Multicoset has a bound but no trials: this server takes at most 16 channels" in numbers
+
+
+def test_the_papers_method_is_tried_only_where_it_can_run():
+    numbers = str(
+        shown(RADIO, ("tab", "receivers"), ("trials.method", "paper"), steps=3)["design-receivers-numbers"]
+    )
+    assert "2 of 2" in numbers
+    assert 'Multicoset has a bound but no trials: the method "paper"' in numbers
+
+
+@pytest.mark.parametrize(
+    ("field", "value"),
+    [
+        ("trials.count", 1001),
+        ("sweep.points", 26),
+        ("impairments.adc_bits", 0),
+        ("impairments.hardware_seed", 2**60),
+    ],
+)
+def test_a_value_past_a_limit_is_refused_beside_its_control(field, value):
+    reply = edit(RADIO, (field, value))
+    assert reply["field"] == field
+    assert "show" not in reply
+
+
+def test_settings_last_until_they_lose_their_meaning():
+    first = edit(RADIO, ("trials.count", 7), ("delays.max_delay_s", 9e-9), ("sweep.first", 5))
+    memory = first["show"]["design-memory"]["data"]
+    assert edit(RADIO.replace(snr_db=0), memory=memory)["controls"]["delays.max_delay_s"]["value"] == 9e-9
+    elsewhere = edit(SOUND, memory=memory)["controls"]
+    assert (elsewhere["delays.max_delay_s"]["value"], elsewhere["trials.count"]["value"]) == (7.1e-4, 7)
+    varied = edit(RADIO, ("tab", "sweep"), ("sweep.parameter", "snr_db"), memory=memory)
+    assert varied["controls"]["sweep.first"]["value"] == -10
