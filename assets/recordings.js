@@ -16,7 +16,7 @@
     dash_clientside.set_props(STORE, { data: state });
   }
 
-  const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1).trim()}`.replace(/\.?$/, ".");
+  const sentence = (text) => text.trim().replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase()).replace(/\.?$/, ".");
   const megabytes = (bytes) => (bytes / 2 ** 20).toFixed(1);
 
   /** A request, repeated for a while if the server is busy or gone. A refusal throws its reason. */
@@ -51,10 +51,13 @@
       const headers = { "Content-Type": "application/json" };
       ({ token, piece } = await (await send("", { method: "POST", body, headers, signal })).json());
       for (const [index, file] of files.entries()) {
+        await file.slice(0, 1).arrayBuffer().catch(() => {
+          throw new Error(`the browser cannot read ${file.name}; if it is a folder, drop the files in it`);
+        });
         for (let offset = 0; offset < file.size; offset += piece) {
-          const bytes = await file.slice(offset, offset + piece).arrayBuffer();
-          await send(`${token}/${index}/${offset}`, { method: "PUT", body: bytes, signal });
-          view().set({ progress: { sent: (sent += bytes.byteLength), total } });
+          const part = file.slice(offset, offset + piece);
+          await send(`${token}/${index}/${offset}`, { method: "PUT", body: part, signal });
+          view().set({ progress: { sent: (sent += part.size), total } });
         }
       }
       return token;
@@ -156,8 +159,8 @@
     );
   };
 
-  function Answer({ question, choices, error }) {
-    const { name, label, tip, kind, example } = question;
+  function Answer({ question, example, choices, error }) {
+    const { name, label, tip, kind } = question;
     const value = view().use(({ state }) => state.answers?.[name] ?? "");
     const [typed, setTyped] = React.useState(null);
     const uid = React.useId();
@@ -212,7 +215,13 @@
     const isAsked = ({ name, group }) => memory.asked.has(name) || (!group && answers[name]);
     const fault = ({ name }) => verdict.errors?.[name];
     const draw = (question) =>
-      h(Answer, { key: question.name, question, choices: memory.choices[question.name], error: fault(question) });
+      h(Answer, {
+        key: question.name,
+        question,
+        example: isAsked(question) ? question.example : question.resting,
+        choices: memory.choices[question.name],
+        error: fault(question),
+      });
     const asked = questions.filter(isAsked);
     const folds = [...new Set(questions.map(({ group }) => group))].filter(Boolean).map((title) => {
       const members = questions.filter((question) => question.group === title && !isAsked(question));

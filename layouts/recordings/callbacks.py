@@ -34,12 +34,14 @@ def register(app: Dash) -> None:
     app.clientside_callback(ClientsideFunction("recordings", "fetchFile"), Input("recordings-ready", "data"))
     app.callback(
         Output("recordings-questions", "verdict"),
-        Output("recordings-welcome", "hidden"),
+        Output("recordings-shown", "data"),
+        Output("recordings-waiting", "hidden"),
         Output("recordings-found", "hidden"),
         Output("recordings-sources", "children"),
         Output("recordings-files", "data"),
         *(Output(f"recordings-{name}", "figure") for name in ("scatter", "evidence", "spectra")),
         Input(*STATE),
+        State("recordings-shown", "data"),
         running=[(Output("recordings-working", "hidden"), False, True)],
     )(_analyse)
     state, scene, form = State(*STATE), State("scene", "data"), State("recordings-format", "value")
@@ -52,21 +54,26 @@ def register(app: Dash) -> None:
     calibration.register(app)
 
 
-def _analyse(state: Any) -> tuple[Any, ...]:
-    """After an error the old result is hidden, since it belongs to another file or another reading of it."""
-    nothing = (False, True, None, None, no_update, no_update, no_update)
+def _analyse(state: Any, shown: Any) -> tuple[Any, ...]:
+    """A mistyped answer leaves the last result. Any other error hides it, as it may be another file's."""
+    no_result = (True, None, None, no_update, no_update, no_update)
     if not isinstance(state, dict) or not state.get("upload"):
-        return {}, *nothing
+        return {}, None, True, *no_result
     try:
         analysis = run_heavy(jobs.analyse, jobs.reading_of(state))
     except InputError as error:
-        return _verdict(error), *nothing
+        verdict, answers = _verdict(error), state.get("answers")
+        mistyped = isinstance(answers, dict) and any(map(answers.get, verdict.get("errors", ())))
+        if mistyped and shown == state["upload"]:
+            return verdict, no_update, no_update, *[no_update] * len(no_result)
+        return verdict, None, False, *no_result
     receiver, result = analysis.receiver, analysis.estimate
     texts = (estimate_json(result), sources_csv(result), spectra_csv(result), dumps(receiver))
     figures = (scatter_figure(receiver, [result]), evidence_figure(result), spectra_figure(receiver, result))
     for figure in figures:  # A zoom on one recording would hide the next.
         figure["layout"]["uirevision"] = state["upload"]
-    return {}, True, False, _sources(analysis), dict(zip(RESULT_FILES, texts, strict=True)), *figures
+    files = dict(zip(RESULT_FILES, texts, strict=True))
+    return {}, state["upload"], True, False, _sources(analysis), files, *figures
 
 
 def _verdict(error: InputError) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from ..components import OwnComponent
 from ..settings import get_settings
-from ..widgets import card, choice, figure_card, hint, message, section, workspace
+from ..widgets import card, choice, figure_card, hint, message, notice, section, workspace
 from .questions import specification
 
 STORES = (dcc.Store(id="recordings-state", data={}), dcc.Store(id="recordings-references", data=[]))
@@ -155,8 +155,13 @@ def layout() -> Component:
         html.Div(
             "Reading the recording…", id="recordings-working", role="status", className="notice", hidden=True
         ),
+        html.Div(
+            notice("The form beside your recording says what is needed.", title="No result yet."),
+            id="recordings-waiting",
+            hidden=True,
+        ),
         html.Div(_welcome(), id="recordings-welcome"),
         html.Div(_found(), id="recordings-found", className="stack", hidden=True),
-        *(dcc.Store(id=f"recordings-{name}") for name in ("files", "ready", "calibrated-file")),
+        *(dcc.Store(id=f"recordings-{name}") for name in ("shown", "files", "ready", "calibrated-file")),
     ]
     return html.Div(workspace(_controls(), results), id="recordings")

@@ -162,7 +162,14 @@ COMPANIONS = {"delays_s": ("delay_unit",), "spacing_m": ("wave_speed_m_s",)}
 def specification() -> list[dict[str, Any]]:
     """The questions as the browser needs them."""
     return [
-        {"name": name, **{key: value for key, value in vars(question).items() if key != "parse"}}
+        {
+            "name": name,
+            **{key: value for key, value in vars(question).items() if key != "parse"},
+            # What an empty box shows while nothing is asked of it.
+            "resting": "unchanged"
+            if question.group == RECEIVER and not question.options
+            else question.example,
+        }
         for name, question in QUESTIONS.items()
     ]
 

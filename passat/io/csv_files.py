@@ -18,24 +18,19 @@ from .text import decode, plain, quoted
 
 _MEMORY_PER_BYTE, _MEMORY_PER_LINE, _MEMORY_PER_LINE_BYTE = 4, 100, 20
 _BATCH_CHARACTERS = 1 << 20
+_REMEDY = "save the samples as .npy or SigMF, which are streamed, or raise --max-bytes"
 _TOTALS = re.compile(r"(grand )?(totals?|summe?|mean|average|avg|min|max|std)\b", re.IGNORECASE)
 _COMMENTS = ("#", "%", "//")
 
 
 def read_csv(blob: Blob, request: Request) -> Recording:
     options = request.options
-    remedy = "save the samples as .npy or SigMF, which are streamed, or raise --max-bytes"
-    require_size(f"reading {blob.name}", _MEMORY_PER_BYTE * blob.size, options.max_bytes, remedy)
-    text = plain(decode(blob.head(blob.size)))
-    require_size(f"reading {blob.name}", _MEMORY_PER_LINE * text.count("\n"), options.max_bytes, remedy)
-    everything = text.split("\n")
-    longest = max(map(len, everything))
-    require_size(f"reading {blob.name}", _MEMORY_PER_LINE_BYTE * longest, options.max_bytes, remedy)
+    everything = _lines(blob, options.max_bytes)
     places = [place for place, line in enumerate(everything) if _has_content(line)]
     lines = [everything[place] for place in places]
     dialect = detect(lines, options.decimal)
     first, (end, notes) = dialect.first_row, _end_of_table(lines, dialect, options)
-    require_size("the samples", 16 * (end - first) * len(dialect.columns), options.max_bytes, remedy)
+    require_size("the samples", 16 * (end - first) * len(dialect.columns), options.max_bytes, _REMEDY)
     values = _values(lines[first:end], places[first:end], dialect)
     names = _headings(everything[: places[first]], dialect)
     # A table saved from a data frame may have column numbers for headings.
@@ -55,6 +50,20 @@ def read_csv(blob: Blob, request: Request) -> Recording:
         values = values.T
     recording = from_columns(values, names, request)
     return replace(recording, notes=(*notes, *recording.notes))
+
+
+def _lines(blob: Blob, max_bytes: int) -> list[str]:
+    """The file's lines. Many short ones, or one very long one, take far more memory than their size."""
+
+    def require(n_bytes: int) -> None:
+        require_size(f"reading {blob.name}", n_bytes, max_bytes, _REMEDY)
+
+    require(_MEMORY_PER_BYTE * blob.size)
+    text = plain(decode(blob.head(blob.size)))
+    require(_MEMORY_PER_LINE * text.count("\n"))
+    lines = text.split("\n")
+    require(_MEMORY_PER_LINE_BYTE * max(map(len, lines)))
+    return lines
 
 
 def _has_content(line: str) -> bool:

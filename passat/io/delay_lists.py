@@ -41,7 +41,7 @@ def parse_delays(text: str | bytes, default_unit_s: float | None = None) -> tupl
     names = _cells(headings[-1], separator) if headings else []
     cells, label = _delay_cells([_cells(line, separator) for line in body], names)
     titles = re.split(r"[\t;|,]", headings[-1].strip(" \t;|,")) if headings else []
-    if len(titles) > 1 and _CHANNEL_TITLE.fullmatch(titles[0]) and not label and _counts(cells):
+    if titles and _CHANNEL_TITLE.fullmatch(titles[0]) and not label and _counts(cells):
         raise InputError(f"there are channel numbers under {quoted(headings[-1])}, but no delays")
     if len(cells) > MAX_CHANNELS:
         raise InputError(f"there are {len(cells)} delays; at most {MAX_CHANNELS} are allowed")

@@ -30,7 +30,7 @@ def prefix_scale(prefix: str) -> float:
 
 def parse_quantity(text: str, unit: str) -> float:
     """A value in `unit`, which may be left out or carry an SI prefix."""
-    match = re.fullmatch(rf"({NUMBER})\s*(.*)", plain(text).strip())
+    match = re.fullmatch(rf"({NUMBER})\s*(.*)", plain(text).strip(), re.DOTALL)
     number, suffix = match.groups() if match else ("", "")
     prefix = suffix[: -len(unit)] if unit and suffix.lower().endswith(unit.lower()) else suffix
     if unit == "Hz":

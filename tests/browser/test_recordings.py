@@ -65,6 +65,11 @@ def test_the_form_asks_only_for_what_is_missing(visit, type_value, tmp_path):
     expected = [source.carrier_hz for source in passat.estimate(CAPTURE).sources]
     assert [source["carrier_hz"] for source in result["sources"]] == pytest.approx(expected)
 
+    type_value(page, "Band", "500 to 0 MHz")
+    expect(page.locator(".control-error:visible")).to_contain_text("upper edge")
+    expect(rows(page)).to_have_count(3)
+    type_value(page, "Band", "0 to 500 MHz")
+
     page.get_by_role("button", name="Learn").click()
     expect(rows(page)).to_have_count(0)
     page.get_by_role("button", name="Recordings").click()

@@ -43,6 +43,7 @@ def test_lists_as_people_paste_them(text):
         ("5\t6\n7\t8\n1\t2", "one row or one column"),
         ("Length (cm)\n0\n20", "delays are times"),
         ("channel,delay\n0,\n1,\n2,", "no delays"),
+        ("channel\n0\n1\n2", "no delays"),
         ("", "no delays"),
     ],
 )
