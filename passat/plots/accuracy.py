@@ -87,8 +87,8 @@ def _values_axis(sweep: Sweep) -> dict[str, Any]:
         return {
             "type": "log",
             "autorangeoptions": limits,
-            "minorloglabels": "complete",
-            "exponentformat": "SI",
+            "tickvals": values[:: 1 + len(values) // 9],
+            "tickformat": ",d" if find_parameter(sweep.parameter).whole else ".2~g",
         }
     margin = (max(values) - min(values)) / 16 or 1
     return style.spanning(min(values) - margin, max(values) + margin)
