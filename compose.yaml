@@ -48,7 +48,7 @@ services:
     profiles: [cluster]
     command: dask scheduler --port 8786 --no-dashboard
     healthcheck:
-      test: ["CMD", "python", "-c", "import socket; socket.create_connection(('127.0.0.1', 8786), 3)"]
+      test: ["CMD", "python", "-c", "import http.client; c = http.client.HTTPConnection('127.0.0.1', 8787, timeout=4); c.request('GET', '/health'); c.getresponse()"]
       interval: 15s
 
   worker:

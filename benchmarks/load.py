@@ -111,7 +111,7 @@ def run_class(report: Report, url: str, sweepers: int, moves: int, lone_s: float
 
     def sweep(number: int) -> float:
         replies = visitors[number].sweep(own_scene(number), SWEEP_SNRS_DB, 1000, stop)
-        return float(max(reply["fraction"] for reply in replies)) * 1000 * len(SWEEP_SNRS_DB)
+        return float(max((reply["fraction"] for reply in replies), default=0)) * 1000 * len(SWEEP_SNRS_DB)
 
     with ThreadPoolExecutor(5 * VISITORS) as pool:
         sweeps: list[Future[float]] = [pool.submit(sweep, number) for number in range(sweepers)]

@@ -1,14 +1,18 @@
 """A visitor without a browser. It sends what the page sends, as a browser test checks, at its pace."""
 
+import gzip
 import itertools
 import re
+import select
 import threading
 import time
 from collections.abc import Iterator
+from contextlib import suppress
+from http.client import HTTPConnection, HTTPException
 from typing import Any
+from urllib.parse import urlsplit
 
 import orjson
-import urllib3
 
 from layouts.scene import Options
 from layouts.sweeping import sweep_job
@@ -23,6 +27,11 @@ QUIET_START_S, QUIET_REST_S = (
 )
 _HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip, deflate"}
 _ATTEMPTS = 40
+_PATIENCE_S = 90
+
+
+class _Abandoned(Exception):
+    """The page has moved on, and hangs up."""
 
 
 def callback_body(component: str, request: dict[str, Any]) -> dict[str, Any]:
@@ -47,36 +56,64 @@ class Visitor:
         self.scene, self.options = encode_scenario(scenario), Options().model_dump()
         self.busy = self.lost = 0
         self.errors: list[str] = []
-        self._url, self._serials = f"{url}_dash-update-component", itertools.count(1)
-        self._connections = urllib3.PoolManager(maxsize=6, retries=False, timeout=90)
+        self._url, self._serials = urlsplit(url), itertools.count(1)
+        self._idle: list[HTTPConnection] = []
 
-    def call(self, component: str, **request: Any) -> tuple[dict[str, Any], float]:
+    def _post(self, body: bytes, stop: threading.Event) -> tuple[int, bytes]:
+        """As a browser does, reuse a connection, and take another if the server has closed it meanwhile."""
+        with suppress(IndexError, OSError, HTTPException):
+            return self._exchange(self._idle.pop(), body, stop)
+        return self._exchange(HTTPConnection(self._url.netloc, timeout=_PATIENCE_S), body, stop)
+
+    def _exchange(self, connection: HTTPConnection, body: bytes, stop: threading.Event) -> tuple[int, bytes]:
+        try:
+            connection.request("POST", f"{self._url.path}_dash-update-component", body, _HEADERS)
+            deadline = time.monotonic() + _PATIENCE_S
+            while not select.select([connection.sock], [], [], 0.2)[0]:
+                if stop.is_set():
+                    raise _Abandoned
+                if time.monotonic() > deadline:
+                    raise TimeoutError
+            response = connection.getresponse()
+            content = response.read()
+        except BaseException:
+            connection.close()
+            raise
+        self._idle.append(connection)
+        return response.status, gzip.decompress(content) if response.getheader(
+            "Content-Encoding"
+        ) else content
+
+    def _call(self, component: str, stop: threading.Event, **request: Any) -> tuple[dict[str, Any], float]:
         """A callback's reply and the seconds that it took, with the page's retries."""
         request = {"serial": next(self._serials), **request}
         body, start = orjson.dumps(callback_body(component, request)), time.perf_counter()
         for attempt in range(_ATTEMPTS):
             try:
-                response = self._connections.request("POST", self._url, body=body, headers=_HEADERS)
-            except urllib3.exceptions.HTTPError:
+                status, content = self._post(body, stop)
+            except (OSError, HTTPException):
                 self.lost += 1
             else:
-                if response.status != 503:
+                if status != 503:
                     break
                 self.busy += 1
-            time.sleep(min(0.15 * 1.6**attempt, 2.5))
+            if stop.wait(min(0.15 * 1.6**attempt, 2.5)):
+                raise _Abandoned
         else:
             raise ConnectionError("the server never answered")
         seconds = time.perf_counter() - start
-        if response.status != 200:
-            raise ConnectionError(f"status {response.status} from {component}")
-        reply = orjson.loads(response.data)["response"][component]["reply"]
+        if status != 200:
+            raise ConnectionError(f"status {status} from {component}")
+        reply = orjson.loads(content)["response"][component]["reply"]
         if reply.get("error") or reply["serial"] != request["serial"]:
             self.errors.append(reply.get("error") or "the reply was to another request")
         return reply, seconds
 
     def redraw(self, *edits: tuple[str, Any]) -> tuple[dict[str, Any], float]:
         """Move some of Explore's sliders."""
-        reply, seconds = self.call("explore-editor", scene=self.scene, options=self.options, edits=edits)
+        reply, seconds = self._call(
+            "explore-editor", threading.Event(), scene=self.scene, options=self.options, edits=edits
+        )
         self.scene = reply.get("scene", self.scene)
         return reply, seconds
 
@@ -94,7 +131,10 @@ class Visitor:
     def _run(self, runner: str, job: Any, stop: threading.Event, rest_s: float) -> Iterator[dict[str, Any]]:
         state = None
         while True:
-            reply = self.call(runner, job=job, state=state)[0]
+            try:
+                reply = self._call(runner, stop, job=job, state=state)[0]
+            except _Abandoned:
+                return
             if reply.get("error"):
                 return
             yield reply
