@@ -38,6 +38,8 @@ def simulate(scenario: Scenario) -> Capture:
     The capture's receiver is what the estimator may know. It holds the delay errors if
     `impairments.delay_error_known` is set, and no other impairment.
     """
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"should be a Scenario, not {type(scenario).__name__}", "scenario")
     channels, count = scenario.receiver.n_channels, scenario.n_samples
     if count * channels > MAX_VALUES:
         raise InputError(

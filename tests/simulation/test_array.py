@@ -175,6 +175,11 @@ def test_too_long_a_capture_is_refused_before_memory_is_taken(scene):
         passat.simulate(scene(n_samples=10**11))
 
 
+def test_a_presets_name_is_not_a_scenario():
+    with pytest.raises(passat.InputError, match="should be a Scenario, not str"):
+        passat.simulate("narrowband")
+
+
 def decades(low, high):
     return st.floats(low, high).map(lambda exponent: 10**exponent)
 
