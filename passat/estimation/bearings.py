@@ -10,7 +10,6 @@ from itertools import chain
 from typing import Self
 
 import numpy as np
-from scipy import fft
 
 from ..model.arrays import FloatArray
 from ..model.capture import Capture
@@ -24,7 +23,7 @@ from .maximise import maximise
 from .placement import cosines, plainly_placed
 from .screening import dc_offsets, live_channels, mean_level, unequal_gains
 from .start import algebraic_start
-from .statistics import binned_sums, binning, fine_bins, summarise
+from .statistics import binned_sums, binning, dft_lines, fine_bins, summarise
 
 _SHORT = 1 << 16  # values in a capture; fewer than any block of the statistics holds
 
@@ -70,7 +69,7 @@ def bearings_batch(
 def _plain_bearings(captures: list[Capture], n_sources: int) -> dict[int, Bearings]:
     """By position, the bearings of those captures in which nothing needs mending."""
     receiver, length = captures[0].receiver, captures[0].n_samples
-    lines = fft.fft(np.array([capture.samples.T for capture in captures]), axis=1, overwrite_x=True)
+    lines = dft_lines(np.array([capture.samples for capture in captures], dtype=complex))
     bins = fine_bins(receiver.n_channels, length)
     members, counts, _ = binning(length, bins)
     line_powers = lines.real**2 + lines.imag**2

@@ -44,7 +44,13 @@ _RULES: tuple[tuple[str, Callable[[Finding], bool], str], ...] = (
     ),
     (
         "unresolved_fold",
-        lambda found: not (found.placement.fold_known or found.fills or found.faint),
+        lambda found: found.source.locked and not found.placement.fold_known,
+        "locked to the fold that is likely by far, but a neighbouring fold is not ruled out. The standard "
+        "errors allow for it.",
+    ),
+    (
+        "unresolved_fold",
+        lambda found: not (found.placement.fold_known or found.source.locked or found.fills or found.faint),
         "the array does not fix the carrier well enough to be sure of its fold, so the spectrum may be drawn "
         "a multiple of the sample rate from its true place. More samples or more spread in the delays help.",
     ),

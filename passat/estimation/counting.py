@@ -17,6 +17,7 @@ TWINS_ABOVE = 0.98  # in likeness
 _ALIKE = 0.9
 _TRIAL_STEPS = 12
 _MAX_COPIES = 3
+_ECHO_LEVELS = (1e-3, 0.2)  # the least and the most that a search above echoes starts from
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,8 @@ def settle(data: Data, fit: Fit, wanted: int | None) -> Count:
     """Prune what the samples do not support, then add what they do, and at least up to `wanted`."""
     most = min(max(2 * data.n_channels - 3, (wanted or 0) + 2), MAX_SOURCES)
     current, score = _grown(_pruned(_on_best_lobes(Diagnosis(data, fit))), most)
-    echoes = bool(current.copies.any())
+    unexplained = score > 2 * detection_threshold(data) and current.misfit_dominates.any()
+    echoes = bool(current.copies.any() or (unexplained and _smeared(current).any()))
     if echoes:
         current, score = _grown_above_echoes(current, most)
     if not current.fit.converged[0]:
@@ -78,12 +80,16 @@ def _grown(current: Diagnosis, most: int) -> tuple[Diagnosis, float]:
 def _enlarged(current: Diagnosis, point: FloatArray) -> Diagnosis:
     """The best fit with one more source: from `point` if that goes smoothly, else from other starts too."""
     data, larger = current.data, _with_source(current, point)
-    if plainly_right(larger)[0] or (larger.fit.converged[0] and not current.misfit.any()):
+    if (
+        larger.fit.converged[0]
+        and larger.likeness.max() < _ALIKE
+        and not (current.misfit.any() or larger.copies.any())
+    ):
         return larger
     trials = [larger]
     if current.misfit.any():  # a column off the manifold may be two sources, which its own residual finds
         trials.append(_with_source(current, best_candidate(current, free_columns=False)[0]))
-    if larger.fit.n_sources < data.n_channels and not larger.copies.any():
+    if larger.fit.n_sources < data.n_channels and not current.copies.any():
         trials.append(_refit(data, algebraic_start(data, larger.fit.n_sources)))
     return max(
         trials, key=lambda trial: (_improves(trial, current), -trial.copies.sum(), trial.log_likelihood[0])
@@ -168,9 +174,8 @@ def _pruned(current: Diagnosis, echoic: bool = False) -> Diagnosis:
 
 def _smeared(current: Diagnosis) -> BoolArray:
     """Components with much the same direction and band as a stronger one: echoes smear a source so."""
-    likeness, overlap = current.likeness, current.overlap(1 / 4)
-    near = ((likeness > 0.8) & (overlap > 0.5)) | ((likeness > 0.93) & (overlap > 0.15))
-    return (near & current.stronger)[0].any(axis=1)
+    unlike = 1 - np.maximum(current.likeness, current.likeness.swapaxes(1, 2))
+    return ((current.overlap(1 / 4) > 3 * unlike + 0.05) & current.stronger)[0].any(axis=1)
 
 
 def _merged(current: Diagnosis, threshold: float) -> Diagnosis | None:
@@ -210,9 +215,11 @@ def _with_lone_echo(current: Diagnosis) -> Diagnosis:
 
 def _echo_level(current: Diagnosis) -> float:
     """The strongest copy's power, over that of the sources in its bins."""
+    if not current.copies.any():
+        return _ECHO_LEVELS[1]
     spectra = current.fit.spectra[0]
     copy = spectra[:, np.where(current.copies, current.powers, 0).argmax()]
-    return float(np.clip(copy @ copy / (copy @ (spectra.sum(axis=1) - copy) + 1e-300), 1e-3, 0.2))
+    return float(np.clip(copy @ copy / (copy @ (spectra.sum(axis=1) - copy) + 1e-300), *_ECHO_LEVELS))
 
 
 def _improves(new: Diagnosis, old: Diagnosis) -> bool:

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from ..model.arrays import FloatArray, IntArray
 from ..model.receiver import Receiver
@@ -126,11 +125,9 @@ def find_band(aliased: Aliased, coloured: bool = False) -> Band:
     contrast = level - levels[outside].mean() if len(outside) else 0.0
     chance = (level + aliased.background.mean()) / np.sqrt(max(aliased.counts[outside].sum(), 1))
     fills = bool(width > _FILLS_ABOVE or (width > 0.5 and contrast < 3 * chance))
-    # Smoothing over the root of the lines in the band balances ripple against resolution.
-    smoothing = 2 * int(np.sqrt(len(core) / counts.mean()) / 2) + 1
-    margin = min(smoothing + len(core) // 8 + 1, (bins - len(run)) // 2)
+    margin = min(len(core) // 6 + 2, (bins - len(run)) // 2)
     shown = np.arange(run[0] - margin, run[-1] + margin + 1)
-    smooth = uniform_filter1d(levels, smoothing, mode="wrap")[shown % bins]
+    smooth = _smoothed(levels, shown, core, counts.mean())
     return Band(
         centre=centre % 1,
         centroid=centroid % 1,
@@ -141,6 +138,18 @@ def find_band(aliased: Aliased, coloured: bool = False) -> Band:
         offsets=aliased.positions[shown % bins] + shown // bins - centre,
         levels=np.maximum(smooth, 1e-9 * level),
     )
+
+
+def _smoothed(levels: FloatArray, shown: IntArray, core: IntArray, lines_per_bin: float) -> FloatArray:
+    """Means around the `shown` bins, over windows that narrow towards the edges of the band."""
+    bins = len(levels)
+    # A window of m^(2/3) of the band's m lines balances ripple against resolution.
+    widest = int((len(core) * lines_per_bin) ** (2 / 3) / lines_per_bin / 2)
+    to_edge = np.minimum(np.abs(shown - core[0]), np.abs(shown - core[-1]))
+    half = np.clip(to_edge, widest // 3, widest)
+    running = np.concatenate([[0], levels, levels, levels]).cumsum()
+    middle = shown % bins + bins
+    return (running[middle + half + 1] - running[middle - half]) / (2 * half + 1)
 
 
 def split_at_gap(aliased: Aliased, band: Band) -> list[Aliased] | None:

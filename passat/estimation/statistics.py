@@ -14,6 +14,7 @@ from ..model.capture import Capture, checked_samples, require_enough_samples
 from ..model.receiver import Receiver
 
 _LINES_PER_BIN = 32
+_FADED_SAMPLES = 8
 _WATCHED_VALUES = 2048  # of each channel in a block, at least, are looked at for clipping
 
 
@@ -110,6 +111,22 @@ def binning(length: int, bins: int) -> tuple[IntArray, FloatArray, FloatArray]:
     return lines, counts.astype(float), (edges[:-1] + edges[1:] - 1) / (2 * length)
 
 
+def dft_lines(rows: ComplexArray, gain: float = 1.0) -> ComplexArray:
+    """The unitary DFT (..., length, channels) of samples (..., channels, length), which it overwrites.
+
+    A few samples at each end fade towards the mean. Cut off sharply, each source would leak into the bins
+    of the others, and nulling it there costs far more than those samples are worth.
+    """
+    length = rows.shape[-1]
+    faded = min(_FADED_SAMPLES, length // 40)
+    ramp = np.sin(np.pi / 2 * (np.arange(faded) + 0.5) / max(faded, 1))
+    rows.view(float)[...] *= gain / math.sqrt(length - faded)
+    mean = rows.mean(axis=-1, keepdims=True)
+    for end, fade in ((rows[..., :faded], ramp), (rows[..., length - faded :], ramp[::-1])):
+        end[...] = mean + (end - mean) * fade
+    return np.ascontiguousarray(fft.fft(rows, overwrite_x=True).swapaxes(-1, -2))
+
+
 def binned_sums(lines: ComplexArray, bins: int) -> tuple[ComplexArray, ComplexArray]:
     """Σ X Xᴴ in each bin, and for line 0 alone, of DFT lines (..., length, channels). Clears line 0."""
     *batch, length, channels = lines.shape
@@ -134,8 +151,7 @@ def _transform(samples: NDArray[Any], receiver: Receiver, bins: int) -> Statisti
     # A power of two rescales exactly, and keeps squares of very large or small samples in range.
     peak = max(highest.max(), -lowest.min(), 2.0**-1000)
     scale = 2.0 ** min(math.frexp(peak)[1], 1000)
-    rows.view(float)[...] *= 1 / scale / math.sqrt(length)
-    sums, dc_sum = binned_sums(np.ascontiguousarray(fft.fft(rows, overwrite_x=True).T), bins)
+    sums, dc_sum = binned_sums(dft_lines(rows, 1 / scale), bins)
     _, counts, positions = binning(length, bins)
     return Statistics(receiver, length, real, scale, sums, counts, positions, dc_sum, 1, railed)
 
