@@ -14,7 +14,7 @@ from .common import Report, is_short
 def random_scene(seed: int, snr_db: tuple[float, float], power_spread_db: float = 0) -> passat.Scenario:
     """1-4 sources, 6-12 antennas, delays up to 1.8 ns, true envelope delays, steering less than 0.8 alike."""
     draw = np.random.default_rng([20, seed])
-    channels, count = draw.integers(6, 13), draw.integers(2 if power_spread_db else 1, 5)
+    channels, count = int(draw.integers(6, 13)), int(draw.integers(2 if power_spread_db else 1, 5))
     receiver = passat.preset("three-sources").receiver.replace(delays_s=draw.uniform(0, 1.8e-9, channels))
     while True:
         carriers, doas = draw.uniform(40e6, 480e6, count), draw.uniform(20, 160, count)
