@@ -1,6 +1,7 @@
 """The coded warnings of an estimate, and their wording."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from math import degrees
 
 from ..model.result import EstimateWarning
@@ -70,14 +71,14 @@ _RULES: tuple[tuple[str, Callable[[Finding], bool], str], ...] = (
 
 
 def cautions(
-    findings: Sequence[Finding], count: Count, wanted: int | None, left_out: int
+    findings: Sequence[Finding], count: Count, wanted: int | None, dropped: Sequence[Finding]
 ) -> Iterator[EstimateWarning]:
-    """Warnings for the findings as they will be reported. `left_out` plain sources were not asked for."""
+    """Warnings for the findings as they will be reported, and for those `dropped` from the report."""
     for code, applies, text in _RULES:
         yield from _about(code, findings, [i for i, found in enumerate(findings) if applies(found)], text)
     yield from _ambiguities(findings, count)
-    yield from _misfits(findings, count)
-    yield from _counts(findings, count, wanted, left_out)
+    yield from _misfits(findings, replace(count, echoes=count.echoes or any(one.copy for one in dropped)))
+    yield from _counts(findings, count, wanted, dropped)
     if not count.diagnosis.fit.converged[count.trial] and not any(found.faint for found in findings):
         yield EstimateWarning("no_convergence", "The fit did not settle; errors may be larger than stated.")
 
@@ -129,13 +130,20 @@ def _misfits(findings: Sequence[Finding], count: Count) -> Iterator[EstimateWarn
 
 
 def _counts(
-    findings: Sequence[Finding], count: Count, wanted: int | None, left_out: int
+    findings: Sequence[Finding], count: Count, wanted: int | None, dropped: Sequence[Finding]
 ) -> Iterator[EstimateWarning]:
     components = [found.component for found in findings]
     halves = [index for index, component in enumerate(components) if components.count(component) > 1]
     text = "separate bands from one direction. They may be two halves of one signal."
     yield from _about("not_separable", findings, halves, text)
+    if any(found.interference for found in dropped):
+        text = (
+            "Weak signals that are no plane waves were set aside: spurs, images, or noise that is uneven or "
+            "shared between channels."
+        )
+        yield EstimateWarning("interference", text)
     plain = sum(not found.faint for found in findings)
+    left_out = sum(not found.source.doubtful for found in dropped)
     if not plain and not left_out:
         yield EstimateWarning("no_sources", "Nothing stands out from the noise.")
     elif plain < (wanted or 0):

@@ -46,7 +46,7 @@ def settle(data: Data, fit: Fit, wanted: int | None) -> Count:
     most = min(max(2 * data.n_channels - 3, (wanted or 0) + 2), MAX_SOURCES)
     current, score = _grown(_pruned(_on_best_lobes(Diagnosis(data, fit))), most)
     unexplained = score > 2 * detection_threshold(data) and current.misfit_dominates.any()
-    echoes = bool(current.copies.any() or (unexplained and _smeared(current).any()))
+    echoes = bool(current.copies.any() or (unexplained and smeared(current).any()))
     if echoes:
         current, score = _grown_above_echoes(current, most)
     if not current.fit.converged[0]:
@@ -70,9 +70,9 @@ def _grown(current: Diagnosis, most: int) -> tuple[Diagnosis, float]:
         larger = _enlarged(current, point)
         pruned = _pruned(larger)
         if not _improves(pruned, current):
-            return current, score if score > 2 * threshold else min(
-                score, float(larger.scores.min()), threshold
-            )
+            if score < 2 * threshold:  # the fit has judged the candidate more exactly than the scan
+                score = min(score, float(larger.scores.min()), threshold)
+            break
         current = pruned
     return current, score
 
@@ -163,7 +163,7 @@ def _pruned(current: Diagnosis, echoic: bool = False) -> Diagnosis:
             current = _without(current, int(current.scores.argmin()))
         elif current.powers.min() < current.leakage[0]:
             current = _without(current, int(current.powers.argmin()))
-        elif echoic and (echoes := current.copies[0] | _smeared(current)).any():
+        elif echoic and (echoes := current.copies[0] | smeared(current)[0]).any():
             current = _without(current, int(np.where(echoes, current.powers, np.inf).argmin()))
         elif (merged := _merged(current, threshold)) is not None:
             current = merged
@@ -172,10 +172,10 @@ def _pruned(current: Diagnosis, echoic: bool = False) -> Diagnosis:
     return current
 
 
-def _smeared(current: Diagnosis) -> BoolArray:
+def smeared(current: Diagnosis) -> BoolArray:
     """Components with much the same direction and band as a stronger one: echoes smear a source so."""
     unlike = 1 - np.maximum(current.likeness, current.likeness.swapaxes(1, 2))
-    return ((current.overlap(1 / 4) > 3 * unlike + 0.05) & current.stronger)[0].any(axis=1)
+    return ((current.overlap(1 / 4) > 3 * unlike + 0.05) & current.stronger).any(axis=2)
 
 
 def _merged(current: Diagnosis, threshold: float) -> Diagnosis | None:
@@ -205,12 +205,9 @@ def _with_lone_echo(current: Diagnosis) -> Diagnosis:
     if before < detection_threshold(current.data):
         return current
     larger = _with_source(current, point)
-    after = best_candidate(larger, free_columns=False)[1]
-    return (
-        larger
-        if larger.copies.any() and after < max(0.05 * before, 0.6 * detection_threshold(current.data))
-        else current
-    )
+    left = best_candidate(larger, free_columns=False)[1]
+    explained = left < max(0.05 * before, 0.6 * detection_threshold(current.data))
+    return larger if explained and larger.copies.any() else current
 
 
 def _echo_level(current: Diagnosis) -> float:

@@ -109,23 +109,22 @@ def _report(
     count: Count,
     warnings: Sequence[EstimateWarning],
 ) -> Estimate:
-    ranked = sorted(findings, key=lambda found: (found.faint, found.source.doubtful, -found.source.power_db))
-    kept = sorted(ranked[:wanted], key=lambda found: found.source.carrier_hz)
-    dropped = ranked[len(kept) :]
-    if any(found.copy for found in dropped):
-        count = replace(count, echoes=True)
-    left_out = sum(not found.source.doubtful for found in dropped)
+    ranked = sorted(
+        findings, key=lambda one: (one.faint, one.interference, one.source.doubtful, -one.source.power_db)
+    )
+    reported = sum(not found.interference for found in findings) if wanted is None else wanted
+    kept, dropped = sorted(ranked[:reported], key=lambda found: found.source.carrier_hz), ranked[reported:]
     data, trial = count.diagnosis.data, count.trial
     noise = float(np.median(count.diagnosis.fit.noise[trial]))
     eigenvalues = np.maximum(np.linalg.eigvalsh(data.total[trial])[::-1] / noise, 1e-12)
     return Estimate(
         sources=tuple(found.source for found in kept),
-        warnings=(*screened.warnings, *cautions(kept, count, wanted, left_out), *warnings),
+        warnings=(*screened.warnings, *cautions(kept, count, wanted, dropped), *warnings),
         method=method,
         noise_power_db=power_in_db(screened, noise),
         evidence=CountEvidence(
             scores=tuple(found.score for found in kept),
-            next_score=max((found.score for found in dropped), default=count.next_score),
+            next_score=max((one.score for one in dropped if not one.interference), default=count.next_score),
             threshold=detection_threshold(data),
             eigenvalues_db=tuple((10 * np.log10(eigenvalues)).tolist()),
         ),

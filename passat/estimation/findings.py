@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.arrays import BoolArray
 from ..model.result import SourceEstimate
 from ..model.steering import wrap
-from .counting import PLAUSIBLE_LOBE, TWINS_ABOVE, Count, images
+from .counting import PLAUSIBLE_LOBE, Count, images
 from .diagnosis import Diagnosis, detection_threshold
+from .doubts import is_interference, is_suspect, twins
 from .likelihood import Evaluation
 from .placement import Placement, Reading, place
 from .screening import Screened
@@ -27,6 +27,7 @@ class Finding:
     score: float
     faint: bool
     copy: bool
+    interference: bool
     twin: bool
     fills: bool
     has_image: bool
@@ -49,9 +50,11 @@ def read_findings(screened: Screened, count: Count, lock: bool, wanted: int | No
         if screened.real:
             aliased = aliased.unfolded(own_images[0] if own_images else None)
         whole = find_band(aliased, coloured=count.echoes)
-        if (twins := np.flatnonzero(_twins(diagnosis, trial, component))).size and not screened.real:
+        if (parts_of_it := np.flatnonzero(twins(count, component))).size and not screened.real:
             # A source wider than fs shows as twins: its lower part and its upper part.
-            together = replace(aliased, levels=aliased.levels + sum(spectra[twin].levels for twin in twins))
+            together = replace(
+                aliased, levels=aliased.levels + sum(spectra[twin].levels for twin in parts_of_it)
+            )
             whole = replace(whole, fills=True) if find_band(together).fills else whole
         bands = [whole]
         clean = plain[component] and not (diagnosis.misfit[trial, component] or count.echoes or own_images)
@@ -67,11 +70,6 @@ def read_findings(screened: Screened, count: Count, lock: bool, wanted: int | No
             )
             findings.append(_finding(screened, count, component, band, placement, bool(own_images)))
     return findings
-
-
-def _twins(diagnosis: Diagnosis, trial: int, component: int) -> BoolArray:
-    likeness = diagnosis.likeness[trial]
-    return np.maximum(likeness[component], likeness[:, component]) > TWINS_ABOVE
 
 
 def _with_free_columns(diagnosis: Diagnosis, trial: int) -> Evaluation:
@@ -113,10 +111,7 @@ def _finding(
     power_db = power_in_db(screened, band.power * (2 if screened.real else 1))
     score, copy = float(diagnosis.scores[at]), bool(diagnosis.copies[at])
     faint = score < detection_threshold(diagnosis.data)
-    twins, powers = _twins(diagnosis, count.trial, component), diagnosis.powers[count.trial]
-    # Far below a twin, a component may be its band's edge; far below any source, a product of clipping.
-    dwarfed = bool(powers[component] < 0.1 * powers[twins | screened.clipped].max(initial=0))
-
+    interference = is_interference(count, component, band.fills)
     source = SourceEstimate(
         carrier_hz=float(np.clip(carrier, *receiver.band_hz)),
         doa_deg=placement.doa_deg,
@@ -128,27 +123,24 @@ def _finding(
         spectrum=band.spectrum(receiver, carrier, linear_power(power_db), mirrored),
         correlation=0.0 if faint else placement.correlation,
         locked=placement.locked,
-        doubtful=faint or copy or dwarfed or _in_a_shadow(count, component),
+        doubtful=faint or copy or interference or is_suspect(count, component, screened.clipped),
         other_doas_deg=placement.other_doas_deg,
     )
     misfit = float(np.sqrt(diagnosis.misfit[at]))
     misfit *= bool(diagnosis.misfit_dominates[at] and misfit > 0.01)
     return Finding(
-        source, placement, component, score, faint, copy, bool(twins.any()), band.fills, has_image, misfit
+        source=source,
+        placement=placement,
+        component=component,
+        score=score,
+        faint=faint,
+        copy=copy,
+        interference=interference,
+        twin=bool(twins(count, component).any()),
+        fills=band.fills,
+        has_image=has_image,
+        misfit_rad=misfit,
     )
-
-
-def _in_a_shadow(count: Count, component: int) -> bool:
-    """Whether a component lies well below others all through its band, where the model is in doubt."""
-    diagnosis, trial = count.diagnosis, count.trial
-    if not (count.echoes or (diagnosis.misfit[trial] > 1e-3).any()):
-        return False
-    spectra = diagnosis.fit.spectra[trial]
-    own = spectra[:, component]
-    same_band = (
-        diagnosis.overlap(1 / 16)[trial, component][diagnosis.stronger[trial, component]] > 0.93
-    ).any()
-    return bool((count.echoes or same_band) and own[spectra.sum(axis=1) > 5 * own].sum() > 0.7 * own.sum())
 
 
 def power_in_db(screened: Screened, power: float) -> float:

@@ -13,6 +13,7 @@ from .likelihood import Evaluation, diagonal
 from .screening import Screened
 
 _EDGE_LEVEL = 0.3  # of the level inside the band
+_RIPPLE_GROUPS = 33
 _FILLS_ABOVE = 0.97  # of fs
 
 
@@ -103,6 +104,7 @@ def find_band(aliased: Aliased, coloured: bool = False) -> Band:
         np.clip(positions[0] + weights @ (positions - positions[0]) / total, *positions[[0, -1]])
     )
     variances = (counts * (levels[within] + aliased.background[within])) ** 2 / (counts + 1)
+    variances *= _roughness(aliased, core % bins)
     # A band one bin wide may lie anywhere in that bin.
     centre_std = np.sqrt(
         variances @ (positions - centre) ** 2 / total**2 + 1 / (12 * (bins * len(core)) ** 2)
@@ -138,6 +140,21 @@ def find_band(aliased: Aliased, coloured: bool = False) -> Band:
         offsets=aliased.positions[shown % bins] + shown // bins - centre,
         levels=np.maximum(smooth, 1e-9 * level),
     )
+
+
+def _roughness(aliased: Aliased, core: IntArray) -> float:
+    """By how many times the band's ripple exceeds a steady signal's, as a variance, if it plainly does.
+
+    A signal that comes in bursts, or fades, has fewer independent lines than the capture has.
+    """
+    if len(core) < _RIPPLE_GROUPS:
+        return 1.0
+    groups = core[: len(core) - len(core) % _RIPPLE_GROUPS].reshape(_RIPPLE_GROUPS, -1)
+    totals = (aliased.levels[groups] + aliased.background[groups]).mean(axis=1)
+    # Second differences and a median ignore the shape of the band. 0.455 is the median of χ² with one degree.
+    bends = np.diff(np.log(np.maximum(totals, 1e-3 * abs(totals.max()) + 1e-300)), 2) ** 2 / 6
+    ratio = float(np.sort(bends)[len(bends) // 2] / 0.455 * aliased.counts[groups].sum(axis=1).mean())
+    return ratio if ratio > 3.5 else 1.0
 
 
 def _smoothed(levels: FloatArray, shown: IntArray, core: IntArray, lines_per_bin: float) -> FloatArray:

@@ -125,3 +125,18 @@ def test_a_source_beyond_the_band_is_held_at_its_edge(starter, codes):
     result = estimated(starter, sources=[source(540, 10, 80)])
     assert result.sources[0].carrier_hz <= 500e6
     assert codes(result) & {"out_of_range", "poor_fit"}
+
+
+@pytest.mark.parametrize("fault", ["spur", "image", "shared noise"])
+def test_what_is_no_plane_wave_is_set_aside(starter, assert_recovers, codes, fault):
+    scene = starter.replace(sources=starter.sources[:2], snr_db=20, n_samples=20_000)
+    samples, draw = passat.simulate(scene).samples, np.random.default_rng(2)
+    column = draw.standard_normal((8, 2)).view(complex)
+    extra = {
+        "spur": 0.1 * column * 1j ** np.arange(20_000),
+        "image": 0.05 * column * samples.conj(),
+        "shared noise": 0.05 * column * draw.standard_normal(40_000).view(complex),
+    }[fault]
+    result = passat.estimate(passat.Capture(samples + extra, scene.receiver))
+    assert_recovers(result, scene.sources, sigmas=5)
+    assert "interference" in codes(result)

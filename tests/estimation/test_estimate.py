@@ -188,3 +188,14 @@ def test_any_scene_gives_finite_numbers_inside_the_band(scene, n_sources, method
         assert 0 <= source.carrier_hz <= 500e6
         assert 0 <= source.doa_deg <= 180
         assert min(source.carrier_std_hz, source.doa_std_deg, source.bandwidth_hz) > 0
+
+
+def test_the_intervals_allow_for_a_source_that_comes_in_bursts(starter):
+    scene = starter.replace(sources=starter.sources[:1], snr_db=200, n_samples=16_000)
+    on, draw, deviations = np.arange(16_000) % 8000 < 600, np.random.default_rng(0), []
+    for seed in range(30):
+        noise = 0.01 * draw.standard_normal((8, 32_000)).view(complex)
+        samples = passat.simulate(scene.replace(seed=seed)).samples * on + noise
+        (found,) = passat.estimate(passat.Capture(samples, scene.receiver)).sources
+        deviations.append((found.carrier_hz - 152e6) / found.carrier_std_hz)
+    assert 0.6 < np.std(deviations) < 1.5
