@@ -207,7 +207,9 @@ def _angles(manifold: Manifold, points: FloatArray, covariance: FloatArray) -> t
         std * np.sqrt(max(covariance[1, 1], 1e-60))
     )
     # Near endfire θ is far from linear in its cosine, so map the 95% interval and take its longer side.
-    angle, reach = np.arccos(cosine), _Z95 * std / scale
+    # The cosine is a ratio, so it is judged at the lowest carrier that the interval allows.
+    lowest = np.maximum(scale - _Z95 * manifold.endfire * np.sqrt(max(covariance[1, 1], 0)), 1e-3 * scale)
+    angle, reach = np.arccos(cosine), _Z95 * std / lowest
     above, below = np.arccos(np.maximum(cosine - reach, -1)), np.arccos(np.minimum(cosine + reach, 1))
     at_endfire = np.abs(cosine) + reach > 1  # the truth may then sit on the very end of the interval
     return (

@@ -199,3 +199,9 @@ def test_the_intervals_allow_for_a_source_that_comes_in_bursts(starter):
         (found,) = passat.estimate(passat.Capture(samples, scene.receiver)).sources
         deviations.append((found.carrier_hz - 152e6) / found.carrier_std_hz)
     assert 0.6 < np.std(deviations) < 1.5
+
+
+def test_a_carrier_that_could_be_zero_leaves_the_angle_unknown(starter):
+    source = passat.Source(carrier_hz=5e4, bandwidth_hz=16e6, doa_deg=170)
+    (found,) = passat.estimate(passat.simulate(starter.replace(sources=[source], snr_db=80))).sources
+    assert abs(found.doa_deg - 170) < 2 * found.doa_std_deg
