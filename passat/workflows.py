@@ -47,6 +47,8 @@ def _with_remedy(warning: EstimateWarning, channels: tuple[int, ...] | None) -> 
         message += f" The count runs over the chosen channels, {', '.join(map(str, channels))}."
     if warning.code in ("dead_channel", "clipped_channel"):
         message += " To leave a channel out, choose the others (--channels)."
+    if warning.code in ("poor_fit", "out_of_range"):
+        message += " The file may also be misread: see --swap-iq, --iq, --tuned and the order of --channels."
     return replace(warning, message=message)
 
 

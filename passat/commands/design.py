@@ -17,9 +17,9 @@ from ..performance import readout
 from ..performance.architectures import rival_notes, rival_receivers
 from ..performance.bound_map import bound_map
 from ..performance.comparison import Contender, compare, contenders, fault_by_fault
-from ..performance.delays import design_delays
+from ..performance.delays import design_delays, usual_delay_s
 from ..performance.requirement import Requirement, fewest_antennas, shortest_capture
-from .shared import HERTZ, OUTPUT, SCENARIO, SECONDS, format_table, progress_bar
+from .shared import BAND, HERTZ, OUTPUT, SCENARIO, SECONDS, echo_csv, format_table, progress_bar
 
 _NOT_MET = 1
 _EVERYTHING = readout.COST | readout.DELAYS | readout.BOUNDS
@@ -61,9 +61,10 @@ def _trial_options(trials: int, json_help: str = "Print JSON.") -> _Decorator:
 
 
 def _print_rows(rows: list[dict[str, Any]], form: str) -> None:
-    click.echo(
-        json.dumps(rows, indent=2) if form == "json" else rows_to_csv(rows).replace("\r\n", "\n").rstrip()
-    )
+    if form == "json":
+        click.echo(json.dumps(rows, indent=2))
+    else:
+        echo_csv(rows_to_csv(rows))
 
 
 def _print_table(table: list[list[str]], notes: Sequence[str]) -> None:
@@ -97,7 +98,10 @@ def _report(
 @command.command()
 @click.argument("scenario", type=SCENARIO)
 @click.option(
-    "--max-delay", "--max-delay-s", type=SECONDS, default="5 ns", show_default=True, help="The longest line."
+    "--max-delay",
+    "--max-delay-s",
+    type=SECONDS,
+    help="The longest line.  [default: 2.5 / band width]",
 )
 @click.option("--step", "--step-s", type=SECONDS, help="Make every delay a whole multiple of this.")
 @click.option(
@@ -107,8 +111,9 @@ def _report(
 @click.option("-o", "--output", type=OUTPUT, help="Save the designed receiver.")
 @click.option("--save-scenario", type=OUTPUT, help="Save the scenario with the designed receiver.")
 @_trial_options(0, "Print the designed receiver's file, and run no trials.")
-def delays(scenario: Scenario, max_delay: float, **options: Any) -> None:
+def delays(scenario: Scenario, max_delay: float | None, **options: Any) -> None:
     """Choose delays for a low carrier bound and low sidelobes."""
+    max_delay = usual_delay_s(scenario.receiver) if max_delay is None else max_delay
     receiver = design_delays(scenario, max_delay, options["step"], options["max_sidelobe"], options["effort"])
     designed = scenario.replace(receiver=receiver)
     if options["output"]:
@@ -125,7 +130,7 @@ def delays(scenario: Scenario, max_delay: float, **options: Any) -> None:
 
 
 @command.command()
-@click.option("--band", "band_hz", type=HERTZ, nargs=2, required=True, help="Its lower and upper edges.")
+@click.option("--band", "band_hz", type=BAND, required=True, help="Where carriers may lie, as 100:500MHz.")
 @click.option("--bandwidth", "bandwidth_hz", type=HERTZ, required=True, help="Of the widest source.")
 @click.option("--snr", "snr_db", type=float, required=True, help="In dB, of one source in one channel.")
 @click.option("--carrier-std", "carrier_std_hz", type=HERTZ, help="The carrier's standard error wanted.")

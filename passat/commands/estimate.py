@@ -12,7 +12,7 @@ from ..model.result import METHODS, Estimate, Method
 from ..plots.summaries import SOURCE_HEADER, capture_summary, receiver_summary, source_rows
 from ..workflows import estimate_opened
 from .reading import RECORDING, reading_options
-from .shared import OUTPUT, format_table, progress_bar, require_distinct, warning_lines
+from .shared import OUTPUT, echo_csv, format_table, progress_bar, require_distinct, warning_lines
 
 
 def _report(summary: str, result: Estimate) -> str:
@@ -55,7 +55,7 @@ def command(
     if form == "json":
         click.echo(estimate_json(result), nl=False)
     elif form == "csv":
-        click.echo(sources_csv(result).replace("\r\n", "\n"), nl=False)
+        echo_csv(sources_csv(result))
         click.echo(warning_lines(result.warnings), err=True, nl=bool(result.warnings))
     else:
         summary = capture_summary(opened.receiver, recording.n_samples, recording.is_complex)

@@ -9,8 +9,8 @@ import click
 from ..io.delay_lists import MAX_CHARACTERS, parse_delays
 from ..io.disk import read_bytes
 from ..io.options import Layout, Pairing, flag, parse_channels
-from ..io.quantities import parse_band, parse_numbers, parse_quantity
-from .shared import HERTZ, METRES, SECONDS, Parsed
+from ..io.quantities import parse_numbers, parse_quantity
+from .shared import BAND, HERTZ, METRES, SECONDS, Parsed
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -34,7 +34,7 @@ _OPTIONS: list[Any] = [
     _option("delays_s", Parsed("list", _delays), "Each channel's delay, as '0 0 1 1 ns', or a file of them."),
     _option("spacing_m", METRES, "The antenna spacing, as 0.24 or 24cm."),
     _option("sample_rate_hz", HERTZ, "The receiver's sample rate, as 28e6 or 28MHz."),
-    _option("band_hz", Parsed("low:high", parse_band), "Where carriers may lie, as 0:500MHz."),
+    _option("band_hz", BAND, "Where carriers may lie, as 0:500MHz."),
     _option("wave_speed_m_s", float, "In m/s.  [default: light's]", "SPEED"),
     _option("antenna_slots", Parsed("list", parse_numbers), "Each channel's position, in spacings."),
     _option("tuned_hz", HERTZ, "The frequency that a mixer moved to zero."),

@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from ..io.documents import load_scenario
 from ..io.links import decode_scenario
-from ..io.quantities import parse_quantity
+from ..io.quantities import parse_band, parse_quantity
 from ..model.errors import InputError
 from ..model.presets import PRESETS
 from ..model.result import EstimateWarning
@@ -46,6 +46,7 @@ SCENARIO = Parsed("scenario", _scenario)
 """A preset's name, a scenario file or a share link."""
 HERTZ = Parsed("hertz", lambda text: parse_quantity(text, "Hz"))
 SECONDS = Parsed("seconds", lambda text: parse_quantity(text, "s"))
+BAND = Parsed("low:high", parse_band)
 METRES = Parsed("metres", lambda text: parse_quantity(text, "m"))
 OUTPUT = click.Path(dir_okay=False, path_type=Path)
 
@@ -71,6 +72,11 @@ def format_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows))
     return "\n".join(lines)
+
+
+def echo_csv(text: str) -> None:
+    """Standard output ends its lines in the system's own way."""
+    click.echo(text.replace("\r\n", "\n"), nl=False)
 
 
 def warning_lines(warnings: Sequence[EstimateWarning]) -> str:

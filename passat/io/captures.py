@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..model.capture import Capture, checked_samples, require_enough_samples
 from ..model.errors import InputError
+from ..model.kinds import require_kind
 from ..model.receiver import Receiver
 from ..model.units import format_si
 from .blobs import Scratch
@@ -155,6 +156,7 @@ def save_capture(capture: Capture, path: PathLike) -> list[Path]:
     The extension chooses: .sigmf (one archive), .sigmf-meta (a pair), .npz, .mat, or .npy with the
     receiver in a JSON file beside it.
     """
+    require_kind(capture, "capture", Capture)
     from .formats import write_file
 
     return write_file(capture, Path(path))
@@ -166,6 +168,7 @@ def subsample(samples: ArrayLike, rate_hz: float, receiver: Receiver) -> Capture
     `samples` has shape (channels, time) and may be real or complex. Complex samples centred on some
     frequency need that as the receiver's `tuned_hz`.
     """
+    require_kind(receiver, "receiver", Receiver)
     source = Recording.of(checked_samples(samples, receiver.n_channels))
     recording, reached = subsampled(source, float(rate_hz), receiver)
     _warn(recording)

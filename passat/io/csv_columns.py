@@ -7,13 +7,15 @@ import numpy as np
 
 from ..model.errors import InputError
 from ..model.scenario import MIN_SAMPLES
-from .matrices import paired
+from .options import MAX_FILE_CHANNELS
+from .pairing import paired
 from .quantities import prefix_scale
 from .recording import Recording, Request, Samples, as_complex
 from .text import quoted
 
 _TIME = re.compile(r"(t|time\w*|zeit|temps|tiempo|sec(ond)?s?|x-axis)(?![a-z\d])", re.IGNORECASE)
 _INDEX = re.compile(r"(n|no\.?|#|idx|index|row|samples?([ _]?(index|number|no\.?|#))?)", re.IGNORECASE)
+_CHANNEL = re.compile(r"(ch(an(nel)?)?|ant(enna)?|element|sensor)[ _]?(id|index|no\.?|#)?", re.IGNORECASE)
 _TIME_UNIT = re.compile(r"(?<![a-zµ])([pnuµm]?)s(?:ec(?:ond)?s?)?(?![a-z])", re.IGNORECASE)
 _PART = re.compile(r"(?<![a-z])(?:(i|re|real|in-?phase)|(q|im|imag|imaginary|quad|quadrature))(?![a-z])")
 _POLAR = re.compile(r"(?<![a-z])(mag(nitude)?|abs|(?<!in-)phase|angle|arg)(?![a-z])", re.IGNORECASE)
@@ -21,6 +23,8 @@ _POLAR = re.compile(r"(?<![a-z])(mag(nitude)?|abs|(?<!in-)phase|angle|arg)(?![a-
 
 def from_columns(columns: Samples, names: list[str], request: Request) -> Recording:
     """`columns` has shape (columns, time), and `names` holds a heading, perhaps empty, for each."""
+    if tag := _channel_column(columns, names):
+        columns, names = _widened(columns, names, *tag)
     clocks = [index for index, name in enumerate(names) if _is_clock(columns[index], name)]
     kept = [index for index in range(len(names)) if index not in clocks]
     if not kept:
@@ -30,13 +34,45 @@ def from_columns(columns: Samples, names: list[str], request: Request) -> Record
         raise InputError(f"the column {quoted(polar)} holds a magnitude or a phase; save I and Q instead")
     if np.iscomplexobj(samples) and not samples.imag.any():
         samples = samples.real
+    others: list[str] = []
     if not np.iscomplexobj(samples) and request.options.iq is None:
-        samples, labels = _paired_by_name(samples, labels)
+        samples, labels, others = _paired_by_name(samples, labels, request.n_channels)
     recording = _in_channel_order(Recording.of(samples), labels)
+    if others:
+        message = f"The columns {quoted(others)} are neither I nor Q, and were left out."
+        recording = recording.noting("file_part_skipped", message)
     if clocks:
         clock = min(clocks, key=lambda index: not _TIME.match(names[index]))
         recording = _timed(recording, columns[clock].real, names[clock])
     return paired(recording, request)
+
+
+def _channel_column(columns: Samples, names: list[str]) -> tuple[int, Samples] | None:
+    """The column that says which channel each row belongs to, if there is one, and its distinct values."""
+    tags = [index for index, name in enumerate(names) if _CHANNEL.fullmatch(name)]
+    if len(tags) != 1 or not np.all(np.abs(columns[tags[0]]) < MAX_FILE_CHANNELS):
+        return None
+    numbers = np.unique(columns[tags[0]].real)
+    return (tags[0], numbers) if len(numbers) > 1 and np.array_equal(numbers, numbers.round()) else None
+
+
+def _widened(columns: Samples, names: list[str], tag: int, numbers: Samples) -> tuple[Samples, list[str]]:
+    """A table with a row for each channel and instant, as one with a row for each instant."""
+    rows = [np.flatnonzero(columns[tag].real == number) for number in numbers]
+    if len(lengths := {len(each) for each in rows}) > 1:
+        raise InputError(
+            f"by the column {quoted(names[tag])}, one channel has {min(lengths):,} rows and another "
+            f"{max(lengths):,}, so the file may be truncated"
+        )
+    wide, headings = [], []
+    for index, name in enumerate(names):
+        if _is_clock(columns[index, rows[0]], name):
+            wide.append(columns[index, rows[0]])
+            headings.append(name)
+        elif index != tag:
+            wide += [columns[index, each] for each in rows]
+            headings += [f"{name} {number:.0f}" for number in numbers]
+    return np.array(wide), headings
 
 
 def _is_clock(column: Samples, name: str) -> bool:
@@ -51,17 +87,22 @@ def _is_clock(column: Samples, name: str) -> bool:
     return one_way and int(np.count_nonzero(steps)) >= MIN_SAMPLES - 1
 
 
-def _paired_by_name(samples: Samples, names: list[str]) -> tuple[Samples, list[str]]:
+def _paired_by_name(
+    samples: Samples, names: list[str], n_channels: int | None
+) -> tuple[Samples, list[str], list[str]]:
+    """The channels, their names, and the names of any columns beside a full set of I and Q."""
+    others = []
     parts: tuple[list[tuple[str, int]], ...] = ([], [])
     for index, name in enumerate(names):
-        name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
-        match = _PART.search(name)
-        if not match:
-            return samples, names
-        parts[match[1] is None].append((re.sub(r"[\W_]+", " ", _PART.sub(" ", name, count=1)).strip(), index))
+        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
+        if match := _PART.search(words):
+            key = re.sub(r"[\W_]+", " ", _PART.sub(" ", words, count=1)).strip()
+            parts[match[1] is None].append((key, index))
+        else:
+            others.append(name)
     real, imaginary = parts
-    if not imaginary:
-        return samples, names
+    if not imaginary or (others and not len(real) == len(imaginary) == n_channels):
+        return samples, names, []
     keys, partners = [key for key, _ in real], dict(imaginary)
     if len(real) == len(imaginary) == len(partners) and set(keys) == set(partners):
         order = [partners[key] for key in keys]
@@ -69,7 +110,7 @@ def _paired_by_name(samples: Samples, names: list[str]) -> tuple[Samples, list[s
         order = [index for _, index in imaginary]
     else:
         raise InputError(f"the I and Q columns do not pair up by their headings: {quoted(names)}")
-    return as_complex(samples[[index for _, index in real]], samples[order]), keys
+    return as_complex(samples[[index for _, index in real]], samples[order]), keys, others
 
 
 def _in_channel_order(recording: Recording, names: list[str]) -> Recording:

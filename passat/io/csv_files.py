@@ -20,6 +20,8 @@ _MEMORY_PER_BYTE, _MEMORY_PER_LINE, _MEMORY_PER_LINE_BYTE = 4, 100, 20
 _BATCH_CHARACTERS = 1 << 20
 _REMEDY = "save the samples as .npy or SigMF, which are streamed, or raise --max-bytes"
 _TOTALS = re.compile(r"(grand )?(totals?|summe?|mean|average|avg|min|max|std)\b", re.IGNORECASE)
+_PAIR = re.compile(r"\( *([+-]?[\d.][\d.eE+-]{0,40}) *, *([+-]?[\d.][\d.eE+-]{0,40}) *\)")
+"""A complex number as C++ and Fortran print it."""
 _COMMENTS = ("#", "%", "//")
 
 
@@ -29,7 +31,16 @@ def read_csv(blob: Blob, request: Request) -> Recording:
     places = [place for place, line in enumerate(everything) if _has_content(line)]
     lines = [everything[place] for place in places]
     dialect = detect(lines, options.decimal)
+    # Captures appended to one file bring their headings with them.
+    headings = set(lines[: dialect.first_row][-2:])
+    kept = [row for row, line in enumerate(lines) if row < dialect.first_row or line not in headings]
+    repeats = len(lines) - len(kept)
+    if repeats:
+        lines, places = [lines[row] for row in kept], [places[row] for row in kept]
     first, (end, notes) = dialect.first_row, _end_of_table(lines, dialect, options)
+    if repeats:
+        message = "The headings recur in mid-file, as if captures were appended. They were joined."
+        notes.append(EstimateWarning("file_gaps", message))
     require_size("the samples", 16 * (end - first) * len(dialect.columns), options.max_bytes, _REMEDY)
     values = _values(lines[first:end], places[first:end], dialect)
     names = _headings(everything[: places[first]], dialect)
@@ -61,6 +72,8 @@ def _lines(blob: Blob, max_bytes: int) -> list[str]:
     require(_MEMORY_PER_BYTE * blob.size)
     text = plain(decode(blob.head(blob.size)))
     require(_MEMORY_PER_LINE * text.count("\n"))
+    if any("." in pair[2] or "-" in pair[2] for pair in _PAIR.finditer(text[:_BATCH_CHARACTERS])):
+        text = _PAIR.sub(lambda pair: f"{pair[1]}{'' if pair[2][0] in '+-' else '+'}{pair[2]}j", text)
     lines = text.split("\n")
     require(_MEMORY_PER_LINE_BYTE * max(map(len, lines)))
     return lines

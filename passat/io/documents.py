@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..model.errors import InputError
+from ..model.kinds import require_kind
 from ..model.receiver import Receiver
 from ..model.scenario import Scenario
 from .disk import PathLike, read_bytes, require_size, write_text
@@ -19,8 +20,7 @@ _Value = TypeVar("_Value")
 
 def to_document(value: Scenario | Receiver) -> dict[str, Any]:
     """Plain JSON values. Defaults are written out, so that the meaning never depends on a release."""
-    if not isinstance(value, Scenario | Receiver):
-        raise InputError(f"should be a Scenario or a Receiver, not {type(value).__name__}")
+    require_kind(value, "", Scenario, Receiver)
     return {"format": FORMAT, **value.model_dump(mode="json")}
 
 
@@ -69,10 +69,6 @@ def parse_document(content: bytes | str) -> Any:
 
 def parse_scenario(content: bytes | str) -> Scenario:
     return scenario_from_document(parse_document(content))
-
-
-def parse_receiver(content: bytes | str) -> Receiver:
-    return receiver_from_document(parse_document(content))
 
 
 def load_document(path: PathLike, build: Callable[[Any], _Value]) -> _Value:

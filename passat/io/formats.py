@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..model.capture import Capture
 from ..model.errors import InputError
-from . import csv_files, hdf5, matlab, numpy_files, raw, sigmf_files, wav
+from . import csv_files, hdf5, matlab, numpy_files, raw, sigmf_files, sigmf_writing, wav
 from .archives import COMPRESSIONS
 from .blobs import Blob
 from .disk import replacing
@@ -45,6 +45,8 @@ def read_file(path: Path, request: Request) -> Recording:
         # SigMF's tools name a recording without its extension.
         named = (path.with_name(path.name + ending) for ending in (COLLECTION, META, ".sigmf"))
         path = next(filter(Path.is_file, named), path)
+    if path.is_dir():
+        path = _recording_in(path)
     blob = Blob.of(path)
     if blob.size == 0:
         raise InputError(f"{blob.name} is empty")
@@ -52,6 +54,13 @@ def read_file(path: Path, request: Request) -> Recording:
     if request.options.datatype and reader is not raw.read_raw:
         raise InputError(f"is only for raw files, and {blob.name} describes its own samples", "datatype")
     return reader(blob, request)
+
+
+def _recording_in(folder: Path) -> Path:
+    names = [path.name for path in folder.iterdir() if path.suffix.lower() in (COLLECTION, META)]
+    if len(found := recordings_among(names)) != 1:
+        raise InputError(f"{folder.name or folder} is a folder; name the recording's file")
+    return folder / found[0]
 
 
 def _reader(blob: Blob, request: Request) -> Reader:
@@ -112,11 +121,11 @@ def write_file(capture: Capture, path: Path) -> list[Path]:
     require_writable(path)
     extension = path.suffix.lower()
     if extension in (META, DATA):
-        sigmf_files.write_pair(capture, path)
+        sigmf_writing.write_pair(capture, path)
         return [path.with_suffix(META), path.with_suffix(DATA)]
     with replacing(path) as draft:
         if extension == ".sigmf":
-            sigmf_files.write_archive(capture, draft, path.stem)
+            sigmf_writing.write_archive(capture, draft, path.stem)
         else:
             writers = {".npz": numpy_files.write_npz, ".npy": numpy_files.write_npy, ".mat": matlab.write_mat}
             writers[extension](capture, draft)

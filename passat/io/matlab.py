@@ -1,4 +1,4 @@
-"""MATLAB files of version 5 (`save -v6` and `-v7`), and the way to those of version 7.3.
+"""MATLAB files of versions 4 and 5 (`save -v4`, `-v6` and `-v7`), and the way to those of version 7.3.
 
 `scipy.io.loadmat` unpacks a struct whole and trusts the sizes inside it, so no limit could be checked
 first. This walks the file's elements instead, and leaves the numbers on disk.
@@ -27,6 +27,7 @@ _MAX_VARIABLE_BYTES = 2**31 - 1024
 _MAX_NAMES_BYTES = 1 << 20
 _MATRIX, _COMPRESSED = 14, 15
 _NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
+_VERSION_4_NUMBERS = ("f8", "f4", "i4", "i2", "u2", "u1")
 _CELL, _STRUCT, _NUMERIC = 1, 2, range(6, 16)
 _COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
 
@@ -36,7 +37,7 @@ def read_mat(blob: Blob, request: Request) -> Recording:
     if version in (b"\x00\x02IM", b"\x02\x00MI") or blob.head(4) == b"\x89HDF":
         return read_hdf5(blob, request)
     if version not in (b"\x00\x01IM", b"\x01\x00MI"):
-        raise InputError(f"{blob.name} is not a MATLAB file of version 5 to 7.3; save it again with save -v7")
+        return from_variables(_version_4(blob), request)
     walk = _Walk("<" if version.endswith(b"IM") else ">")
     with damage_explained(blob.name):
         for kind, body in walk.elements(blob.part(_HEADER_BYTES, blob.size - _HEADER_BYTES)):
@@ -45,6 +46,31 @@ def read_mat(blob: Blob, request: Request) -> Recording:
             if kind == _MATRIX:
                 walk.collect(body, None, 0)
     return from_variables(walk.arrays, request)
+
+
+def _version_4(blob: Blob) -> dict[str, Stored]:
+    """Oscilloscopes still write this: for each matrix five integers, its name and its numbers."""
+    arrays: dict[str, Stored] = {}
+    position, seen = 0, itertools.count()
+    while position < blob.size:
+        require_few_variables(next(seen))
+        header = blob.read(position, 20)
+        order = ">" if 1000 <= int.from_bytes(header[:4], "big") < 1100 else "<"
+        code, rows, columns, is_complex, n_letters = struct.unpack(f"{order}5I", header)
+        precision, kind = divmod(code - 1000 * (order == ">"), 10)
+        if precision >= len(_VERSION_4_NUMBERS) or is_complex > 1 or not 0 < n_letters <= 256:
+            raise InputError(f"{blob.name} is not a MATLAB file; from Octave, save it again with save -v7")
+        dtype = np.dtype(order + _VERSION_4_NUMBERS[precision])
+        name, n_bytes = _text(blob.read(position + 20, n_letters)), rows * columns * dtype.itemsize
+        position += 20 + n_letters
+        real, *imaginary = (
+            Stored.flat(blob.part(position + part * n_bytes, n_bytes), dtype, (columns, rows)).transposed()
+            for part in range(1 + is_complex)
+        )
+        position += (1 + is_complex) * n_bytes
+        if kind == 0:  # Neither text nor sparse.
+            arrays[name] = real.with_imaginary(*imaginary) if imaginary else real
+    return arrays
 
 
 def _inflated(body: Blob, order: str, scratch: Scratch) -> Blob:

@@ -1,4 +1,4 @@
-"""From a bare matrix to channels: which way it lies, and whether its rows are I and Q."""
+"""From a bare matrix to channels: which way it lies, and where its I and Q are."""
 
 from typing import get_args
 
@@ -6,12 +6,11 @@ import numpy as np
 
 from ..model.errors import InputError
 from ..model.scenario import MIN_SAMPLES
-from .options import MAX_FILE_CHANNELS, Layout, Pairing, ReadOptions, Unsettled
-from .recording import BLOCK_VALUES, Recording, Request, Samples, as_complex
+from .options import MAX_FILE_CHANNELS, Layout, ReadOptions, Unsettled
+from .recording import Recording, Samples, as_complex
 from .stored import Stored
 
 _FEW_CHANNELS, _MANY_SAMPLES = 64, 256
-_PAIRINGS = {"pairs": "I, Q, I, Q and so on", "halves": "all the I and then all the Q"}
 
 
 def shape_in_words(shape: tuple[int, ...]) -> str:
@@ -64,58 +63,3 @@ def from_matrix(array: Stored, n_channels: int | None, options: ReadOptions) -> 
 def require_few_channels(count: int) -> None:
     if count > MAX_FILE_CHANNELS:
         raise InputError(f"that would be {count:,} channels; a file may have at most {MAX_FILE_CHANNELS:,}")
-
-
-def paired(recording: Recording, request: Request) -> Recording:
-    """Join real rows into complex channels, where told to or where the samples leave no doubt."""
-    options, count = request.options, recording.n_channels
-    pairing = options.iq
-    if pairing is None:
-        chosen = len(options.channels or ())
-        if recording.is_complex or count != 2 * (request.n_channels or 0) or 2 * chosen == count:
-            return recording
-        pairing = _evident_pairing(recording)
-        recording = recording.noting(
-            "file_iq_inferred",
-            f"The file's {count} real columns were read as {_PAIRINGS[pairing]}, as their correlations show.",
-        )
-    if pairing == "real":
-        return recording
-    if recording.is_complex or count % 2:
-        raise InputError(f"only an even number of real columns can be read as {_PAIRINGS[pairing]}", "iq")
-    kept = slice(0, None, 2) if pairing == "pairs" else slice(count // 2)
-    return recording.mapped(
-        lambda block: _joined(block, pairing),
-        n_channels=count // 2,
-        is_complex=True,
-        positions_m=recording.positions_m and recording.positions_m[kept],
-        phase_offsets_deg=recording.phase_offsets_deg and recording.phase_offsets_deg[kept],
-    )
-
-
-def _joined(block: Samples, pairing: str) -> Samples:
-    return as_complex(block[::2], block[1::2]) if pairing == "pairs" else as_complex(*np.split(block, 2))
-
-
-def _evident_pairing(recording: Recording) -> Pairing:
-    """Rightly paired, radio samples are circular: E[z zᵀ] vanishes, while E[z zᴴ] does not."""
-    count = recording.n_channels
-    block = recording.read(0, min(recording.n_samples, BLOCK_VALUES // count)).astype(float)
-    block = block[:, np.isfinite(block).all(axis=0)]
-    block = block / (np.abs(block).max(initial=0) or 1)
-    block -= block.sum(axis=1, keepdims=True) / max(block.shape[1], 1)
-
-    def impropriety(pairing: str) -> float:
-        z = _joined(block, pairing)
-        shared = np.linalg.norm(np.triu(z @ z.conj().T, 1))
-        return float(np.linalg.norm(np.triu(z @ z.T)) / shared) if shared else np.inf
-
-    pairs, halves = impropriety("pairs"), impropriety("halves")
-    if min(pairs, halves) < min(0.5, max(pairs, halves) / 2):
-        return "pairs" if pairs < halves else "halves"
-    raise Unsettled(
-        f"the file has {count} real channels and the receiver has {count // 2}: they may be I and Q in turn "
-        "(pairs), all the I and then all the Q (halves), or more antennas than the receiver describes",
-        ("iq", "channels"),
-        get_args(Pairing),
-    )

@@ -17,7 +17,8 @@ from ..model.errors import InputError
 from .archives import open_zip, unzipped
 from .blobs import Blob, damage_explained
 from .disk import size_in_words
-from .matrices import from_matrix, paired
+from .matrices import from_matrix
+from .pairing import paired
 from .recording import Recording, Request, cut_short
 from .stored import Stored, is_numeric
 from .variables import from_variables, to_variables

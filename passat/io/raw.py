@@ -10,8 +10,8 @@ import numpy as np
 from ..model.errors import InputError
 from ..model.result import EstimateWarning
 from .blobs import Blob
-from .matrices import paired
 from .options import Unsettled
+from .pairing import paired
 from .recording import Recording, Request, Samples, cut_short
 from .text import quoted
 
@@ -31,6 +31,7 @@ ALIASES = {
 }
 """Other programs' names for SigMF's datatypes. They serve as file extensions too."""
 _ABSURD = 1e30
+_PROBED = 256
 
 
 @dataclass(frozen=True)
@@ -121,8 +122,30 @@ def read_raw(blob: Blob, request: Request) -> Recording:
     n_bytes, causes = blob.size - options.header_bytes, ("datatype", "file_channels", "header_bytes")
     n_samples, notes = whole_samples(blob.name, n_bytes, kind.n_bytes * count, request, *causes)
     recording = interleaved(blob.read, [(options.header_bytes, n_samples)], kind, count)
-    # Bytes of another type, read as floating point, scatter over the whole range of exponents.
-    sizes = np.abs(recording.read(n_samples // 2, min(n_samples, n_samples // 2 + 256)).real)
-    if np.mean((sizes > _ABSURD) & np.isfinite(sizes) | (sizes > 0) & (sizes < 1 / _ABSURD)) > 0.03:
+    middle = options.header_bytes + n_samples // 2 * kind.n_bytes * count
+    content = blob.read(middle, min(n_samples - n_samples // 2, _PROBED) * kind.n_bytes * count)
+    if kind.part.kind == "f" and _is_absurd(kind.decode(content, count)):
         raise Unsettled(f"read as {name}, {blob.name} holds absurd values", "datatype", DATATYPES)
+    if kind.part.kind != "f" and _suits_another_type(content, kind):
+        message = (
+            f"Read as {name}, the samples fill the whole range, as those of another sign or byte order "
+            "would. Check --datatype."
+        )
+        notes += (EstimateWarning("file_type_doubtful", message),)
     return paired(replace(recording, notes=notes), request)
+
+
+def _is_absurd(samples: Samples) -> bool:
+    """Bytes of another type, read as floating point, scatter over the whole range of exponents."""
+    sizes = np.abs(samples.real)
+    return bool(np.mean((sizes > _ABSURD) & np.isfinite(sizes) | (sizes > 0) & (sizes < 1 / _ABSURD)) > 0.03)
+
+
+def _suits_another_type(content: bytes, kind: SampleType) -> bool:
+    """Whether integers that look like loud noise would be far quieter with another sign or byte order."""
+
+    def spread(part: np.dtype[Any]) -> float:
+        return float(replace(kind, part=part, is_complex=False).decode(content, 1).std())
+
+    others = (np.dtype(f"{order}{sign}{kind.width}") for order in "<>" for sign in "iu")
+    return spread(kind.part) > max(0.5, min(map(spread, others)) / 0.6)

@@ -23,6 +23,7 @@ REQUIRED = {
     "band_hz": "band",
 }
 _PER_CHANNEL = ("delays_s", "antenna_slots", "gains_db", "phases_deg")
+_SAME_RATE, _CLOCK_TOLERANCE = 1e-9, 1e-4
 _OF_THE_RECORDING = {"sample_rate_hz": "a sample rate", "tuned_hz": "a centre frequency"}
 
 
@@ -47,9 +48,13 @@ def assemble(
     given = {name: value for name, value in given.items() if value is not None}
     if given.get("tuned_hz") == 0:
         del given["tuned_hz"]
+    notes = []
+    if "sample_rate_hz" not in explicit and (drift := _clock_drift(recording, given.get("sample_rate_hz"))):
+        del given["sample_rate_hz"]
+        notes.append(drift)
     theirs = _for_channels({**given, **explicit}, recording.n_channels, chosen)
     own = _own_fields(recording, chosen, theirs)
-    notes = [
+    notes += [
         note
         for name in _OF_THE_RECORDING
         if name not in explicit and (note := _checked(name, own.get(name), given.get(name), recording))
@@ -71,7 +76,24 @@ def assemble(
     if differing := [name for name in own if name not in explicit and _differs(name, own, receiver)]:
         message = f"The file states other values of {join_words(differing)}; the given receiver's were used."
         notes.append(EstimateWarning("file_contradicted", message))
+    if recording.tuning_hint and "tuned_hz" not in fields:
+        message = f"The file's {recording.tuning_hint} was not used. If it is a mixer's, give --tuned."
+        notes.append(EstimateWarning("file_tuning_ignored", message))
     return receiver, notes
+
+
+def _clock_drift(recording: Recording, nominal_hz: Any) -> EstimateWarning | None:
+    """A note, if the file's rate is what a real clock or rounding makes of the receiver's."""
+    stated_hz = recording.stated.get("sample_rate_hz")
+    if recording.rate_is_inferred or not isinstance(stated_hz, float):
+        return None
+    if not isinstance(nominal_hz, int | float) or not 0 < nominal_hz < 1e30:
+        return None
+    if not _SAME_RATE <= abs(stated_hz / nominal_hz - 1) <= _CLOCK_TOLERANCE:
+        return None
+    stated, nominal = (format_si(rate, digits=12) for rate in (stated_hz, nominal_hz))
+    message = f"The file's sample rate, {stated}, was used in place of the receiver's {nominal}."
+    return EstimateWarning("file_rate_adjusted", message)
 
 
 def _checked(name: str, stated: Any, given: Any, recording: Recording) -> EstimateWarning | None:
@@ -85,7 +107,7 @@ def _checked(name: str, stated: Any, given: Any, recording: Recording) -> Estima
     if not isinstance(given, int | float) or not abs(given) < 1e30:
         return None
     # A WAV file can state only a whole number of hertz.
-    slack = max((1e-3 if inferred else 1e-9) * abs(given), 1 if isinstance(stated, int) else 0)
+    slack = max((1e-3 if inferred else _SAME_RATE) * abs(given), 1 if isinstance(stated, int) else 0)
     if abs(stated - given) < slack:
         return None
     problem = f"{_OF_THE_RECORDING[name]} of {theirs}, but the receiver has {format_si(given, digits=9)}"

@@ -37,6 +37,7 @@ class Recording:
         stated: the receiver fields that the file holds.
         positions_m, phase_offsets_deg: of each channel, where the file has them.
         rate_is_inferred: the stated sample rate rests on a guess at its unit, or on rounded times.
+        tuning_hint: a value in the file, in words, that may be a mixer's frequency or just a carrier.
         notes: what the user should know of how the file was read.
         verify: raises if the file fails its checksum. Cheapest once all of it has been read.
     """
@@ -50,6 +51,7 @@ class Recording:
     positions_m: tuple[Point | None, ...] | None = None
     phase_offsets_deg: tuple[float, ...] | None = None
     rate_is_inferred: bool = False
+    tuning_hint: str = ""
     notes: tuple[EstimateWarning, ...] = ()
     verify: Callable[[], None] = lambda: None
 

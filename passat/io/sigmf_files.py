@@ -1,31 +1,21 @@
 """SigMF in each of its wrappings: a pair of files, a collection of pairs, or an archive of either."""
 
 import hashlib
-import tempfile
+from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
-from typing import Any
+from pathlib import PurePosixPath
 
 import numpy as np
 
-from ..model.capture import Capture
 from ..model.errors import InputError
 from .archives import Members, archive_members, folder_members, inside
 from .blobs import Blob
-from .disk import replacing, write_text
-from .documents import to_document
-from .matrices import paired, require_few_channels
+from .matrices import require_few_channels
 from .options import Unsettled
+from .pairing import paired
 from .recording import Point, Recording, Request, cut_short
-from .sigmf_metadata import PASSAT_FIELDS, CollectionFile, Global, Metadata, parse_metadata
+from .sigmf_metadata import CollectionFile, Global, Metadata, Stream, parse_metadata
 from .sigmf_pairs import COLLECTION, DATA, META, read_pair
-from .stored import floating
-
-_EXTENSIONS = [
-    {"name": "spatial", "version": "1.1.0", "optional": True},
-    {"name": "passat", "version": "1.0.0", "optional": True},
-]
-_WRITTEN_AT_ONCE = 1 << 16
 
 
 def read_sigmf(blob: Blob, request: Request) -> Recording:
@@ -37,12 +27,29 @@ def read_sigmf(blob: Blob, request: Request) -> Recording:
     if meta is None:
         raise Unsettled(f"{path.name} needs its metadata, {path.stem}{META}, beside it", "datatype")
     recording, info = read_pair(members, meta, request)
-    if info.collection and recording.n_channels == 1:
-        name = inside(info.collection.removesuffix(COLLECTION) + COLLECTION)
-        if whole := members.find(name):
-            note = f"{path.name} is one channel of {name}, which was read whole."
-            return _collection(members, whole, request).noting("file_collection_read", note)
+    wanted = request.n_channels or info.n_elements or 2
+    if recording.n_channels < wanted and (whole := _collection_of(members, meta, info)):
+        note = f"{path.name} is part of {whole}, which was read whole."
+        return _collection(members, whole, request).noting("file_collection_read", note)
     return _joined([(recording, info)], None, request)
+
+
+def _collection_of(members: Members, meta: PurePosixPath, info: Global) -> PurePosixPath | None:
+    """The collection that a recording names, or else the only one beside it that lists it."""
+    if info.collection:
+        return members.find(inside(info.collection.removesuffix(COLLECTION) + COLLECTION))
+    listing = []
+    for path in members.listing(meta.parent):
+        if path.suffix.lower() == COLLECTION:
+            with suppress(InputError):
+                streams = parse_metadata(members.open(path), CollectionFile).collection.streams
+                if any(members.find(_meta_of(stream)) == meta for stream in streams):
+                    listing.append(path)
+    return listing[0] if len(listing) == 1 else None
+
+
+def _meta_of(stream: Stream) -> PurePosixPath:
+    return inside(stream.name.removesuffix(META).removesuffix(DATA) + META)
 
 
 def is_dataset(blob: Blob) -> bool:
@@ -80,7 +87,7 @@ def _collection(members: Members, path: PurePosixPath, request: Request) -> Reco
     collection = parse_metadata(members.open(path), CollectionFile).collection
     streams, edited, seen = [], [], set()
     for stream in collection.streams:
-        wanted = path.parent / inside(stream.name.removesuffix(META).removesuffix(DATA) + META)
+        wanted = path.parent / _meta_of(stream)
         meta = members.find(wanted, anywhere=True)
         if meta is None or meta in seen:
             raise InputError(f"{path.name} lists {wanted.name}{' twice' if meta else ', which is missing'}")
@@ -143,46 +150,3 @@ def _joined(
         verify=verify,
     )
     return paired(recording, request)
-
-
-def write_pair(capture: Capture, path: Path) -> None:
-    """Interleaved channels at the samples' own precision. `path` may name either file."""
-    with replacing(path.with_suffix(DATA)) as draft:
-        write_text(path.with_suffix(META), _write_dataset(capture, draft).dumps() + "\n")
-
-
-def write_archive(capture: Capture, path: Path, name: str) -> None:
-    with tempfile.TemporaryDirectory(prefix="passat-") as folder, path.open("wb") as file:
-        _write_dataset(capture, Path(folder) / f"samples{DATA}").archive(name, fileobj=file)
-
-
-def _write_dataset(capture: Capture, path: Path) -> Any:
-    import jsonschema
-    import sigmf
-
-    receiver, samples = capture.receiver, capture.samples
-    single = floating(samples[:, :1]).real.itemsize == 4
-    kind = "c" if np.iscomplexobj(samples) else "r"
-    dtype = {"c": ("<c16", "<c8"), "r": ("<f8", "<f4")}[kind][single]
-    with path.open("wb") as file:
-        for start in range(0, capture.n_samples, _WRITTEN_AT_ONCE):
-            file.write(samples[:, start : start + _WRITTEN_AT_ONCE].T.astype(dtype).tobytes())
-    fields = to_document(receiver)
-    info = {
-        "core:datatype": f"{kind}f{32 if single else 64}_le",
-        "core:sample_rate": receiver.sample_rate_hz,
-        "core:num_channels": receiver.n_channels,
-        "core:recorder": "PASSAT",
-        "core:extensions": _EXTENSIONS,
-        "spatial:num_elements": receiver.n_channels,
-        "spatial:channel_index": 0,
-        **{f"passat:{name}": fields[name] for name in PASSAT_FIELDS if fields[name] is not None},
-    }
-    geometry = [{"point": [0.0, float(y), 0.0]} for y in receiver.slots * receiver.spacing_m]
-    recording = sigmf.SigMFFile(data_file=path, global_info=info)
-    recording.add_capture(0, {"core:frequency": receiver.tuned_hz, "spatial:element_geometry": geometry})
-    try:
-        recording.validate()
-    except jsonschema.ValidationError as error:
-        raise InputError(f"SigMF cannot describe this receiver ({error.message}); save it as .npz") from None
-    return recording

@@ -69,6 +69,7 @@ class Global(_Placed):
     sha512: str | None = Field(None, alias="core:sha512")
     collection: str | None = Field(None, alias="core:collection")
     extensions: Any = Field(None, alias="core:extensions")
+    n_elements: _Count | None = Field(None, alias="spatial:num_elements")
     channel_index: _Count | None = Field(None, alias="spatial:channel_index")
 
 

@@ -22,13 +22,6 @@ class Stored:
     take: Callable[[int, int, int], Samples]
 
     @classmethod
-    def of(cls, array: Samples) -> Self:
-        def take(axis: int, start: int, stop: int) -> Samples:
-            return floating(array[(slice(None),) * axis + (slice(start, stop),)])
-
-        return cls(array.shape, array.dtype.kind in "cV", take)
-
-    @classmethod
     def flat(cls, blob: Blob, dtype: np.dtype[Any], shape: tuple[int, ...]) -> Self:
         """An array that fills `blob` with its last axis running fastest."""
 

@@ -10,9 +10,11 @@ import numpy as np
 from ..model.errors import InputError
 from ..model.receiver import MAX_CHANNELS, Receiver
 from ..model.scenario import MIN_SAMPLES
+from ..model.units import format_si
 from .documents import FORMAT, receiver_fields, to_document
-from .matrices import from_matrix, paired, require_few_channels, shape_in_words
+from .matrices import from_matrix, require_few_channels, shape_in_words
 from .options import Unsettled
+from .pairing import paired
 from .recording import Recording, Request, Samples
 from .stored import PART_NAMES, Stored
 from .text import quoted
@@ -20,7 +22,8 @@ from .text import quoted
 MAX_VARIABLES = 10_000
 MAX_DEPTH = 16
 _LISTS = ("delays_s", "band_hz", "antenna_slots", "gains_db", "phases_deg")
-_RATE_NAMES = ("fs", "sample_rate", "samplerate", "samp_rate")
+_RATE_NAMES = re.compile(r"(f_?s|samp(le|ling)?_?(rate|freq(uency)?))(_?hz)?", re.IGNORECASE)
+_CENTRE_NAMES = re.compile(r"(f_?(c|lo|cent(er|re))|(cent(er|re)|lo)_?freq(uency)?)(_?hz)?", re.IGNORECASE)
 
 
 def to_variables(samples: Samples, receiver: Receiver) -> dict[str, Any]:
@@ -38,13 +41,19 @@ def from_variables(arrays: Mapping[str, Stored], request: Request) -> Recording:
     recording = from_matrix(_combined(names, arrays), n_channels, _layout_of(names, arrays, request).options)
     if len(names) > 1 and not request.options.variable:
         recording = recording.noting("file_variables_joined", f"The samples are those of {', '.join(names)}.")
-    rates = [
-        array for name, array in arrays.items() if _leaf(name).lower() in _RATE_NAMES and array.size == 1
-    ]
-    if "sample_rate_hz" not in stated and len(rates) == 1 and (rate := float(rates[0].values()[0].real)) > 0:
-        stated["sample_rate_hz"] = rate
+    if "sample_rate_hz" not in stated and (rate := _frequency(arrays, _RATE_NAMES)):
+        stated["sample_rate_hz"] = rate[1]
         recording = replace(recording, rate_is_inferred=True)
+    if centre := _frequency(arrays, _CENTRE_NAMES):
+        recording = replace(recording, tuning_hint=f"{quoted(centre[0])} of {format_si(centre[1], digits=9)}")
     return paired(replace(recording, stated=stated), request)
+
+
+def _frequency(arrays: Mapping[str, Stored], pattern: re.Pattern[str]) -> tuple[str, float] | None:
+    """The name and value of the only positive number that is so called."""
+    names = [name for name, array in arrays.items() if array.size == 1 and pattern.fullmatch(_leaf(name))]
+    value = float(arrays[names[0]].values()[0].real) if len(names) == 1 else 0
+    return (names[0], value) if 0 < value < 1e30 else None
 
 
 def _leaf(name: str) -> str:
@@ -90,8 +99,10 @@ def _is_long(array: Stored) -> bool:
 def _found(arrays: Mapping[str, Stored], request: Request) -> list[str]:
     matrices = _matrices(arrays)
     if request.n_channels and not request.options.channels:
-        fitting = [name for name in matrices if request.n_channels in arrays[name].shape]
-        matrices = fitting or matrices
+        for count in (request.n_channels, 2 * request.n_channels):
+            if fitting := [name for name in matrices if count in arrays[name].shape]:
+                matrices = fitting
+                break
     if len(matrices) == 1:
         return matrices
     if len(matrices) == 2:

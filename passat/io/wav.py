@@ -11,7 +11,8 @@ import numpy as np
 from ..model.errors import InputError
 from .blobs import Blob, damage_explained
 from .disk import size_in_words
-from .matrices import paired, require_few_channels
+from .matrices import require_few_channels
+from .pairing import paired
 from .raw import SampleType, interleaved, whole_samples
 from .recording import Recording, Request, cut_short
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import sici
 
 from .arrays import FloatArray
+from .kinds import require_kind
 from .receiver import Receiver
 from .result import Spectrum
 from .source import Source, Waveform
@@ -29,6 +30,7 @@ def true_spectrum(source: Source) -> Spectrum:
 
     A tone's line is given a hundredth of `bandwidth_hz` as its width, so that it can be drawn.
     """
+    require_kind(source, "source", Source)
     offsets, density, _ = _unit_spectrum(source.waveform)
     return Spectrum(
         source.carrier_hz + source.bandwidth_hz * offsets, density * source.power / source.bandwidth_hz

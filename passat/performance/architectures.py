@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.errors import InputError
 from ..model.impairments import Impairments
+from ..model.kinds import require_kind
 from ..model.receiver import MAX_CHANNELS
 from ..model.scenario import MIN_SAMPLES, Scenario
 from ..model.units import format_si
@@ -35,6 +36,7 @@ def rival_receivers(scenario: Scenario, max_values: int | None = 2_000_000) -> t
     All listen for the same time. It is cut short, to no fewer than 128 of PASSAT's samples, if the
     Nyquist-rate capture would otherwise hold more than `max_values` values.
     """
+    require_kind(scenario, "scenario", Scenario)
     receiver = scenario.receiver.replace(gains_db=None, phases_deg=None)
     antennas, nyquist_hz = np.unique(receiver.slots), nyquist_rate_hz(receiver, scenario.real_samples)
     if len(antennas) * len(COSETS) > MAX_CHANNELS:

@@ -5,6 +5,7 @@ from math import floor, sqrt
 
 import numpy as np
 
+from ..model.kinds import require_kind
 from ..model.receiver import Receiver
 from ..model.scenario import Scenario
 from .bound import crb
@@ -47,6 +48,7 @@ def nyquist_rate_hz(receiver: Receiver, real_samples: bool) -> float:
 
 def assess(scenario: Scenario) -> Assessment:
     """Count the hardware of the scenario's receiver, and bound its error on the scenario's sources."""
+    require_kind(scenario, "scenario", Scenario)
     receiver, bound = scenario.receiver, crb(scenario)
     antennas, count = len(np.unique(receiver.slots)), len(scenario.sources)
     carrier_hz, doa_deg = (

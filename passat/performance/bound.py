@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.arrays import BoolArray, ComplexArray, FloatArray
+from ..model.kinds import require_kind
 from ..model.scenario import Scenario
 from ..model.segments import spectral_segments
 from ..model.steering import PSI_SCALE, detrended_delays, steering_matrix
@@ -43,6 +44,7 @@ def crb(scenario: Scenario) -> Bound:
     In frequency the covariance splits into blocks R(ν) = Σ S_k(ν) a_k a_kᴴ + σ²I (Whittle). The
     Slepian-Bangs formula is summed over them, with every S_k(ν) and σ² eliminated as unknowns.
     """
+    require_kind(scenario, "scenario", Scenario)
     if not scenario.sources:
         return bound_from_information(scenario, np.zeros((0, 0)), np.zeros(0))
     return bound_from_information(scenario, *_whittle_information(scenario))

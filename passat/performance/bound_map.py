@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..model.arrays import FloatArray
 from ..model.errors import InputError
+from ..model.kinds import require_kind
 from ..model.scenario import Scenario
 from .bound import crb
 
@@ -47,6 +48,7 @@ def bound_map(
     doas_deg: ArrayLike | None = None,
 ) -> BoundMap:
     """The bound of one of the scene's sources as it moves over a grid, while the others stay put."""
+    require_kind(scenario, "scenario", Scenario)
     if not scenario.sources:
         raise InputError("the scene has no source to move")
     if isinstance(source, bool) or source not in range(len(scenario.sources)):

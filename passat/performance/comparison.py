@@ -7,6 +7,7 @@ from typing import Any
 
 from ..model.errors import InputError
 from ..model.impairments import Impairments
+from ..model.kinds import require_kind
 from ..model.result import Method
 from ..model.scenario import Scenario
 from ..model.steering import PSI_SCALE
@@ -103,6 +104,7 @@ def compare(
 
 def fault_by_fault(scenario: Scenario) -> dict[str, Scenario]:
     """An error budget for `compare`: the scene on ideal hardware, with each fault alone, and with all."""
+    require_kind(scenario, "scenario", Scenario)
     faults, ideal = scenario.impairments, Impairments()
     alone = {
         name: Impairments(

@@ -8,6 +8,7 @@ from pydantic import Field
 from ..model.arrays import FloatArray
 from ..model.base import Frozen
 from ..model.errors import InputError
+from ..model.kinds import require_kind
 from ..model.receiver import Receiver
 from ..model.scenario import Scenario
 from ..model.steering import detrended_delays
@@ -20,6 +21,7 @@ DEFAULT_SIDELOBE = 0.75
 ENVELOPE_SHARE = 0.25
 """Under true delays, the longest delay used, as a share of 1/B for the widest source."""
 
+_USUAL_CYCLES = 2.5
 _WORK = 7e7
 _MAX_CYCLES = 100
 _MAX_TERMS = 1e6
@@ -39,7 +41,7 @@ class _Limits(Frozen):
 
 def design_delays(
     scenario: Scenario,
-    max_delay_s: float = 5e-9,
+    max_delay_s: float | None = None,
     step_s: float | None = None,
     max_sidelobe: float | None = None,
     effort: float = 1.0,
@@ -50,14 +52,14 @@ def design_delays(
     antennas cannot hold down the sidelobes of long lines; see also `usable_delay_s`.
 
     Args:
-        max_delay_s: the longest line allowed.
+        max_delay_s: the longest line allowed; `usual_delay_s` if it is not given.
         step_s: if given, every delay is a whole multiple of it.
         max_sidelobe: the greatest `peak_sidelobe` allowed, over the whole band. If it is not given, the aim
             is 0.75, or as near to that as coarse steps allow.
         effort: scales the time spent searching.
     """
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"should be a Scenario, not {type(scenario).__name__}", "scenario")
+    require_kind(scenario, "scenario", Scenario)
+    max_delay_s = usual_delay_s(scenario.receiver) if max_delay_s is None else max_delay_s
     limits = _Limits(max_delay_s=max_delay_s, step_s=step_s, max_sidelobe=max_sidelobe, effort=effort)
     receiver, limit = scenario.receiver, limits.max_sidelobe or DEFAULT_SIDELOBE
     _require_possible(receiver, limits)
@@ -82,6 +84,11 @@ def design_delays(
         "take finer steps or more antennas, or allow a higher sidelobe",
         "max_sidelobe",
     )
+
+
+def usual_delay_s(receiver: Receiver) -> float:
+    """A longest line that suits the band: 2.5 over its width, which is 5 ns for 500 MHz."""
+    return _USUAL_CYCLES / _band_width_hz(receiver)
 
 
 def usable_delay_s(scenario: Scenario) -> float:

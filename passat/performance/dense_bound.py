@@ -7,6 +7,7 @@ from scipy import linalg
 
 from ..model.arrays import ComplexArray
 from ..model.errors import InputError
+from ..model.kinds import require_kind
 from ..model.scenario import Scenario
 from ..model.segments import spectral_segments
 from ..model.steering import detrended_delays
@@ -23,6 +24,7 @@ def dense_crb(scenario: Scenario, max_lag: int = 3) -> Bound:
     source's two phases and its autocorrelation at lags 0 to `max_lag`, and σ². Sizes that need more than
     1.5 GiB are refused.
     """
+    require_kind(scenario, "scenario", Scenario)
     if not 0 <= max_lag < scenario.n_samples:
         raise InputError(f"should lie between 0 and {scenario.n_samples - 1}", "max_lag")
     channels, n_phases = scenario.receiver.n_channels, 2 * len(scenario.sources)

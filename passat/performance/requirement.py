@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from ..model.base import Frozen
 from ..model.errors import InputError
+from ..model.kinds import require_kind
 from ..model.receiver import SPEED_OF_LIGHT_M_S, Decibels, NonNegative, Positive, Receiver
 from ..model.scenario import MIN_SAMPLES, Scenario
 from ..model.source import Source
@@ -20,7 +21,6 @@ from .delays import design_delays
 FEWEST_ANTENNAS = 3
 _RATE_OVER_BANDWIDTH = 1.4
 _SPACING_WAVELENGTHS = 0.45
-_DEFAULT_DELAY_CYCLES = 2.5
 _FEWEST_SAMPLES = 128
 _SEARCH_EFFORT = 0.2
 # Energy by which a source must stand above its highest sidelobe for outliers to be rare; see `_needs`.
@@ -98,6 +98,7 @@ class Proposal:
 
 def shortest_capture(requirement: Requirement, n_antennas: int = 8) -> Proposal:
     """The fewest samples with which this many antennas, with designed delays, meet the requirement."""
+    require_kind(requirement, "requirement", Requirement)
     if n_antennas not in range(FEWEST_ANTENNAS, requirement.max_antennas + 1):
         raise InputError(f"should be from {FEWEST_ANTENNAS} to {requirement.max_antennas}", "n_antennas")
     scenario = _design(requirement, int(n_antennas))
@@ -110,6 +111,7 @@ def shortest_capture(requirement: Requirement, n_antennas: int = 8) -> Proposal:
 
 def fewest_antennas(requirement: Requirement, observation_s: float) -> Proposal:
     """The fewest antennas that, with designed delays, meet the requirement in this time."""
+    require_kind(requirement, "requirement", Requirement)
     if isinstance(observation_s, bool) or not isinstance(observation_s, Real) or not observation_s > 0:
         raise InputError("should be a time above zero", "observation_s")
     count = int(min(observation_s * requirement.sample_rate_hz * (1 + 1e-12), requirement.max_samples))
@@ -131,7 +133,7 @@ def fewest_antennas(requirement: Requirement, observation_s: float) -> Proposal:
 
 def _design(requirement: Requirement, n_antennas: int) -> Scenario:
     """A receiver with designed delays, facing one source at the end of the sector that it judges worse."""
-    low, high = requirement.band_hz
+    high = requirement.band_hz[1]
     receiver = Receiver(
         delays_s=(0,) * n_antennas,
         spacing_m=float(f"{_SPACING_WAVELENGTHS * requirement.wave_speed_m_s / high:.3g}"),
@@ -145,8 +147,9 @@ def _design(requirement: Requirement, n_antennas: int) -> Scenario:
     scenario = Scenario(
         receiver=receiver, sources=(source,), snr_db=requirement.snr_db, n_samples=1000, delay_model="true"
     )
-    longest_s = requirement.max_delay_s or _DEFAULT_DELAY_CYCLES / (high - low)
-    scenario = scenario.replace(receiver=design_delays(scenario, longest_s, effort=_SEARCH_EFFORT))
+    scenario = scenario.replace(
+        receiver=design_delays(scenario, requirement.max_delay_s, effort=_SEARCH_EFFORT)
+    )
     ends = [scenario.replace(sources=[source.replace(doa_deg=angle)]) for angle in requirement.sector_deg]
     return max(ends, key=lambda end: crb(end).doa_std_deg[0])
 

@@ -10,6 +10,7 @@ from scipy import fft
 from ..model.arrays import ComplexArray
 from ..model.capture import Capture
 from ..model.errors import InputError
+from ..model.kinds import require_kind
 from ..model.scenario import Scenario
 from .draws import Draws, Stream
 from .hardware import Hardware, build, digitise
@@ -38,8 +39,7 @@ def simulate(scenario: Scenario) -> Capture:
     The capture's receiver is what the estimator may know. It holds the delay errors if
     `impairments.delay_error_known` is set, and no other impairment.
     """
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"should be a Scenario, not {type(scenario).__name__}", "scenario")
+    require_kind(scenario, "scenario", Scenario)
     channels, count = scenario.receiver.n_channels, scenario.n_samples
     if count * channels > MAX_VALUES:
         raise InputError(

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 import passat
 from passat.cli import main
 
-NEEDS = "require --band 100M 500M --bandwidth 5MHz --snr 0 --doa-std 0.5 --max-antennas 8"
+NEEDS = "require --band 100:500MHz --bandwidth 5MHz --snr 0 --doa-std 0.5 --max-antennas 8"
 
 
 def design(arguments, *paths):

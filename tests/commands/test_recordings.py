@@ -118,7 +118,7 @@ def test_calibrate_finds_a_mis_set_array(run):
     ("line", "cause"),
     [
         ("estimate nowhere.npy", "cannot read nowhere.npy"),
-        ("estimate .", "not an ordinary file"),
+        ("estimate .", "is a folder"),
         ("estimate rx.json", "holds no samples"),
         ("estimate x.npy", "--receiver FILE"),
         ("estimate x.npy -r x.npy", "x.npy"),

@@ -178,3 +178,39 @@ def test_truncation_is_named(name, capture, tmp_path):
     path.write_bytes(path.read_bytes()[:20_001])
     with pytest.raises(InputError, match="truncated"):
         passat.load_capture(path, capture.receiver)
+
+
+@pytest.mark.parametrize("datatype", ["cu16", "ci16_be"])
+def test_raw_integers_of_another_sign_or_byte_order_are_doubted(datatype, samples, receiver, tmp_path):
+    (np.ascontiguousarray(samples.T).view(float) * 1000).astype("<i2").tofile(tmp_path / "x.bin")
+    with pytest.warns(UserWarning, match="Check --datatype"):
+        passat.load_capture(tmp_path / "x.bin", receiver, datatype=datatype)
+
+
+def test_a_raw_tone_at_full_scale_is_not_doubted(read, receiver, tmp_path):
+    (32767 * np.sin(0.7 * np.arange(16_000))).astype("<i2").tofile(tmp_path / "x.cs16")
+    assert read(tmp_path / "x.cs16", receiver).n_samples == 1000
+
+
+def test_matlab_version_4(read, samples, receiver, tmp_path):
+    path = tmp_path / "x.mat"
+    savemat(path, {"note": "roof", "x": samples, "gain": np.int16(3)}, format="4")
+    assert np.array_equal(read(path, receiver).samples, samples)
+    path.write_bytes(struct.pack(">5I2s", 1000, 400, 8, 0, 2, b"x") + samples.real.astype(">f8").tobytes())
+    assert np.array_equal(read(path, receiver).samples, samples.real)
+    path.write_text("# Created by Octave 9.2.0, in its own text format")
+    with pytest.raises(InputError, match="save -v7"):
+        read(path, receiver)
+
+
+def test_a_centre_frequency_is_not_passed_over_in_silence(read, samples, receiver, tmp_path):
+    np.savez(tmp_path / "x.npz", x=samples, center_freq=250e6)
+    with pytest.warns(UserWarning, match="'center_freq' of 250 MHz was not used.*--tuned"):
+        assert passat.load_capture(tmp_path / "x.npz", receiver).receiver == receiver
+    assert read(tmp_path / "x.npz", receiver, tuned_hz=250e6).receiver.tuned_hz == 250e6
+
+
+def test_a_matrix_of_i_and_q_is_found_among_others(samples, receiver, tmp_path):
+    np.savez(tmp_path / "x.npz", iq=np.ascontiguousarray(samples.T).view(float), track=np.ones((3, 50)))
+    with pytest.warns(UserWarning, match="16 real columns"):
+        assert np.array_equal(passat.load_capture(tmp_path / "x.npz", receiver).samples, samples)

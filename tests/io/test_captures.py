@@ -135,3 +135,30 @@ def test_nan_is_placed_and_can_be_avoided(npy, read, samples, receiver):
         read(npy(spoilt), receiver, channels="2-7", start_s=1e-6)
     assert read(npy(spoilt), receiver, channels="0-4").n_samples == 400
     assert read(npy(spoilt), receiver, duration_s=1e-5).n_samples == 280
+
+
+def test_a_clocks_true_rate_beats_the_nominal_one(capture, tmp_path):
+    actual = capture.receiver.replace(sample_rate_hz=28e6 - 3.5)
+    (path,) = passat.save_capture(passat.Capture(capture.samples, actual), tmp_path / "x.sigmf")
+    with pytest.warns(UserWarning, match=r"27.9999965 MHz, was used in place of the receiver's 28 MHz"):
+        assert passat.load_capture(path, capture.receiver).receiver == actual
+
+
+def test_noise_alone_is_paired_in_the_usual_order(npy, receiver):
+    noise = np.random.default_rng(0).normal(size=(1000, 16))
+    with pytest.warns(UserWarning, match="which is the usual order"):
+        assert np.array_equal(passat.load_capture(npy(noise), receiver).samples, noise.view(complex).T)
+
+
+@pytest.mark.parametrize("axis", [0, 1], ids=["halves", "pairs"])
+@pytest.mark.parametrize(("snr_db", "q_gain"), [(-12, 1), (30, 1.15)], ids=["weak", "unbalanced"])
+def test_i_and_q_are_told_in_a_poor_capture(axis, snr_db, q_gain, npy, scene):
+    samples = passat.simulate(scene.replace(snr_db=snr_db, n_samples=8000)).samples
+    path = npy(np.stack([samples.real, q_gain * samples.imag], axis).reshape(16, -1))
+    with pytest.warns(UserWarning, match="as their correlations show"):
+        assert np.array_equal(passat.load_capture(path, scene.receiver).samples.real, samples.real)
+
+
+def test_a_mirrored_spectrum_names_the_option_that_mends_it(npy, samples, receiver):
+    warnings = passat.estimate_file(npy(samples.conj()), receiver).warnings
+    assert any("--swap-iq" in each.message for each in warnings)

@@ -41,7 +41,16 @@ def test_as_a_spreadsheet_saves_it(separator, mark, encoding, write, read, parts
 
 @pytest.mark.parametrize(
     "cell",
-    ["{0}{1:+}j", "{0}{1:+}i", "({0}{1:+}j)", " ({0}+{1}j)", "{0} {2} {3}i", "{0}{2}j{3}", '"{0}{1:+}*I"'],
+    [
+        "{0}{1:+}j",
+        "{0}{1:+}i",
+        "({0}{1:+}j)",
+        " ({0}+{1}j)",
+        "{0} {2} {3}i",
+        "{0}{2}j{3}",
+        '"{0}{1:+}*I"',
+        "({0},{1})",
+    ],
 )
 @pytest.mark.parametrize("separator", [",", "\t"])
 def test_complex_cells(cell, separator, write, read, samples, receiver):
@@ -153,3 +162,27 @@ def test_a_cut_last_line(write, samples, receiver):
 def test_magnitude_and_phase_are_not_taken_for_i_and_q(write, parts, receiver):
     with pytest.raises(InputError, match="magnitude or a phase"):
         passat.load_capture(write([["mag", "phase"] * 8, *parts]), receiver)
+
+
+IQ_HEADER = [f"{part}{channel}" for channel in range(8) for part in "IQ"]
+
+
+def test_a_column_beside_a_full_set_of_i_and_q_is_left_out(write, parts, samples, receiver):
+    path = write([[*IQ_HEADER, "temperature"], *([*row, 21.5] for row in parts)])
+    with pytest.warns(UserWarning, match="temperature.*left out"):
+        assert np.array_equal(passat.load_capture(path, receiver).samples, samples)
+
+
+def test_appended_captures_are_joined(write, parts, samples, receiver):
+    path = write([IQ_HEADER, *parts[:150], IQ_HEADER, *parts[150:]])
+    with pytest.warns(UserWarning, match="headings recur"):
+        assert np.array_equal(passat.load_capture(path, receiver).samples, samples)
+
+
+@pytest.mark.parametrize("by_channel", [False, True])
+def test_a_row_for_each_channel_and_instant(by_channel, write, read, samples, receiver):
+    rows = [[t / 28e6, n + 1, samples[n, t].real, samples[n, t].imag] for t, n in np.ndindex(samples.T.shape)]
+    rows = [["time", "Channel", "I", "Q"], *(sorted(rows, key=lambda row: row[1]) if by_channel else rows)]
+    assert np.array_equal(read(write(rows), receiver).samples, samples)
+    with pytest.raises(InputError, match="one channel has 399 rows and another 400"):
+        read(write(rows[:-1]), receiver)

@@ -6,7 +6,7 @@ import pytest
 
 import passat
 from passat import InputError
-from passat.io.documents import dumps, parse_receiver, parse_scenario, to_document
+from passat.io.documents import dumps, parse_document, parse_scenario, receiver_from_document, to_document
 from passat.io.links import decode_scenario, encode_scenario
 from passat.io.tables import rows_to_csv
 from passat.model.presets import PRESETS
@@ -23,7 +23,7 @@ def test_files_and_links_restore_the_exact_scene(name, tmp_path):
 
 def test_format_is_assumed_where_missing():
     text = '{"delays_s": [0, 1e-9], "spacing_m": 0.2, "sample_rate_hz": 1e6, "band_hz": [0, 5e8]}'
-    assert parse_receiver(text).delays_s == (0, 1e-9)
+    assert receiver_from_document(parse_document(text)).delays_s == (0, 1e-9)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])

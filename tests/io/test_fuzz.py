@@ -5,6 +5,7 @@ import json
 import zlib
 from contextlib import suppress
 
+import h5py
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -146,13 +147,21 @@ def test_sigmf_metadata(folder, data):
             assert passat.load_capture(folder / "x.sigmf-meta", **choices).n_samples <= 20
 
 
-@pytest.mark.parametrize("name", ["x.npy", "x.npz", "x.mat", "packed.mat", "x.wav", "x.sigmf"])
+@pytest.mark.parametrize(
+    "name", ["x.npy", "x.npz", "x.mat", "packed.mat", "v4.mat", "v73.mat", "x.wav", "x.sigmf"]
+)
 def test_damaged_binary_files(name, folder):
     path, random = folder / name, np.random.default_rng(0)
     if name == "x.wav":
         wavfile.write(path, 28_000_000, SMALL.samples.real.T)
     elif name == "packed.mat":
         savemat(path, {"run": {"iq": SMALL.samples}}, do_compression=True)
+    elif name == "v4.mat":
+        savemat(path, {"iq": SMALL.samples}, format="4")
+    elif name == "v73.mat":
+        with h5py.File(path, "w") as file:
+            parts = np.rec.fromarrays([SMALL.samples.real.T, SMALL.samples.imag.T], names="real,imag")
+            file.create_dataset("run/iq", data=parts, compression="gzip").attrs["MATLAB_class"] = b"double"
     else:
         passat.save_capture(SMALL, path)
     good, refused = np.fromfile(path, np.uint8), 0

@@ -211,3 +211,12 @@ def test_the_sigmf_logo(outside_data):
     data = outside_data / "formats" / "sigmf_logo.sigmf-data"
     expected = np.fromfile(data, "<i2").reshape(288_000, 2).T / 32768
     assert np.array_equal(passat.load_samples(data.with_suffix(".sigmf-meta")), expected)
+
+
+def test_a_member_or_the_folder_leads_to_its_collection(pair, collection, read, samples, receiver, tmp_path):
+    metas = [pair(samples[n : n + 2], f"radio{n}") for n in range(0, 8, 2)]
+    collection(metas)
+    assert np.array_equal(read(tmp_path, receiver).samples, samples)
+    with pytest.warns(UserWarning, match="part of all.sigmf-collection"):
+        assert np.array_equal(passat.load_capture(metas[2], receiver).samples, samples)
+    assert np.array_equal(read(metas[2], receiver.replace(delays_s=(0, 0))).samples, samples[4:6])

@@ -155,3 +155,12 @@ def test_an_impossible_request_says_why(arguments, message):
 def test_the_peak_sidelobe_of_simple_patterns(delays_ns, expected):
     receiver = SCENE.receiver.replace(delays_s=np.array(delays_ns) * 1e-9)
     assert peak_sidelobe(receiver) == pytest.approx(expected, abs=0.003)
+
+
+def test_the_default_length_suits_the_band():
+    receiver = passat.Receiver(
+        delays_s=(0,) * 8, spacing_m=0.03, sample_rate_hz=600, band_hz=(0, 5000), wave_speed_m_s=343
+    )
+    source = passat.Source(carrier_hz=1200, bandwidth_hz=200, doa_deg=50)
+    scene = passat.Scenario(receiver=receiver, sources=[source], snr_db=10, n_samples=1000)
+    assert 0.25e-3 < max(passat.design_delays(scene, effort=0.1).delays_s) <= 0.5e-3

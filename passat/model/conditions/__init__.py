@@ -1,5 +1,6 @@
 """The paper's assumptions A1 to A6, as corrected, and Kruskal's condition, checked on a scene."""
 
+from ..kinds import require_kind
 from ..scenario import Scenario
 from .array import delays_tell_the_carrier, spacing_tells_the_angle
 from .sampling import images_stay_apart, rate_covers_the_bandwidth
@@ -26,5 +27,6 @@ def check_conditions(scenario: Scenario) -> tuple[Condition, ...]:
 
     A scene that breaks one can still be simulated and estimated.
     """
+    require_kind(scenario, "scenario", Scenario)
     checks = (*_CHECKS, _REAL_CHECK) if scenario.real_samples else _CHECKS
     return tuple(judge(code, title, check, scenario) for code, title, check in checks)
