@@ -122,7 +122,7 @@ def run_class(report: Report, url: str, sweepers: int, moves: int, lone_s: float
             stop.set()
     turns = [turn for history in histories for turn in history]
     median, p95 = np.percentile([turn.seconds for turn in turns], [50, 95])
-    batches = [sum(len(turn.batches) for turn in history) for history in histories]
+    batches = [statistics.mean(len(turn.batches) for turn in history) for history in histories]
     name = f"{sweepers} of {VISITORS} sweeping" if sweepers else f"{VISITORS} visitors"
     report.note(
         f"{name}: median and p95 of {len(turns)} redraws", f"{1e3 * median:.0f}, {1e3 * p95:.0f}", "ms"
@@ -131,7 +131,9 @@ def run_class(report: Report, url: str, sweepers: int, moves: int, lone_s: float
     report.at_most(f"{name}: errors", sum(len(each.errors) + each.lost for each in visitors), 0)
     report.holds(f"{name}: all saw their own results", all(map(Turn.is_own, turns[::3])))
     report.note(f"{name}: busy answers", sum(visitor.busy for visitor in visitors))
-    report.note(f"{name}: live batches per visitor, fewest and most", f"{min(batches)}, {max(batches)}")
+    report.note(
+        f"{name}: live batches a move, least and best served", f"{min(batches):.1f}, {max(batches):.1f}"
+    )
     if sweeps:
         report.note(
             f"{name}: trials done by each sweep", ", ".join(f"{each.result():.0f}" for each in sweeps)

@@ -71,6 +71,11 @@ def run_for_scene(scenario: Scenario, function: Callable[..., Result], *args: An
         return _run_here(function, args, urgent=True)
 
 
+def waiting_jobs() -> int:
+    """How many jobs a new one would queue behind."""
+    return _turns.waiting
+
+
 def stop_jobs() -> None:
     """End this worker's jobs, as it stops. Their pages are told `Busy`, and ask again."""
     if _pool is not None:

@@ -1,5 +1,6 @@
 """A sweep of one parameter as a runner's job: its plan, and its next batch of trials."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -11,12 +12,13 @@ from passat.performance.sweep import Sweep, plan_sweep, vary
 from passat.performance.totals import Totals
 from passat.performance.trials import batches, run_trials
 
-from .compute import run_heavy
+from .compute import run_heavy, waiting_jobs
 from .limits import check_points, check_scenario, check_trials
 from .runner import Progress
 from .scene import Options, read_options, read_scene, scene_data
 
 _MOST_BATCHES_AT_ONCE = 3
+_SHORT_QUEUE = 2
 
 
 def sweep_job(
@@ -63,8 +65,12 @@ def _bounds(scenario: Scenario, parameter: str, values: tuple[float, ...]) -> Sw
     return plan_sweep(scenario, parameter, values)
 
 
-def advance(sweeps: Sequence[Sweep]) -> list[Sweep]:
-    """Run a short batch at the point that has had the fewest trials, so that all fill in together."""
+def advance(sweeps: Sequence[Sweep], live: bool = False) -> list[Sweep]:
+    """Run a short batch at the point that has had the fewest trials, so that all fill in together.
+
+    A `live` plot is out of date within seconds. Its batches shrink as the queue grows, so that in a full
+    class every visitor still gets a turn before the scene changes.
+    """
     done, place, which = min(
         (point.totals.trials, place, which)
         for which, sweep in enumerate(sweeps)
@@ -74,12 +80,14 @@ def advance(sweeps: Sequence[Sweep]) -> list[Sweep]:
     if done >= sweep.trials:
         return list(sweeps)
     scene = vary(sweep.scenario, sweep.parameter, sweep.points[place].value)
-    # Once every point shows, longer batches spare the round trips.
+    waiting = waiting_jobs()
+    # Once every point shows and nobody waits, longer batches spare the round trips.
     left = batches(scene, range(done, sweep.trials), sweep.method, sweep.known_count)
-    taken = list(islice(left, _MOST_BATCHES_AT_ONCE if done else 1))
-    totals = run_heavy(
-        run_trials, scene, sweep.method, range(done, taken[-1].stop), sweep.known_count, sweep.max_lag
-    )
+    taken = list(islice(left, _MOST_BATCHES_AT_ONCE if done and not waiting else 1))
+    trials = range(done, taken[-1].stop)
+    if live and waiting > _SHORT_QUEUE:
+        trials = trials[: math.ceil(len(trials) * _SHORT_QUEUE / waiting)]
+    totals = run_heavy(run_trials, scene, sweep.method, trials, sweep.known_count, sweep.max_lag)
     return [each.added(place, totals) if each is sweep else each for each in sweeps]
 
 

@@ -21,6 +21,10 @@ class Turns:
         self._arrivals = itertools.count()
         self._changed = threading.Condition()
 
+    @property
+    def waiting(self) -> int:
+        return len(self._waiting)
+
     def take(self, patience_s: float, has_left: Callable[[], bool], urgent: bool = False) -> bool:
         """Wait for a turn, which must then be given back. False if none came, or none is wanted any more."""
         deadline = time.monotonic() + patience_s

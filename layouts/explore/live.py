@@ -35,7 +35,7 @@ def start(scenario: Scenario, options: Options, serial: Any) -> dict[str, dict[s
 
 
 def step(job: Any, state: Any) -> Progress:
-    sweeps = advance(read_sweeps(job, state))
+    sweeps = advance(read_sweeps(job, state), live=True)
     return sweep_progress(sweeps, _plot(sweeps))
 
 

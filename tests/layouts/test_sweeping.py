@@ -5,6 +5,7 @@ import pytest
 import passat
 from layouts import sweeping
 from layouts.scene import Options
+from passat.performance.sweep import plan_sweep
 
 SCENE = passat.preset("narrowband")
 JOB = sweeping.sweep_job(SCENE, Options(method="ml", known_count=True), "snr_db", [5, 15], 45)
@@ -41,3 +42,13 @@ def test_a_job_beyond_the_limits_is_refused(change):
 def test_damaged_totals_are_refused(state):
     with pytest.raises(passat.InputError, match="damaged"):
         sweeping.read_sweeps(JOB, state)
+
+
+@pytest.mark.parametrize(
+    ("waiting", "live", "trials"), [(0, True, 10), (4, True, 5), (30, True, 1), (30, False, 10)]
+)
+def test_only_the_live_plots_batches_shrink_in_a_crowd(monkeypatch, waiting, live, trials):
+    monkeypatch.setattr(sweeping, "run_heavy", lambda function, *args: function(*args))
+    monkeypatch.setattr(sweeping, "waiting_jobs", lambda: waiting)
+    plan = plan_sweep(SCENE, "snr_db", [15], trials=10)
+    assert sweeping.advance([plan], live)[0].trials_done == trials

@@ -19,7 +19,7 @@ def test_turns_go_in_order_with_the_urgent_first_and_the_departed_skipped():
     for name in ("first", "leaves", "second", "urgent", "third"):
         threads.append(threading.Thread(target=visit, args=(name,)))
         threads[-1].start()
-        wait_until(lambda: len(turns._waiting) == len(threads), "the thread to queue")
+        wait_until(lambda: turns.waiting == len(threads), "the thread to queue")
     assert not turns.take(0, bool)
     departed.add("leaves")
     turns.give_back()
