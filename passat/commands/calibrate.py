@@ -6,11 +6,10 @@ from typing import Any
 import click
 
 from ..io.captures import open_capture
-from ..io.documents import save
 from ..plots.summaries import CHANNEL_HEADER, channel_rows
 from ..workflows import calibrate_references, read_reference
 from .reading import RECORDING, reading_options
-from .shared import HERTZ, OUTPUT, format_table, progress_bar, require_distinct, warning_lines
+from .shared import HERTZ, OUTPUT, format_table, progress_bar, require_distinct, warning_lines, write_receiver
 
 
 @click.command("calibrate")
@@ -39,7 +38,7 @@ def command(known: tuple[tuple[Path, float, float], ...], output: Path, **choice
         ):
             references.append(read_reference(file.name, opened, carrier_hz, doa_deg, bar.update))
     found = calibrate_references(references)
-    save(found.receiver, output)
+    write_receiver(found.receiver, output)
     table = format_table(CHANNEL_HEADER, channel_rows(found.receiver, found.nominal))
     parts = (table, warning_lines(found.notes), f"Wrote {click.format_filename(output)}")
     click.echo("\n\n".join(filter(None, parts)))

@@ -19,7 +19,17 @@ from ..performance.bound_map import bound_map
 from ..performance.comparison import Contender, compare, contenders, fault_by_fault
 from ..performance.delays import design_delays, usual_delay_s
 from ..performance.requirement import Requirement, fewest_antennas, shortest_capture
-from .shared import BAND, HERTZ, OUTPUT, SCENARIO, SECONDS, echo_csv, format_table, progress_bar
+from .shared import (
+    BAND,
+    HERTZ,
+    OUTPUT,
+    SCENARIO,
+    SECONDS,
+    echo_csv,
+    format_table,
+    progress_bar,
+    write_receiver,
+)
 
 _NOT_MET = 1
 _EVERYTHING = readout.COST | readout.DELAYS | readout.BOUNDS
@@ -117,7 +127,7 @@ def delays(scenario: Scenario, max_delay: float | None, **options: Any) -> None:
     receiver = design_delays(scenario, max_delay, options["step"], options["max_sidelobe"], options["effort"])
     designed = scenario.replace(receiver=receiver)
     if options["output"]:
-        save(receiver, options["output"])
+        write_receiver(receiver, options["output"])
     if options["save_scenario"]:
         save(designed, options["save_scenario"])
     before, after = contenders({"Before": scenario, "After": designed})

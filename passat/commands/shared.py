@@ -9,11 +9,12 @@ from typing import Any
 import click
 from tqdm import tqdm
 
-from ..io.documents import load_scenario
+from ..io.documents import load_scenario, save
 from ..io.links import decode_scenario
 from ..io.quantities import parse_band, parse_quantity
 from ..model.errors import InputError
 from ..model.presets import PRESETS
+from ..model.receiver import Receiver
 from ..model.result import EstimateWarning
 from ..model.scenario import Scenario
 
@@ -91,3 +92,14 @@ def require_distinct(output: Path | None, *inputs: Path | None) -> None:
 
     if output and identity(output) in [identity(path) for path in inputs if path]:
         raise InputError(f"{output.name} is an input of this command; choose another name for the output")
+
+
+def write_receiver(receiver: Receiver, path: Path) -> None:
+    """A scenario file serves as a receiver file, but would lose its sources if it were saved as one."""
+    try:
+        holds_scene = path.is_file() and bool(load_scenario(path))
+    except InputError:
+        holds_scene = False
+    if holds_scene:
+        raise InputError(f"{path.name} holds a scenario; choose another name for the receiver")
+    save(receiver, path)

@@ -11,7 +11,7 @@ from ..model.errors import InputError
 from ..model.scenario import Scenario
 from ..plots.summaries import capture_summary
 from ..simulation.array import simulate
-from .shared import OUTPUT, SCENARIO, progress_bar
+from .shared import OUTPUT, SCENARIO, progress_bar, write_receiver
 
 
 @click.command("simulate")
@@ -48,8 +48,9 @@ def command(
             receiver, written = capture.receiver, write_file(capture, output)
             bar.update()
         click.echo(capture_summary(receiver, capture.n_samples, not scenario.real_samples))
-    for value, path in ((scenario, save_scenario), (receiver, save_receiver)):
-        if path:
-            save(value, path)
-            written.append(path)
+    if save_scenario:
+        save(scenario, save_scenario)
+    if save_receiver:
+        write_receiver(receiver, save_receiver)
+    written += filter(None, (save_scenario, save_receiver))
     click.echo(f"Wrote {', '.join(map(click.format_filename, written))}")

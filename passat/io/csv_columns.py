@@ -19,6 +19,7 @@ _CHANNEL = re.compile(r"(ch(an(nel)?)?|ant(enna)?|element|sensor)[ _]?(id|index|
 _TIME_UNIT = re.compile(r"(?<![a-zµ])([pnuµm]?)s(?:ec(?:ond)?s?)?(?![a-z])", re.IGNORECASE)
 _PART = re.compile(r"(?<![a-z])(?:(i|re|real|in-?phase)|(q|im|imag|imaginary|quad|quadrature))(?![a-z])")
 _POLAR = re.compile(r"(?<![a-z])(mag(nitude)?|abs|(?<!in-)phase|angle|arg)(?![a-z])", re.IGNORECASE)
+_MAX_TAGGED_COLUMNS = 6
 
 
 def from_columns(columns: Samples, names: list[str], request: Request) -> Recording:
@@ -50,7 +51,11 @@ def from_columns(columns: Samples, names: list[str], request: Request) -> Record
 def _channel_column(columns: Samples, names: list[str]) -> tuple[int, Samples] | None:
     """The column that says which channel each row belongs to, if there is one, and its distinct values."""
     tags = [index for index, name in enumerate(names) if _CHANNEL.fullmatch(name)]
-    if len(tags) != 1 or not np.all(np.abs(columns[tags[0]]) < MAX_FILE_CHANNELS):
+    if (
+        len(tags) != 1
+        or len(names) > _MAX_TAGGED_COLUMNS
+        or not np.all(np.abs(columns[tags[0]]) < MAX_FILE_CHANNELS)
+    ):
         return None
     numbers = np.unique(columns[tags[0]].real)
     return (tags[0], numbers) if len(numbers) > 1 and np.array_equal(numbers, numbers.round()) else None

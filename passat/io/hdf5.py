@@ -5,6 +5,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from .blobs import Blob, damage_explained
 from .disk import require_size
 from .recording import Recording, Request, Samples
@@ -51,7 +53,18 @@ def _datasets(node: Any, path: str, depth: int, seen: Iterator[int]) -> Iterator
             yield path, node
 
 
+def _require_sound_record(dtype: np.dtype[Any]) -> None:
+    """h5py widens a field of a damaged type where it lies, and then writes past the end of its buffer."""
+    end = 0
+    for part, offset, *_ in sorted((dtype.fields or {}).values(), key=lambda field: field[1]):
+        if not end <= offset <= dtype.itemsize - part.itemsize:
+            raise ValueError("its real and imaginary parts overlap")
+        end = offset + part.itemsize
+
+
 def _stored(dataset: Any, name: str, max_bytes: int) -> Stored:
+    _require_sound_record(dataset.dtype)
+
     def take(axis: int, start: int, stop: int) -> Samples:
         with damage_explained(name):
             unpacked = max(dataset.size, math.prod(dataset.chunks or ())) * dataset.dtype.itemsize

@@ -142,3 +142,11 @@ def test_bad_input_exits_2_with_one_message(line, cause, run):
     assert (result.exit_code, result.stdout) == (2, "")
     assert cause in result.stderr.splitlines()[-1]
     assert result.stderr.count("Error") == 1
+
+
+@pytest.mark.parametrize("line", ["simulate scene.json --save-receiver", "design scene.json --effort 0.1 -o"])
+def test_a_receiver_never_replaces_a_scenario(line, run):
+    passat.save(SCENE, "scene.json")
+    assert run(line, "scene.json").exit_code == 2
+    assert passat.load_scenario("scene.json") == SCENE
+    assert run(line, "rx.json").exit_code == 0

@@ -214,3 +214,16 @@ def test_a_matrix_of_i_and_q_is_found_among_others(samples, receiver, tmp_path):
     np.savez(tmp_path / "x.npz", iq=np.ascontiguousarray(samples.T).view(float), track=np.ones((3, 50)))
     with pytest.warns(UserWarning, match="16 real columns"):
         assert np.array_equal(passat.load_capture(tmp_path / "x.npz", receiver).samples, samples)
+
+
+@pytest.mark.parametrize("part", [0, 1])
+def test_a_damaged_hdf5_number_type_is_refused_before_it_is_read(part, receiver, tmp_path):
+    record = h5py.h5t.create(h5py.h5t.COMPOUND, 8)
+    for index, name in enumerate((b"real", b"imag")):
+        number = h5py.h5t.IEEE_F32LE.copy()
+        number.set_ebias(179 if index == part else 127)
+        record.insert(name, 4 * index, number)
+    with h5py.File(tmp_path / "x.mat", "w") as file:
+        h5py.h5d.create(file.id, b"iq", record, h5py.h5s.create_simple((40, 8)))
+    with pytest.raises(InputError, match="damaged"):
+        passat.load_capture(tmp_path / "x.mat", receiver)
