@@ -7,6 +7,7 @@ import numpy as np
 from ..model.arrays import ComplexArray, FloatArray
 from ..model.capture import Capture
 from ..model.errors import InputError
+from ..model.kinds import require_kind
 from ..model.receiver import Receiver
 from ..model.source import Source
 from ..model.steering import steering_matrix, wrap
@@ -34,6 +35,7 @@ def calibrate(references: Iterable[tuple[Capture | Statistics, Source]]) -> Rece
     measured = []
     for index, (statistics, source) in enumerate(pairs):
         try:
+            require_kind(source, "source", Source)
             if _hardware(statistics.receiver) != _hardware(receiver):
                 raise InputError("was taken with another receiver than the first reference")
             measured.append(_deviation(statistics, source))

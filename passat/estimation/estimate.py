@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.capture import Capture
 from ..model.errors import InputError
+from ..model.kinds import require_kind
 from ..model.result import METHODS, CountEvidence, Estimate, EstimateWarning, Method
 from .cautions import cautions
 from .counting import MAX_SOURCES, Count, plainly_right, settle
@@ -78,8 +79,7 @@ def decompose(
 
 
 def _screened(capture: Capture | Statistics, n_sources: int | None, max_lag: int | None) -> Screened:
-    if not isinstance(capture, Capture | Statistics):
-        raise InputError(f"should be a passat.Capture, not {type(capture).__name__}", "capture")
+    require_kind(capture, "capture", Capture, Statistics)
     most = min(MAX_SOURCES, capture.receiver.n_channels * (capture.receiver.n_channels - 1))
     for name, value, low, high in (("n_sources", n_sources, 0, most), ("max_lag", max_lag, 1, MAX_LAG)):
         whole = isinstance(value, Integral) and not isinstance(value, bool)

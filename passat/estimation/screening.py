@@ -53,11 +53,18 @@ def screen(statistics: Statistics, equalise: bool = True) -> Screened:
         )
         warnings.append(EstimateWarning("dc_offset", message))
 
-    live = np.flatnonzero(live_channels(powers, dc_powers))
+    coherence, chance = _coherence(sums, counts)
+    live = np.flatnonzero(live_channels(powers, dc_powers) & ~_unplugged(coherence, chance))
     if len(live) < receiver.n_channels:
         receiver, warning = _without_dead_channels(receiver, live)
         sums, factors, powers = sums[:, live[:, None], live], factors[live], powers[:, live]
         warnings.append(warning)
+
+    apart = (1 - coherence[live[:, None], live])[np.triu_indices(len(live), 1)]
+    if apart.min() < 1e-9 * np.median(apart) and np.median(apart) > 1e-3:
+        first, second = (live[side[apart.argmin()]] for side in np.triu_indices(len(live), 1))
+        message = f"Channels {first} and {second} (counted from 0) hold the same samples."
+        warnings.append(EstimateWarning("duplicate_channel", message))
 
     clipped = live[statistics.railed[live] > _CLIPPED_ABOVE]
     if len(clipped):
@@ -115,6 +122,21 @@ def unequal_gains(powers: FloatArray, counts: FloatArray) -> FloatArray:
         quiet = np.take_along_axis(powers, quietest, axis=-2).sum(axis=-2) + 1e-300
         differ &= np.log(quiet / gains).var(axis=-1) < np.log(quiet).var(axis=-1) / 2
     return np.where(differ[..., None], gains, 1)
+
+
+def _coherence(sums: ComplexArray, counts: FloatArray) -> tuple[FloatArray, float]:
+    """The squared coherence of each pair of channels, averaged over a few sub-bands, and its chance level."""
+    parts = max(min(len(counts) // 8, 8), 1)
+    pooled = sums.reshape(parts, -1, *sums.shape[1:]).sum(axis=1)
+    sizes = np.sqrt(np.maximum(np.einsum("bnn->bn", pooled).real, 1e-150))
+    return (np.abs(pooled / (sizes[:, :, None] * sizes[:, None, :])) ** 2).mean(axis=0), parts / counts.sum()
+
+
+def _unplugged(coherence: FloatArray, chance: float) -> BoolArray:
+    """Channels that hold noise of their own and nothing of what the others plainly share."""
+    shared = (coherence.sum(axis=1) - coherence.diagonal()) / (len(coherence) - 1) - chance
+    typical = np.sort(shared)[len(shared) // 2]
+    return (shared < 0.03 * typical) & (typical > 10 * chance)
 
 
 def _without_dead_channels(receiver: Receiver, live: IntArray) -> tuple[Receiver, EstimateWarning]:

@@ -11,6 +11,7 @@ from scipy import fft
 
 from ..model.arrays import ComplexArray, FloatArray, IntArray
 from ..model.capture import Capture, checked_samples, require_enough_samples
+from ..model.kinds import require_kind
 from ..model.receiver import Receiver
 
 _LINES_PER_BIN = 32
@@ -47,6 +48,7 @@ class Accumulator:
     """Builds `Statistics` from samples that arrive in blocks. How they are cut makes no difference."""
 
     def __init__(self, receiver: Receiver) -> None:
+        require_kind(receiver, "receiver", Receiver)
         self._receiver = receiver
         self._bins = fine_bins(receiver.n_channels, np.inf)
         self._pending: list[NDArray[Any]] = []
@@ -91,6 +93,7 @@ def summarise(capture: Capture | Statistics) -> Statistics:
     """The statistics of a whole capture."""
     if isinstance(capture, Statistics):
         return capture
+    require_kind(capture, "capture", Capture)
     accumulator = Accumulator(capture.receiver)
     accumulator._take(capture.samples)
     return accumulator.statistics()

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
+from .kinds import require_kind
 from .receiver import Receiver
 from .scenario import MIN_SAMPLES
 
@@ -24,8 +25,7 @@ class Capture:
     receiver: Receiver
 
     def __init__(self, samples: ArrayLike, receiver: Receiver) -> None:
-        if not isinstance(receiver, Receiver):
-            raise InputError(f"should be a Receiver, not {type(receiver).__name__}", "receiver")
+        require_kind(receiver, "receiver", Receiver)
         view = checked_samples(samples, receiver.n_channels).view()
         require_enough_samples(view.shape[1])
         view.flags.writeable = False

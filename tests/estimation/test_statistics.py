@@ -44,9 +44,16 @@ def test_silence_before_the_signal_does_not_set_the_scale(assert_recovers):
     assert_recovers(passat.estimate(passat.Capture(samples, LONG.receiver)), passat.preset("starter").sources)
 
 
-def test_a_dead_channel_is_left_out(starter, assert_recovers, codes):
+def test_a_repeated_channel_is_named(starter):
+    samples = passat.simulate(starter).samples[[0, 1, 2, 3, 4, 2, 6, 7]]
+    warning = passat.estimate(passat.Capture(samples, starter.receiver)).warnings[0]
+    assert (warning.code, warning.message[:16]) == ("duplicate_channel", "Channels 2 and 5")
+
+
+@pytest.mark.parametrize("noise", [0, 0.4, 3])
+def test_a_dead_channel_is_left_out(starter, assert_recovers, codes, noise):
     samples = passat.simulate(starter).samples.copy()
-    samples[2] = 0
+    samples[2] = noise * np.random.default_rng(0).standard_normal(2 * starter.n_samples).view(complex)
     result = passat.estimate(passat.Capture(samples, starter.receiver))
     assert_recovers(result, starter.sources)
     assert codes(result) == {"dead_channel"}
