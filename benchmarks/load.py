@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import orjson
+import psutil
 from plotly.io.json import to_json_plotly
 
 import passat
@@ -105,9 +106,16 @@ def lone_median_s(url: str, moves: int) -> float:
     return statistics.median(times)
 
 
+def others_cpu_s() -> float:
+    """A clock of the processor time that goes to anything but this benchmark and its server."""
+    machine, me = psutil.cpu_times(), psutil.Process()
+    own = sum(sum(process.cpu_times()[:2]) for process in (me, *me.children(recursive=True)))
+    return float(machine.user + machine.system + machine.nice + getattr(machine, "steal", 0) - own)
+
+
 def run_class(report: Report, url: str, sweepers: int, moves: int, lone_s: float) -> None:
     visitors = [Visitor(url, own_scene(number)) for number in range(VISITORS)]
-    stop = threading.Event()
+    stop, started, others_s = threading.Event(), time.monotonic(), others_cpu_s()
 
     def sweep(number: int) -> float:
         replies = visitors[number].sweep(own_scene(number), SWEEP_SNRS_DB, 1000, stop)
@@ -120,6 +128,7 @@ def run_class(report: Report, url: str, sweepers: int, moves: int, lone_s: float
             histories = [person.result() for person in people]
         finally:
             stop.set()
+    disturbance = (others_cpu_s() - others_s) / (time.monotonic() - started)
     turns = [turn for history in histories for turn in history]
     median, p95 = np.percentile([turn.seconds for turn in turns], [50, 95])
     batches = [statistics.mean(len(turn.batches) for turn in history) for history in histories]
@@ -127,6 +136,7 @@ def run_class(report: Report, url: str, sweepers: int, moves: int, lone_s: float
     report.note(
         f"{name}: median and p95 of {len(turns)} redraws", f"{1e3 * median:.0f}, {1e3 * p95:.0f}", "ms"
     )
+    report.note(f"{name}: taken by other programs meanwhile", round(max(disturbance, 0), 2), "cores")
     report.at_most(f"{name}: p95 redraw over a lone visitor's median", p95 / lone_s, 5)
     report.at_most(f"{name}: errors", sum(len(each.errors) + each.lost for each in visitors), 0)
     report.holds(f"{name}: all saw their own results", all(map(Turn.is_own, turns[::3])))

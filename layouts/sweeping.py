@@ -18,7 +18,6 @@ from .runner import Progress
 from .scene import Options, read_options, read_scene, scene_data
 
 _MOST_BATCHES_AT_ONCE = 3
-_SHORT_QUEUE = 2
 
 
 def sweep_job(
@@ -85,8 +84,8 @@ def advance(sweeps: Sequence[Sweep], live: bool = False) -> list[Sweep]:
     left = batches(scene, range(done, sweep.trials), sweep.method, sweep.known_count)
     taken = list(islice(left, _MOST_BATCHES_AT_ONCE if done and not waiting else 1))
     trials = range(done, taken[-1].stop)
-    if live and waiting > _SHORT_QUEUE:
-        trials = trials[: math.ceil(len(trials) * _SHORT_QUEUE / waiting)]
+    if live:
+        trials = trials[: math.ceil(len(trials) / (1 + waiting))]
     totals = run_heavy(run_trials, scene, sweep.method, trials, sweep.known_count, sweep.max_lag)
     return [each.added(place, totals) if each is sweep else each for each in sweeps]
 

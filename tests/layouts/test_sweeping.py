@@ -45,7 +45,7 @@ def test_damaged_totals_are_refused(state):
 
 
 @pytest.mark.parametrize(
-    ("waiting", "live", "trials"), [(0, True, 10), (4, True, 5), (30, True, 1), (30, False, 10)]
+    ("waiting", "live", "trials"), [(0, True, 10), (4, True, 2), (30, True, 1), (30, False, 10)]
 )
 def test_only_the_live_plots_batches_shrink_in_a_crowd(monkeypatch, waiting, live, trials):
     monkeypatch.setattr(sweeping, "run_heavy", lambda function, *args: function(*args))
