@@ -10,7 +10,7 @@ x-common: &common
       BASE_IMAGE: ${BASE_IMAGE:-python:3.12-slim}
   read_only: true
   tmpfs:
-    - /tmp:size=2200m,mode=1777
+    - /tmp:size=3800m,mode=1777
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   init: true
