@@ -20,7 +20,7 @@ from ..performance.parameters import PARAMETERS, find_parameter
 from ..performance.resume import resume_sweep, save_sweep, sweep_document
 from ..performance.scoring import MEASURES
 from ..performance.sweep import MAX_POINTS, Sweep, continue_sweep, plan_sweep, vary
-from .shared import OUTPUT, SCENARIO, format_table, progress_bar
+from .shared import OUTPUT, SCENARIO, echo_csv, format_table, progress_bar
 
 _SAVE_EVERY_S = 1.0
 _INTERRUPTED = 130
@@ -167,6 +167,6 @@ def command(scenario: Scenario, parameter: str, method: Method, output: Path | N
     if options["form"] == "json":
         click.echo(json.dumps(sweep_document(state), indent=2))
     elif options["form"] == "csv":
-        click.echo(rows_to_csv(state.rows()).replace("\r\n", "\n"), nl=False)
+        echo_csv(rows_to_csv(state.rows()))
     else:
         click.echo(_table(state))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..model.conditions.verdict import with_receiver
 from ..model.errors import InputError
 from ..model.receiver import MAX_CHANNELS
 from ..model.scenario import Scenario
@@ -30,10 +31,6 @@ class Parameter:
     whole: bool = False
 
 
-def _with_receiver(scenario: Scenario, **changes: Any) -> Scenario:
-    return scenario.replace(receiver=scenario.receiver.replace(**changes))
-
-
 def _with_antennas(scenario: Scenario, count: float) -> Scenario:
     """The pattern of delays is stretched or thinned. Slots of the scene's own are cut short or continued."""
     if not 2 <= count <= MAX_CHANNELS:
@@ -43,7 +40,7 @@ def _with_antennas(scenario: Scenario, count: float) -> Scenario:
         return scenario
     delays = np.array(receiver.delays_s)[channels * receiver.n_channels // len(channels)]
     slots = receiver.antenna_slots and np.r_[receiver.slots, receiver.slots.max() + 1 + channels][channels]
-    return _with_receiver(scenario, delays_s=delays, antenna_slots=slots, gains_db=None, phases_deg=None)
+    return with_receiver(scenario, delays_s=delays, antenna_slots=slots, gains_db=None, phases_deg=None)
 
 
 def _separated(scenario: Scenario, name: str, gap: float, middle: float) -> Scenario:
@@ -127,14 +124,14 @@ PARAMETERS: dict[str, Parameter] = {
     "sample_rate_hz": Parameter(
         "Sample rate",
         "Hz",
-        lambda scenario, value: _with_receiver(scenario, sample_rate_hz=value),
+        lambda scenario, value: with_receiver(scenario, sample_rate_hz=value),
         _scaled(_widest_hz, 0.5, 0.8, 1.1, 1.5, 2.5, 5, 10),
         logarithmic=True,
     ),
     "delay_scale": Parameter(
         "Delay scale",
         "×",
-        lambda scenario, value: _with_receiver(
+        lambda scenario, value: with_receiver(
             scenario, delays_s=value * np.array(scenario.receiver.delays_s)
         ),
         lambda _: (0.25, 0.5, 1, 1.5, 2, 3, 5),
@@ -143,7 +140,7 @@ PARAMETERS: dict[str, Parameter] = {
     "spacing_m": Parameter(
         "Spacing",
         "m",
-        lambda scenario, value: _with_receiver(scenario, spacing_m=value),
+        lambda scenario, value: with_receiver(scenario, spacing_m=value),
         _scaled(_wavelength_m, 0.1, 0.2, 0.3, 0.4, 0.5, 0.7, 1),
         logarithmic=True,
     ),

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import InputError
+from ..model.kinds import require_kind
 from ..model.result import Method
 from ..model.scenario import Scenario
 from .bound import crb
@@ -110,8 +111,7 @@ def plan_sweep(
     max_lag: int | None = None,
 ) -> Sweep:
     """A sweep with its bounds and no trials yet."""
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"should be a Scenario, not {type(scenario).__name__}", "scenario")
+    require_kind(scenario, "scenario", Scenario)
     values = find_parameter(parameter).default_values(scenario) if values is None else values
     if isinstance(values, str) or not np.iterable(values):
         raise InputError("should be a list of numbers", "values")
