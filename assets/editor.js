@@ -44,7 +44,7 @@
     return control && { ...control, change: (value) => edit(control.field, value) };
   };
 
-  components.SceneEditor = function SceneEditor({ id, reply, setProps }) {
+  components.SceneEditor = function SceneEditor({ id, reply, pageField, pages = [], setProps }) {
     const state = React.useRef({ serial: null }).current;
     const error = editor.use(({ error, controls }) => (error && !controls[error.field] ? error.text : null));
     const stale = passat.useLasting(editor.use(({ waiting }) => waiting));
@@ -64,9 +64,10 @@
     // A scene from elsewhere (a preset, a link, a file) overrules whatever is under way.
     function followStores() {
       const base = { scene: passat.stored("scene"), options: passat.stored("options") };
-      if (JSON.stringify(base) === JSON.stringify(state.base)) return;
-      state.base = base;
-      editor.set({ queued: [] });
+      const page = pages.find((name) => name === passat.page.get()) ?? state.page;
+      if (JSON.stringify(base) === JSON.stringify(state.base) && page === state.page) return;
+      Object.assign(state, { base, page });
+      editor.set({ queued: page === editor.get().controls[pageField]?.value ? [] : [[pageField, page]] });
       request();
     }
 
@@ -96,6 +97,7 @@
         source: Math.max(0, added ? count - 1 : Math.min(source, count - 1)),
         error: reply.error ? { field: reply.field, text: reply.error } : null,
       });
+      if (controls[pageField]) passat.page.set((state.page = controls[pageField].value));
       if (reply.scene && sent.length) {
         const sameOptions = JSON.stringify(reply.options) === JSON.stringify(state.base.options);
         state.base = { scene: reply.scene, options: reply.options };

@@ -2,15 +2,19 @@
 (() => {
   const root = document.documentElement;
   const DARK = JSON.parse(document.querySelector("meta[name=dark-colours]").content);
-  const TYPE_SCALE = 1.4;
+  // A figure's type is the smallest on the page, so it grows a little more than the rest.
+  const TYPE_PER_ROOT_PX = 1.08 / 16;
   const LINE_SCALE = 1.8;
 
+  /** `large` is false, or the factor by which a figure's type grows. */
   const current = () => ({
     dark: root.dataset.mantineColorScheme === "dark",
-    large: root.classList.contains("presenting"),
+    large: root.classList.contains("presenting") && TYPE_PER_ROOT_PX * parseFloat(getComputedStyle(root).fontSize),
   });
+  const follow = () => passat.look.set(current());
   passat.look = passat.signal(current());
-  new MutationObserver(() => passat.look.set(current())).observe(root, { attributes: true });
+  new MutationObserver(follow).observe(root, { attributes: true });
+  window.addEventListener("resize", follow);
 
   passat.togglePresenting = () => {
     const on = root.classList.toggle("presenting");
@@ -28,8 +32,8 @@
     return `rgba(${swapped.match(/\w\w/g).map((pair) => parseInt(pair, 16))},${parts[3]})`;
   }
 
-  function enlargement(parent, key) {
-    if (parent === "margin" || (key === "size" && /font$|^marker$/.test(parent))) return TYPE_SCALE;
+  function enlargement(look, parent, key) {
+    if (parent === "margin" || (key === "size" && /font$|^marker$/.test(parent))) return look.large;
     return (key === "width" && parent === "line") || (key === "thickness" && /^error/.test(parent))
       ? LINE_SCALE
       : 1;
@@ -37,7 +41,7 @@
 
   function restyle(value, look, parent, key) {
     if (typeof value === "string") return look.dark ? darken(value) : value;
-    if (typeof value === "number") return look.large ? value * enlargement(parent, key) : value;
+    if (typeof value === "number") return look.large ? value * enlargement(look, parent, key) : value;
     if (value === null || typeof value !== "object" || ["x", "y", "z"].includes(key)) return value;
     if (Array.isArray(value)) return value.map((item) => restyle(item, look, parent, key));
     const entries = Object.entries(value).map(([name, item]) => [name, restyle(item, look, key, name)]);

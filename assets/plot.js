@@ -21,7 +21,7 @@
     return folded;
   }
 
-  (window.passat_components ??= {}).Plot = function Plot({ id, title, height, figure, children, setProps }) {
+  (window.passat_components ??= {}).Plot = function Plot({ id, title, height, figure, children }) {
     const dark = passat.look.use((look) => look.dark);
     const large = passat.look.use((look) => look.large);
     const shown = React.useMemo(() => figure && passat.restyled(figure, { dark, large }), [figure, dark, large]);
@@ -74,7 +74,7 @@
             config: CONFIG,
             responsive: true,
             // Hovering and zooming stay out of Dash's state, where each would cost a pass over the page.
-            setProps: ({ clickData }) => clickData && setProps({ clickData }),
+            setProps: () => {},
           }),
       ),
     );

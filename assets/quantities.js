@@ -13,7 +13,10 @@
       : 0;
     const prefix = Object.keys(PREFIXES).find((name) => PREFIXES[name] === exponent);
     const whole = Number.isInteger(value) && exponent === 0;
-    const digits = value === null ? "" : String(whole ? value : rounded(value / 10 ** exponent, 6));
+    const scaled = value / 10 ** exponent;
+    // What was typed shows in full. Of what was worked out, only a frequency needs more than four figures.
+    const figures = unit === "Hz" || rounded(scaled, 6) === rounded(scaled, 12) ? 6 : 4;
+    const digits = value === null ? "" : String(whole ? value : rounded(scaled, figures));
     return { digits, unit: prefix + unit, exponent };
   }
 

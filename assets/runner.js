@@ -20,6 +20,14 @@
 
     const name = JSON.stringify(job);
 
+    // Until new work has something to show, what is on the page belongs to the old.
+    React.useEffect(() => {
+      if (quiet || !status.starting) return;
+      const { classList } = document.getElementById("content");
+      classList.add("starting");
+      return () => classList.remove("starting");
+    }, [status.starting]);
+
     function start() {
       const bookmark = bookmarks.get(id);
       ask(bookmark?.name === name ? bookmark.state : null, quiet ? QUIET_START_MS : 0);
@@ -42,7 +50,7 @@
 
     // A layout effect ends the old job before any reply to it can be shown.
     React.useLayoutEffect(() => {
-      setStatus(job ? { ...IDLE, running: true, text: "Starting…" } : IDLE);
+      setStatus(job ? { ...IDLE, running: true, starting: true, text: "Starting…" } : IDLE);
       if (job) start();
       return stop;
     }, [name]);
@@ -52,7 +60,8 @@
       run.serial = null;
       if (reply.error) return setStatus({ ...IDLE, error: reply.error });
       const running = reply.fraction < 1;
-      setStatus({ fraction: reply.fraction, text: reply.text, running });
+      const starting = status.starting && running && !Object.keys(reply.show ?? {}).length;
+      setStatus({ fraction: reply.fraction, text: reply.text, running, starting });
       passat.show(reply.show);
       if (!quiet) setProps({ result: { job, state: reply.state } });
       if (running) ask(reply.state, quiet ? QUIET_REST_MS : 0);
@@ -60,7 +69,7 @@
 
     function cancel() {
       stop();
-      setStatus({ ...status, running: false, cancelled: true, text: `Cancelled. ${status.fraction ? status.text : ""}` });
+      setStatus({ fraction: status.fraction, running: false, cancelled: true, text: `Cancelled. ${status.fraction ? status.text : ""}` });
     }
 
     function resume() {

@@ -1,7 +1,17 @@
 // The address bar, the tabs and the header's buttons.
 (() => {
   const address = () => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+  const hashOf = (fields) => `#${new URLSearchParams(Object.entries(fields).filter(([, value]) => value != null))}`;
   let opening = true;
+
+  /** The page within the view, such as a tab of Design or a step of Learn. */
+  passat.page = {
+    get: () => address().page,
+    set(page) {
+      const { view, page: old, ...rest } = address();
+      if (page !== old) history.replaceState(null, "", hashOf({ view, page, ...rest }));
+    },
+  };
 
   function open() {
     opening = true;
@@ -51,9 +61,8 @@
     /** A change of view or a whole new scene is a step in the browser's history; a slider's move is not. */
     writeAddress(view, scene, options) {
       if (!view) return;
-      const fields = Object.entries({ view, scene, ...options }).filter(([, value]) => value !== null);
-      const hash = `#${new URLSearchParams(fields)}`;
       const before = address();
+      const hash = hashOf({ view, page: before.view === view ? before.page : null, scene, ...options });
       const isStep = before.view !== view || (before.scene !== scene && scene !== passat.editedScene);
       if (hash !== location.hash) history[isStep && !opening ? "pushState" : "replaceState"](null, "", hash);
       opening = false;
@@ -61,7 +70,7 @@
       for (const tab of document.querySelectorAll("nav [data-view]")) {
         tab.setAttribute("aria-current", tab.dataset.view === view ? "page" : "false");
       }
-      document.getElementById("present").setAttribute("aria-pressed", passat.look.get().large);
+      document.getElementById("present").setAttribute("aria-pressed", Boolean(passat.look.get().large));
     },
   };
 })();

@@ -8,19 +8,19 @@ import numpy as np
 from dash import ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
-from passat import InputError, Scenario
+from passat import InputError
 from passat.io.documents import to_document
 from passat.io.tables import rows_to_csv
 from passat.model.scenario import MIN_SAMPLES
-from passat.model.units import format_si
 from passat.performance.scoring import MEASURES
 from passat.performance.sweep import Sweep, SweepPoint
 from passat.plots.accuracy import MEASURE_MEANINGS, MEASURE_NAMES, accuracy_figure
 
 from .components import Static, static
 from .limits import check_whole
+from .phrases import scene_summary
 from .runner import Progress, register_runner, runner
-from .scene import METHOD_NAMES, Options, read_options, read_scene
+from .scene import METHOD_NAMES, read_options, read_scene
 from .settings import get_settings
 from .sweeping import advance, lock_note, read_sweeps, sweep_job, sweep_progress
 from .view import View
@@ -72,7 +72,6 @@ def layout() -> Component:
             "accuracy-method", "Method", METHOD_NAMES, "locked", tip="The estimator, here and in Explore."
         ),
         message("accuracy-error"),
-        html.Div(),
         runner("accuracy-run"),
     )
     scene = section("Scene", html.P(id="accuracy-scene", className="hint"))
@@ -130,7 +129,8 @@ def _plan(scene: Any, chosen: Any, parameter: Any, *numbers: Any) -> tuple[dict[
     job = sweep_job(scenario, options, parameter, values, trials)
     # A job that cannot run is refused here, which leaves the last sweep on show.
     read_sweeps(job)
-    return job, _describe(scenario, options)
+    count = "known" if options.known_count else "unknown"
+    return job, f"{scene_summary(scenario)} The source count is {count}. Change these in Explore."
 
 
 def _values(parameter: Any, low: Any, high: Any, points: Any) -> list[float]:
@@ -141,16 +141,6 @@ def _values(parameter: Any, low: Any, high: Any, points: Any) -> list[float]:
         return np.linspace(low, high, count).round(6).tolist()
     low, high = (check_whole(end, MIN_SAMPLES, get_settings().max_samples, "samples") for end in (low, high))
     return np.unique(np.geomspace(low, high, count).round()).tolist()
-
-
-def _describe(scenario: Scenario, options: Options) -> str:
-    count, receiver = len(scenario.sources), scenario.receiver
-    return (
-        f"{count} source{'' if count == 1 else 's'}, count {'known' if options.known_count else 'unknown'}; "
-        f"{receiver.n_channels} channels at {format_si(receiver.sample_rate_hz)}; "
-        f"{scenario.n_samples:,} samples; SNR {scenario.snr_db:g} dB. Change it in Explore."
-        + (" Its hardware is not ideal; the bound assumes that it is." if scenario.impairments.active else "")
-    )
 
 
 def _step(job: Any, state: Any) -> Progress:
@@ -165,7 +155,7 @@ def _table(sweeps: Sequence[Sweep]) -> Component:
     across = "SNR (dB)" if sweeps[0].parameter == "snr_db" else "Samples"
     header = [across, "Method", "Trials", "Failed", *(f"{MEASURE_NAMES[name]} (× CRB)" for name in MEASURES)]
     rows = [
-        [f"{point.value:.7g}", sweep.method, point.totals.trials, point.totals.failed]
+        [f"{point.value:.7g}".replace("-", "−"), sweep.method, point.totals.trials, point.totals.failed]
         + [_cell(point, measure) for measure in MEASURES]
         for sweep in sweeps
         for point in sweep.points

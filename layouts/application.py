@@ -3,8 +3,11 @@
 import html
 import json
 from pathlib import Path
+from typing import Any
 
+import orjson
 from dash import Dash, _dash_renderer
+from flask.json.provider import DefaultJSONProvider
 
 from passat.plots.style import DARK
 
@@ -22,6 +25,13 @@ _PAGE = """<!DOCTYPE html>
 {%config%}{%scripts%}{%renderer%}
 </body>
 </html>"""
+
+
+class _Json(DefaultJSONProvider):
+    """Reads a whole number of over 64 bits as a float. As an integer, Dash could not send it back."""
+
+    def loads(self, s: str | bytes, **kwargs: Any) -> Any:
+        return orjson.loads(s)
 
 
 def _assets_folder() -> Path:
@@ -54,6 +64,7 @@ def create_app(settings: Settings) -> Dash:
         enable_mcp=False,
         on_error=_pass_to_flask,
     )
+    app.server.json = _Json(app.server)
     app.layout = shell.layout()
     shell.register(app)
     for view in VIEWS:

@@ -23,7 +23,7 @@ class OwnComponent(Component):
 class Plot(OwnComponent):
     """A graph that follows the theme and the presentation mode, under a heading with export buttons."""
 
-    _properties = "children figure title height clickData"
+    _properties = "children figure title height"
 
 
 class Slider(OwnComponent):
@@ -55,9 +55,12 @@ class ChannelDelays(OwnComponent):
 
 
 class SceneEditor(OwnComponent):
-    """Sends the controls' edits to the server, one request at a time, and shows each answer."""
+    """Sends the controls' edits to the server, one request at a time, and shows each answer.
 
-    _properties = "request reply"
+    In a view of several `pages`, the value of `pageField` is kept in the address.
+    """
+
+    _properties = "request reply pageField pages"
 
 
 class Static(OwnComponent):

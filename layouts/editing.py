@@ -5,6 +5,7 @@ from typing import Any
 
 from passat import InputError, Scenario
 
+from .phrases import sentence
 from .scene import Options, read_options, read_scene, scene_data
 
 # Edits pile up only while the server is away.
@@ -33,17 +34,13 @@ def answer_edits(
                 applied += 1
             except InputError as error:
                 cause = "sources" if field in _SOURCE_ACTIONS else field
-                reply |= {"error": _sentence(error.reason), "field": cause}
+                reply |= {"error": sentence(error.reason), "field": cause}
         if edits and not applied:
             return reply
         held = {"scene": scene_data(scenario), "options": options.model_dump()}
         return reply | held | respond(scenario, options, reply["serial"])
     except InputError as error:
-        return reply | {"error": _sentence(str(error)), "field": None}
-
-
-def _sentence(reason: str) -> str:
-    return f"{reason[:1].upper()}{reason[1:]}."
+        return reply | {"error": sentence(str(error)), "field": None}
 
 
 def _read_edits(edits: Any) -> list[list[Any]]:

@@ -37,6 +37,7 @@ def layout() -> Component:
     stores = [
         dcc.Store(id="address"),
         dcc.Store(id="view"),
+        dcc.Store(id="mounted"),
         dcc.Store(id="scene", data=scene_data(preset("starter"))),
         dcc.Store(id="options", data=Options().model_dump()),
         dcc.Download(id="download"),
@@ -81,7 +82,7 @@ def _header() -> Component:
     tools = [
         _menu("Presets", [*presets, dmc.MenuDivider(), opener]),
         share,
-        _menu("Export", exports),
+        _menu("Export", [dmc.MenuLabel("The simulated scene"), *exports]),
         _button("Present", present),
         dmc.ColorSchemeToggle(
             id="theme",
@@ -109,7 +110,12 @@ def register(app: Dash) -> None:
     app.callback(
         Output("view", "data"), Output("scene", "data"), Output("options", "data"), Input("address", "data")
     )(_open_address)
-    app.callback(Output("content", "children"), Input("view", "data"))(_show_view)
+    app.callback(
+        Output("content", "children"),
+        Output("mounted", "data"),
+        Input("view", "data"),
+        State("mounted", "data"),
+    )(_show_view)
     app.callback(scene_output, Input("scenario-file", "contents"), prevent_initial_call=True)(_open_file)
     for name in _PRESETS:
         _register_preset(app, name)
@@ -131,8 +137,9 @@ def _open_address(address: Any) -> tuple[Any, Any, Any]:
         return view, no_update, no_update
 
 
-def _show_view(name: Any) -> Any:
-    return next((view.layout() for view in VIEWS if view.name == name), no_update)
+def _show_view(name: Any, mounted: Any) -> Any:
+    """A link to the view that is on show leaves it alone: laid out afresh, it would lose its figures."""
+    return next(((view.layout(), name) for view in VIEWS if view.name == name != mounted), no_update)
 
 
 @reports("shell-error")

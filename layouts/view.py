@@ -14,7 +14,7 @@ class View:
     Attributes:
         name: its name in the address.
         register: adds its callbacks to the app.
-        stores: stay mounted, for what must outlive a change of view.
+        stores: stay mounted, for what must outlive a change of view or, if kept for the session, a reload.
     """
 
     name: str

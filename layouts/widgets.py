@@ -7,10 +7,11 @@ from typing import Any, Literal
 from dash import html, no_update, set_props
 from dash.development.base_component import Component
 
-from passat import EstimateWarning, InputError
-from passat.plots.style import Figure
+from passat import InputError
+from passat.plots.style import SOURCE_COLOURS, Figure
 
 from .components import Choice, Plot, Slider
+from .phrases import sentence
 
 
 def workspace(controls: Sequence[Any], results: Sequence[Any]) -> Component:
@@ -76,14 +77,17 @@ def hint(text: Any) -> Component:
     return html.P(text, className="hint")
 
 
+def swatch(text: str, source: int) -> Component:
+    """Text after a dot in the colour of a source, counted from 0."""
+    return html.Span(
+        text, className="swatch", style={"--tint": f"var(--source-{source % len(SOURCE_COLOURS)})"}
+    )
+
+
 def notice(
     text: Any, kind: Literal["info", "warning", "error", "ok"] = "info", title: str | None = None
 ) -> Component:
     return html.Div([html.Strong(f"{title} "), text] if title else text, className=f"notice {kind}")
-
-
-def warning_list(warnings: Iterable[EstimateWarning]) -> list[Component]:
-    return [notice(warning.message, "warning") for warning in warnings]
 
 
 def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], label: str = "Table") -> Component:
@@ -109,7 +113,7 @@ def reports(message_id: str) -> Callable[[Callable[..., Any]], Callable[..., Any
             try:
                 return callback(*args, **kwargs)
             except InputError as error:
-                set_props(message_id, {"children": str(error)})
+                set_props(message_id, {"children": sentence(str(error))})
                 return no_update
 
         return reporting

@@ -7,5 +7,9 @@ from .callbacks import register
 from .page import layout
 
 VIEW = View(
-    name="design", title="Design", layout=layout, register=register, stores=(dcc.Store("design-memory"),)
+    name="design",
+    title="Design",
+    layout=layout,
+    register=register,
+    stores=(dcc.Store("design-memory", storage_type="session"),),
 )

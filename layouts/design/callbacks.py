@@ -6,12 +6,12 @@ from dash import Dash, Input, Output, State, dcc, no_update, set_props
 
 from passat import Impairments, InputError, Scenario
 from passat.io.tables import rows_to_csv
-from passat.model.units import format_si
 
 from ..components import static
 from ..editing import answer_edits
 from ..explore.edits import apply_edit
 from ..explore.ranges import Controls, describe_controls
+from ..phrases import scene_summary, sentence
 from ..runner import Progress, register_runner
 from ..scene import Options, read_scene, scene_data
 from ..sweeping import lock_note
@@ -91,7 +91,7 @@ def _start(scenario: Scenario, memory: Memory, serial: Any) -> dict[str, dict[st
     show: dict[str, dict[str, Any]] = {
         "design-memory": {"data": vars(memory)},
         "design-trials": {"hidden": not PANELS[memory.tab].runs_trials},
-        "design-scene": static(_describe(scenario)),
+        "design-scene": static(f"{scene_summary(scenario)} Change it in Explore."),
         "design-lock": static(trials["method"] == "locked" and lock_note(Options())),
         "design-problem": static(None),
         **{f"design-{name}-offer": static(None) for name in _OFFERING},
@@ -100,20 +100,6 @@ def _start(scenario: Scenario, memory: Memory, serial: Any) -> dict[str, dict[st
         show |= {f"design-{name}-{part}": {"hidden": name != memory.tab} for part in ("controls", "results")}
     job = {"scene": scene_data(scenario), "memory": vars(memory), "serial": serial}
     return show | {"design-run": {"job": job}}
-
-
-def _describe(scenario: Scenario) -> str:
-    count, receiver = len(scenario.sources), scenario.receiver
-    hardware = (
-        "impaired hardware, which the bound leaves out" if scenario.impairments.active else "ideal hardware"
-    )
-    return (
-        f"{count} source{'' if count == 1 else 's'} at {scenario.snr_db:g} dB; {receiver.n_channels} "
-        f"channels at "
-        f"{format_si(receiver.sample_rate_hz)}; {scenario.n_samples:,} samples; {hardware}. Sources and "
-        f"their "
-        "waveforms are set in Explore."
-    )
 
 
 def _read(job: Any) -> tuple[Panel, Task[Any]]:
@@ -129,7 +115,7 @@ def step(job: Any, state: Any) -> Progress:
         panel, task = _read(job)
         return panel.step(task, state)
     except InputError as error:
-        problem = f"{error.reason[:1].upper()}{error.reason[1:]}. Any results shown are from before."
+        problem = f"{sentence(error.reason)} Any results shown are from before."
         return Progress(None, 1, "", {"design-problem": static(problem)})
 
 

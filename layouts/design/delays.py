@@ -10,7 +10,7 @@ from pydantic import Field
 from passat import InputError, Scenario, design_delays
 from passat.performance import readout
 from passat.performance.comparison import Contender
-from passat.performance.delays import DEFAULT_SIDELOBE
+from passat.performance.delays import DEFAULT_SIDELOBE, usual_delay_s
 from passat.plots.design import ambiguity_figure, delays_figure, sidelobe_figure
 
 from ..components import Static, static
@@ -23,7 +23,6 @@ from ..widgets import figure_card, hint, section
 from . import contest
 from .panel import Panel, SourceForm, Task, scene_button, span
 
-_USUAL_CYCLES = 2.5
 _SURFACES = {
     "before": "To the array, bright places look like the marked source.",
     "after": "A smaller bright spot is a lower bound. The other spots are sidelobes.",
@@ -37,7 +36,7 @@ class Limits(SourceForm):
 
     @classmethod
     def suited_to(cls, scenario: Scenario) -> dict[str, Any]:
-        return {"max_delay_s": float(f"{_USUAL_CYCLES * _cycle_s(scenario):.2g}")}
+        return {"max_delay_s": float(f"{usual_delay_s(scenario.receiver):.2g}")}
 
     def ends(self, scenario: Scenario) -> Controls:
         cycle_s = _cycle_s(scenario)

@@ -29,7 +29,7 @@ def layout() -> Component:
     )
     problems = html.Div(
         [
-            SceneEditor(id="design-editor"),
+            SceneEditor(id="design-editor", pageField="tab", pages=list(PANELS)),
             Static(id="design-problem", className="notice error", role="alert"),
         ],
         className="problems",

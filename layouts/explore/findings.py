@@ -15,7 +15,8 @@ from passat.performance.outcome import Outcome, is_right
 from passat.performance.scoring import pair
 from passat.plots.comparison import comparison_table
 
-from ..widgets import hint, notice, table
+from ..phrases import counted
+from ..widgets import hint, notice, swatch, table
 
 
 def summary(outcome: Outcome, conditions: Sequence[Condition]) -> list[Component]:
@@ -26,7 +27,7 @@ def summary(outcome: Outcome, conditions: Sequence[Condition]) -> list[Component
     broken = sum(not condition.ok for condition in conditions)
     for count, noun in ((warnings, "warning"), (broken, "broken condition")):
         if count:
-            parts.append(html.Span(f"{count} {noun}{'s' if count > 1 else ''}", className="flag"))
+            parts.append(html.Span(counted(count, noun), className="flag"))
     if scenario.impairments.active:
         parts.append(html.Span("hardware not ideal", className="aside"))
     return parts
@@ -46,7 +47,8 @@ def _verdict(outcome: Outcome) -> list[Component]:
         return [html.Strong("No estimate", className="bad")]
     pairing = pair(outcome.scenario, outcome.estimates[0])
     found = sum(is_right(outcome.scenario, match) for match in pairing.matches)
-    text = f"{found} of {len(outcome.scenario.sources)} found"
+    count = len(outcome.scenario.sources)
+    text = f"{found} of {count} found" if count else "Noise alone"
     text += f", {len(pairing.extra)} extra" if pairing.extra else ""
     text += f" by {outcome.estimates[0].method}" if len(outcome.estimates) > 1 else ""
     parts: list[Component] = [
@@ -63,13 +65,10 @@ def comparison(outcome: Outcome) -> list[Component]:
     """The table of sources, then whatever the estimators and the bound warn of."""
     header, cells = comparison_table(outcome)
     rows: list[list[Any]] = [
-        [
-            html.Span(name, className=f"swatch source-{(row['source'] - 1) % 8}") if row["source"] else name,
-            *rest,
-        ]
+        [swatch(name, row["source"] - 1) if row["source"] else name, *rest]
         for row, (name, *rest) in zip(outcome.rows(), cells, strict=True)
     ]
-    parts = [table(header, rows, "True and estimated sources")]
+    parts = [table(header, rows, "True and estimated sources")] if rows else []
     parts += [notice(reason, "error", f"{method} cannot run:") for method, reason in outcome.refusals.items()]
     for warning, methods in _warnings(outcome).items():
         title = f"{join_words(methods)}:" if len(outcome.estimates) > 1 else None

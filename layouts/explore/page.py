@@ -9,7 +9,8 @@ from ..widgets import card, figure_card, hint, workspace
 from .controls import controls
 
 _ELLIPSES = (
-    "95% ellipses: dotted for the bound, solid for each estimate's own. The right panel magnifies the errors."
+    "The right panel magnifies the errors. Ellipses hold 95%: dotted for the Cramér-Rao bound (CRB), solid "
+    "for each estimate's own uncertainty."
 )
 _EVIDENCE = (
     "A source is counted when it makes the samples more likely by more than noise alone would. “next” is the "
@@ -31,7 +32,7 @@ def layout() -> Component:
         Static(id="explore-summary", className="card summary", role="status"),
         html.Div([scatter, error], className="pair"),
         figure_card("explore-spectra", "Power spectra: true (shaded) and recovered", "var(--lower-plot)"),
-        html.Div(findings, className="pair findings"),
+        html.Div(findings, className="findings"),
         html.Details([html.Summary("Why this many sources?"), evidence], className="card why"),
     ]
     return html.Div(workspace(controls(), results), className="explore")

@@ -5,6 +5,7 @@ from typing import Any
 
 from passat import Scenario
 from passat.model.scenario import MIN_SAMPLES
+from passat.performance.delays import usual_delay_s
 
 from ..scene import Options
 from ..settings import get_settings
@@ -56,19 +57,17 @@ def _receiver_controls(scenario: Scenario) -> Controls:
     receiver = scenario.receiver
     low, high = receiver.band_hz
     width = high - low
-    decade = 10.0 ** round(math.log10(high))
     speed = 10.0 ** round(math.log10(receiver.wave_speed_m_s))
     half_wave = receiver.wave_speed_m_s / high / 2
     pattern = pattern_of(receiver)
     patterns = PATTERNS | ({OWN: "Each channel's own"} if pattern == OWN else {})
-    longest = max(delay_scale(receiver), 2.5 / width)
+    longest = max(delay_scale(receiver), usual_delay_s(receiver))
     return {
         "receiver.n_channels": slider_state(receiver.n_channels, MIN_CHANNELS, get_settings().max_antennas),
         "receiver.sample_rate_hz": slider_state(receiver.sample_rate_hz, width / 1e3, 2 * width),
         "receiver.spacing_m": slider_state(receiver.spacing_m, half_wave / 10, half_wave * 5),
         "receiver.wave_speed_m_s": slider_state(receiver.wave_speed_m_s, speed / 10, speed * 10),
-        "receiver.band_hz.0": slider_state(low, 0, high * 0.98),
-        "receiver.band_hz.1": slider_state(high, max(decade / 30, low * 1.03), decade * 10),
+        **_band_controls(low, high),
         "delay_pattern": {"value": pattern, "options": list(patterns.items())},
         "delay_scale": slider_state(delay_scale(receiver), 0.025 / width, 10 / width),
         **{
@@ -76,3 +75,17 @@ def _receiver_controls(scenario: Scenario) -> Controls:
             for index, delay in enumerate(receiver.delays_s)
         },
     }
+
+
+def _band_controls(low: float, high: float) -> Controls:
+    """The edges of a band that is narrow for its height, as at 28 GHz, move on the scale of its width."""
+    width = high - low
+    if width < high / 4:
+        reach = 4 * 2.0 ** round(math.log2(width))
+        lower = slider_state(low, max(high - reach, 0), high - reach / 20)
+        upper = {**slider_state(high, low + reach / 20, low + reach), "log": False}
+    else:
+        decade = 10.0 ** round(math.log10(high))
+        lower = slider_state(low, 0, high * 0.98)
+        upper = slider_state(high, max(decade / 30, low * 1.03), decade * 10)
+    return {"receiver.band_hz.0": lower, "receiver.band_hz.1": upper}

@@ -12,5 +12,5 @@ VIEW = View(
     title="Learn",
     layout=layout,
     register=register,
-    stores=(dcc.Store(id="learn-place", data=Place().model_dump()),),
+    stores=(dcc.Store(id="learn-place", data=Place().model_dump(), storage_type="session"),),
 )

@@ -34,7 +34,7 @@ def layout() -> Component:
             _group("Steps", steps, "learn-stops"),
             _group("Experiments", [html.H2("Experiments"), *experiments], "row learn-experiments"),
             html.Div(id="learn-experiment", className="stack"),
-            SceneEditor(id="learn-editor"),
+            SceneEditor(id="learn-editor", pageField="learn.step", pages=list(STAGES)),
             html.Div(
                 [figure_card("learn-picture", "Picture", "var(--learn-picture)"), text],
                 className="learn-pair learn-step",

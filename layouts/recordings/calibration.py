@@ -11,8 +11,9 @@ from passat.model.units import format_si
 from passat.plots.summaries import CHANNEL_HEADER, channel_rows
 
 from ..compute import run_heavy
-from ..widgets import hint, notice, reports, table, warning_list
+from ..widgets import hint, notice, reports, table
 from . import jobs
+from .questions import warning_list
 from .state import STATE, on_click, with_receiver
 
 MAX_REFERENCES = 8

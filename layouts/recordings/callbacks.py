@@ -1,11 +1,10 @@
 """What the Recordings view does."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, Output, State, html, no_update
+from dash import ClientsideFunction, Dash, Input, Output, State, no_update
 
 from passat import InputError, preset
 from passat.io.documents import dumps
@@ -17,11 +16,12 @@ from passat.plots.spectra import spectra_figure
 from passat.plots.summaries import SOURCE_HEADER, receiver_summary, source_rows
 
 from ..compute import run_heavy
+from ..phrases import sentence
 from ..scene import read_scene
-from ..widgets import hint, notice, reports, table, warning_list
+from ..widgets import hint, reports, swatch, table
 from . import calibration, jobs, storage
 from .page import CAPTURE_FORMATS, RESULT_FILES
-from .questions import COMPANIONS, QUESTIONS
+from .questions import COMPANIONS, QUESTIONS, in_the_forms_words, warning_list
 from .routes import visitor
 from .state import STATE, on_click, with_receiver
 
@@ -73,36 +73,39 @@ def _analyse(state: Any, shown: Any) -> tuple[Any, ...]:
     for figure in figures:  # A zoom on one recording would hide the next.
         figure["layout"]["uirevision"] = state["upload"]
     files = dict(zip(RESULT_FILES, texts, strict=True))
-    return {}, state["upload"], True, False, _sources(analysis), files, *figures
+    return {}, state["upload"], True, False, _sources(analysis, state.get("receiver")), files, *figures
 
 
 def _verdict(error: InputError) -> dict[str, Any]:
     """An error as the form shows it: beside the answer at fault, or above the questions that settle it."""
     field = error.field.removeprefix("receiver.").partition(".")[0]
-    reason = error.reason.replace("raise --max-bytes", "use the command line")
-    # A file's name keeps its own case.
-    sentence = re.sub(r"^[a-z](?=[a-z]* )", lambda first: first[0].upper(), f"{reason}.")
+    reason = in_the_forms_words(error.reason)
     if isinstance(error, Unsettled):
         asked = [name for option in error.options for name in (option, *COMPANIONS.get(option, ()))]
         choices = {error.options[0]: error.choices[:200]} if error.choices else {}
         return {
-            "message": sentence,
+            "message": sentence(reason),
             "asked": [name for name in asked if name in QUESTIONS],
             "choices": choices,
         }
     if field in QUESTIONS:
-        return {"asked": [field], "errors": {field: sentence}}
-    return {"message": f"{error.field}: {reason}." if error.field else sentence, "failed": True}
+        return {"asked": [field], "errors": {field: sentence(reason)}}
+    return {"message": f"{error.field}: {reason}." if error.field else sentence(reason), "failed": True}
 
 
-def _sources(analysis: jobs.Analysis) -> list[Any]:
+def _sources(analysis: jobs.Analysis, receiver_file: Any) -> list[Any]:
+    """A receiver file stays for the next recording, so the result says whenever one was used."""
     rows = [
-        (html.Span(number, className="source-number", style={"--tint": f"var(--source-{index % 8})"}), *cells)
+        (swatch(number, index), *cells)
         for index, (number, *cells) in enumerate(source_rows(analysis.estimate))
     ]
+    origin = (
+        receiver_file
+        and f"Receiver: {receiver_file.get('name')}. It overrules anything that the recording states."
+    )
     return [
-        hint(f"{analysis.summary}. {receiver_summary(analysis.receiver)}."),
-        table(SOURCE_HEADER, rows, "Sources") if rows else notice("No source stands out from the noise."),
+        hint(f"{analysis.summary}. {receiver_summary(analysis.receiver)}. {origin or ''}"),
+        table(SOURCE_HEADER, rows, "Sources") if rows else None,
         *warning_list(analysis.estimate.warnings),
     ]
 

@@ -11,7 +11,10 @@ from ..settings import get_settings
 from ..widgets import card, choice, figure_card, hint, message, notice, section, workspace
 from .questions import specification
 
-STORES = (dcc.Store(id="recordings-state", data={}), dcc.Store(id="recordings-references", data=[]))
+STORES = (
+    dcc.Store(id="recordings-state", data={}, storage_type="session"),
+    dcc.Store(id="recordings-references", data=[], storage_type="session"),
+)
 CAPTURE_FORMATS = {".sigmf": "SigMF archive", ".npz": "NumPy .npz", ".mat": "MATLAB .mat"}
 RESULT_FILES = {
     "passat-result.json": "Result (JSON)",
@@ -140,8 +143,8 @@ def _found() -> list[Component]:
         card("Sources", html.Div(id="recordings-sources", className="stack"), _actions(*downloads, keep)),
         html.Div(
             [
-                figure_card("recordings-scatter", "Angle against carrier", 300),
-                figure_card("recordings-evidence", "Why this many sources", 300),
+                figure_card("recordings-scatter", "Direction against carrier", 300),
+                figure_card("recordings-evidence", "Why this many sources?", 300),
             ],
             className="pair",
         ),
@@ -156,12 +159,12 @@ def layout() -> Component:
             "Reading the recording…", id="recordings-working", role="status", className="notice", hidden=True
         ),
         html.Div(
-            notice("The form beside your recording says what is needed.", title="No result yet."),
+            notice("The form under your file's name says what is needed.", title="No result yet."),
             id="recordings-waiting",
             hidden=True,
         ),
-        html.Div(_welcome(), id="recordings-welcome"),
         html.Div(_found(), id="recordings-found", className="stack", hidden=True),
+        html.Div(_welcome(), id="recordings-welcome"),
         *(dcc.Store(id=f"recordings-{name}") for name in ("shown", "files", "ready", "calibrated-file")),
     ]
     return html.Div(workspace(_controls(), results), id="recordings")

@@ -1,17 +1,21 @@
 """Everything that the form may ask. Each question is named after its keyword in the library."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
 
-from passat import InputError
+from dash.development.base_component import Component
+
+from passat import EstimateWarning, InputError
 from passat.io.delay_lists import parse_delays
-from passat.io.options import parse_channels
+from passat.io.options import flag, parse_channels
 from passat.io.quantities import parse_band, parse_numbers, parse_quantity
 from passat.io.raw import DATATYPES
 
 from ..scene import METHOD_NAMES
+from ..widgets import notice
 
 _MAX_ANSWER = 20_000
 
@@ -157,6 +161,17 @@ QUESTIONS = {
 }
 COMPANIONS = {"delays_s": ("delay_unit",), "spacing_m": ("wave_speed_m_s",)}
 """Asked along with another, since a wrong default would pass unnoticed."""
+
+
+def in_the_forms_words(message: str) -> str:
+    """The library names an option as the command line does; here it goes by its label in the form."""
+    labels = {flag(name): f"“{question.label}”" for name, question in QUESTIONS.items()}
+    message = message.replace("raise --max-bytes", "use the command line")
+    return re.sub(r"(?<![\w-])--[a-z-]+", lambda option: labels.get(option[0], option[0]), message)
+
+
+def warning_list(warnings: Iterable[EstimateWarning]) -> list[Component]:
+    return [notice(in_the_forms_words(warning.message), "warning") for warning in warnings]
 
 
 def specification() -> list[dict[str, Any]]:

@@ -10,8 +10,8 @@ from . import style
 from .style import Figure, Trace
 
 MEASURE_NAMES = {"xi": "MSE(ξ)", "psi": "MSE(ψ)", "theta": "MSE(θ)", "omega": "NMSE(ω)"}
-MEASURE_MEANINGS = {"xi": "Phase step", "psi": "Carrier", "theta": "Direction", "omega": "Relative carrier"}
-_GAP = 0.15
+MEASURE_MEANINGS = {"xi": "Phase step", "psi": "Carrier", "theta": "Angle", "omega": "Relative carrier"}
+_GAP = 0.19
 
 
 def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: float | None = None) -> Figure:
@@ -39,7 +39,7 @@ def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: fl
         )
         layout[f"yaxis{name}"] = {"type": "log", "anchor": x, **_decades(panel)}
         corner = {"xref": f"{x} domain", "yref": f"{y} domain"}
-        title = f"{MEASURE_MEANINGS[measure]}, {MEASURE_NAMES[measure]}"
+        title = f"{MEASURE_MEANINGS[measure]}<br>{MEASURE_NAMES[measure]}"
         if len(measures) == 1:
             layout["yaxis"]["title"] = {"text": MEASURE_NAMES[measure]}
         else:
@@ -48,6 +48,7 @@ def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: fl
                     title,
                     1,
                     1,
+                    align="right",
                     xanchor="right",
                     yanchor="top",
                     bgcolor=style.translucent(style.PAPER, 0.7),
@@ -55,10 +56,10 @@ def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: fl
                 )
             )
         if not any(panel[0]["y"]):
-            layout["annotations"].append(style.caption("No finite bound", 0.5, 0.82, **corner))
+            layout["annotations"].append(style.caption("No finite bound", 0.5, 0.75, **corner))
         if not any(value for trace in panel for value in trace["y"]):
             layout[f"yaxis{name}"]["visible"] = False
-        layout["annotations"] += _failures(sweeps, x, y)
+        layout["annotations"] += _failures(sweeps, x, y, narrow=len(measures) > 1)
         if marked is not None:
             line = {"color": style.translucent(style.ACCENT, 0.3), "width": 2}
             span = {"x0": marked, "x1": marked, "y0": 0, "y1": 1, "xref": x, "yref": f"{y} domain"}
@@ -132,21 +133,22 @@ def _errors(sweep: Sweep, measure: str) -> Trace:
     }
 
 
-def _failures(sweeps: Sequence[Sweep], x: str, y: str) -> list[dict[str, Any]]:
+def _failures(sweeps: Sequence[Sweep], x: str, y: str, narrow: bool) -> list[dict[str, Any]]:
     """The count of failed trials below each point that has any, a row for each method."""
     is_log = _values_axis(sweeps[0])["type"] == "log"
+    failing = [sweep for sweep in sweeps if any(point.totals.failed for point in sweep.points)]
     return [
         style.caption(
-            f"✕{point.totals.failed}",
+            f"✕{'<br>' if narrow else ''}{point.totals.failed}",
             math.log10(point.value) if is_log else point.value,
-            0.07 * row,
+            (0.14 if narrow else 0.07) * row,
             xref=x,
             yref=f"{y} domain",
             yanchor="bottom",
             font={"size": 10, "color": style.METHOD_COLOURS[sweep.method]},
             hovertext=f"{point.totals.failed} of {point.totals.trials} trials missed a source",
         )
-        for row, sweep in enumerate(sweeps)
+        for row, sweep in enumerate(failing)
         for point in sweep.points
         if point.totals.failed
     ]

@@ -53,14 +53,21 @@ def scatter_figure(
         "xaxis": style.axis(
             f"Carrier ({unit})", **style.spanning((low - margin) / scale, (high + margin) / scale)
         ),
-        "yaxis": style.axis("Direction (°)", **style.spanning(-6, 186), nticks=12),
+        "yaxis": style.axis("Angle (°)", **style.spanning(-6, 186), nticks=12),
+        # Starting in the margin lets the legend use its width too, and so keep to one line.
+        "legend": {"x": -0.06, "xanchor": "left"},
     }
     if scenario and truth:
         inset, axes = _errors(scenario, estimates, bounds)
-        layout["xaxis"]["domain"] = [0, 0.61]
+        layout["xaxis"]["domain"] = [0, 0.67]
         traces += inset
         layout |= axes
     traces = [trace for trace in traces if len(trace["x"])]
+    if not truth and not found:
+        # Without a trace, Plotly would ignore the axes' limits.
+        corners = {"x": [low / scale, high / scale], "y": [0, 180]}
+        traces.append({**corners, "mode": "none", "hoverinfo": "skip", "showlegend": False})
+        layout["annotations"] = [style.caption("No source to show", 0.5, 0.5)]
     return style.figure(traces, showlegend=True, uirevision=str(receiver.band_hz), **layout)
 
 
@@ -198,7 +205,7 @@ def _errors(
     across = style.spanning(-reach_hz / scale, reach_hz / scale)
     return traces, {
         "xaxis2": style.axis(
-            f"Error ({unit})", **across, **common, domain=[0.68, 1], anchor="y2", uirevision=unit
+            f"Error ({unit})", **across, **common, domain=[0.72, 1], anchor="y2", uirevision=unit
         ),
         "yaxis2": style.axis(
             "Error (°)", **style.spanning(-reach_deg, reach_deg), **common, anchor="x2", side="right"

@@ -117,7 +117,7 @@ def test_faults_enter_the_scene_and_are_costed_one_by_one(open_tab, scene_of):
     assert scene_of(page) == SCENE
 
 
-def test_a_pinned_design_outlives_a_visit_to_explore(open_tab, scene_of, settle):
+def test_a_pinned_design_outlives_a_visit_to_explore_and_a_reload(open_tab, scene_of, settle):
     page = open_tab("A beside B")
     expect(row(page, "ADCs")).to_have_text(["ADCs", "8"])
     press(page, "Pin as A")
@@ -127,6 +127,8 @@ def test_a_pinned_design_outlives_a_visit_to_explore(open_tab, scene_of, settle)
     enter(page, "Antennas", "12")
     settle(page)
     press(page, "Design")
+    expect(row(page, "ADCs")).to_have_text(["ADCs", "8", "12"])
+    page.reload()
     expect(row(page, "ADCs")).to_have_text(["ADCs", "8", "12"])
     press(page, "Go back to A")
     expect(row(page, "ADCs")).to_have_text(["ADCs", "8", "8"])

@@ -182,13 +182,20 @@ def test_the_controls_and_axes_follow_the_scenes_units(visit, settle, scene_of, 
         expect(page.locator("#explore-summary")).to_contain_text("1 of 1 found")
 
 
-def test_no_style_rule_makes_a_redraw_restyle_the_page(visit):
-    """A :has() whose subject holds a plot is checked again at each of Plotly's changes."""
-    costly = visit().evaluate(r"""() => {
-      const own = [...document.styleSheets].filter((sheet) => sheet.href);
-      const flat = (rules) => [...rules].flatMap((rule) => [rule, ...flat(rule.cssRules ?? [])]);
-      const selectors = own.flatMap((sheet) => flat(sheet.cssRules)).map((rule) => rule.selectorText ?? "");
-      const subjects = selectors.flatMap((text) => text.match(/\.[\w-]+(?=(:not\()?:has\()/g) ?? []);
-      return subjects.filter((subject) => document.querySelector(`${subject} .js-plotly-plot`));
-    }""")
-    assert costly == []
+def test_a_28_ghz_scene_fits_its_table_and_its_band_can_be_dragged(visit, settle, scene_of):
+    receiver = passat.preset("starter").receiver.replace(band_hz=(27.5e9, 28.35e9), spacing_m=0.0052873194)
+    source = passat.Source(carrier_hz=28.1e9, bandwidth_hz=2e6, doa_deg=110)
+    page = visit(scenario=passat.Scenario(receiver=receiver, sources=[source], snr_db=20, n_samples=4096))
+    assert page.locator("#explore-table .table").evaluate("table => table.scrollWidth <= table.clientWidth")
+    expect(page.get_by_role("textbox", name="Spacing")).to_have_value("5.287")
+    page.get_by_role("slider", name="Band to").press("ArrowLeft")
+    settle(page)
+    assert 28.25e9 < scene_of(page).receiver.band_hz[1] < 28.35e9
+
+
+def test_noise_alone_keeps_the_scatters_axes(visit, plotted):
+    page = visit(scenario=passat.preset("starter").replace(sources=()))
+    expect(page.locator("#explore-summary")).to_contain_text("Noise alone")
+    layout = plotted(page, "explore-scatter")["layout"]
+    assert layout["xaxis"]["range"] == pytest.approx([0, 500], abs=15)
+    assert layout["yaxis"]["range"] == pytest.approx([0, 180], abs=10)

@@ -114,3 +114,17 @@ def test_the_report_opens_offline_and_the_script_runs(visit, check_axe, tmp_path
         [sys.executable, "-X", "utf8", "-c", script], cwd=root, capture_output=True, check=True
     )
     assert float(printed.stdout.split()[3]) / 1e6 == pytest.approx(float(on_screen.split()[0]), abs=0.5)
+
+
+def test_an_experiment_outlives_a_reload(visit, press, settle, scene_of):
+    page = visit("learn", NARROWBAND)
+    press(page, "Make the delays linear")
+    page.reload()
+    settle(page)
+    press(page, "Back to my scene")
+    assert scene_of(page) == NARROWBAND
+
+
+def test_a_maths_font_is_served_for_browsers_without_one(visit):
+    load = "async () => (await new FontFace('x', 'url(assets/DejaVuMathTeXGyre.woff2)').load()).status"
+    assert visit("learn").evaluate(load) == "loaded"

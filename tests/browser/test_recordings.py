@@ -145,3 +145,14 @@ def test_calibration_from_references(visit, tmp_path):
     expect(rows(page)).to_have_count(3)
     angles = [float(row.locator("td").nth(2).inner_text().split("°")[0]) for row in rows(page).all()]
     assert angles == pytest.approx([source.doa_deg for source in SCENE.sources], abs=0.5)
+
+
+def test_a_recording_outlives_a_reload_and_a_result_names_its_receiver_file(visit):
+    page = visit("recordings")
+    page.get_by_role("button", name="Try an example").click()
+    expect(rows(page)).to_have_count(3)
+    page.get_by_role("button", name="Use the scene's receiver").click()
+    expect(page.locator("#recordings-sources")).to_contain_text("the scene's receiver. It overrules")
+    page.reload()
+    expect(rows(page)).to_have_count(3)
+    expect(page.locator(".open-file")).to_have_count(2)

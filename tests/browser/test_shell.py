@@ -139,3 +139,65 @@ def test_under_a_prefix_the_page_outlives_a_busy_and_a_stopped_server(visit, own
     settle(page)
     expect(page.locator("#connection")).to_be_empty()
     assert (scene_of(page).sources[0].doa_deg, scene_of(page).snr_db) == (119, 10.5)
+
+
+@pytest.mark.parametrize(
+    ("view", "figure"),
+    [("explore", "explore-scatter"), ("accuracy", "accuracy-xi"), ("learn", "learn-picture")],
+)
+def test_a_broken_link_to_the_view_on_show_keeps_its_plots(visit, settle, scene_of, plotted, view, figure):
+    page = visit(view)
+    page.evaluate(f"location.hash = 'view={view}&scene=cut-short'")
+    expect(page.locator("#shell-error")).to_contain_text("link is damaged")
+    settle(page)
+    assert plotted(page, figure)["data"]
+    assert scene_of(page) == STARTER
+
+
+def test_the_address_holds_the_tab_of_design_and_the_step_of_learn(visit, settle):
+    page = visit("learn", page="no-such-step")
+    page.get_by_role("button", name="3Folding").click()
+    settle(page)
+    expect(visit(url=page.url).get_by_role("heading", name="Sampling folds the band")).to_be_visible()
+    page.evaluate("location.hash = 'view=design&page=requirement'")
+    expect(page.get_by_role("heading", name="Size a receiver")).to_be_visible()
+    page.go_back()
+    expect(page.get_by_role("heading", name="Sampling folds the band")).to_be_visible()
+
+
+@pytest.mark.parametrize("view", ["explore", "design", "recordings", "learn"])
+def test_no_style_rule_makes_a_redraw_restyle_the_page(visit, view):
+    """A :has() on what holds a plot, or on its sibling, is checked again at each of Plotly's changes."""
+    costly = visit(view).evaluate(r"""() => {
+      const own = [...document.styleSheets].filter((sheet) => sheet.href);
+      const flat = (rules) => [...rules].flatMap((rule) => [rule, ...flat(rule.cssRules ?? [])]);
+      const selectors = own.flatMap((sheet) => flat(sheet.cssRules)).map((rule) => rule.selectorText ?? "");
+      const subjects = selectors.flatMap((text) => text.match(/[.#][\w-]+(?=(:not\()?:has\()/g) ?? []);
+      const isNear = (subject) => document.querySelector(`:is(${subject}, ${subject} + *) .plot-box`);
+      return subjects.filter(isNear);
+    }""")
+    assert costly == []
+
+
+def test_trials_wait_in_a_hidden_browser_tab(visit, settle):
+    page = visit("accuracy", passat.preset("narrowband"))
+    hide = "hidden => Object.defineProperty(document, 'hidden', {value: hidden, configurable: true})"
+    page.evaluate(hide, True)
+    asked = []
+    page.on("request", lambda request: asked.append((request.post_data_json or {}).get("output")))
+    page.get_by_label("Method").select_option("ml")
+    expect(page.locator("#accuracy-run")).to_contain_text("Starting…")
+    asked.clear()
+    page.wait_for_timeout(800)
+    assert "accuracy-run.reply" not in asked
+    page.evaluate(hide, False)
+    expect(page.locator("#accuracy-run")).to_contain_text("trials")
+
+
+def test_a_small_projector_shows_all_three_plots(visit, settle):
+    page = visit()
+    page.set_viewport_size({"width": 1280, "height": 720})
+    page.get_by_role("button", name="Present").click()
+    settle(page)
+    for name in ("scatter", "mse", "spectra"):
+        expect(page.locator(f"#explore-{name}")).to_be_in_viewport(ratio=0.99)

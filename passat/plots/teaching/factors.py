@@ -10,6 +10,7 @@ from .lesson import Factors
 from .parts import LEGEND_BELOW, Layout, heading, key, label, line, marks, on, panels
 
 _SLICES = 4
+_MOST_PHASES = 48
 _PHASE_AXIS: Layout = {
     "range": [-3.5, 3.5],
     "tickvals": np.linspace(-np.pi, np.pi, 5),
@@ -33,20 +34,20 @@ def tensor_figure(tensor: ComplexArray, factors: Factors) -> Figure:
     }
     rows = [("Measured slices R(l), real part", slices), ("The true patterns a aᴴ in them", patterns)]
     size = tensor.shape[1]
-    pitch, drop = 1.15 * size, 1.6 * size
+    pitch, drop, across = 1.15 * size, 1.6 * size, min(max(len(slices), len(patterns)), _SLICES + 1)
     traces, notes = [], []
     for row, (title, matrices) in enumerate(rows if patterns else rows[:1]):
-        top = row * drop
-        notes.append(label(0, top, title, MUTED, xanchor="left", yanchor="bottom"))
+        notes.append(label(0, row * drop, title, MUTED, xanchor="left", yanchor="bottom"))
         for place, (name, matrix) in enumerate(matrices.items()):
-            traces += _matrix(matrix, place * pitch, top)
-            notes.append(label(place * pitch + size / 2, top + size, name, MUTED, 11, yanchor="top"))
+            left, top = place % across * pitch, row * drop + place // across * 1.3 * size
+            traces += _matrix(matrix, left, top)
+            notes.append(label(left + size / 2, top + size, name, MUTED, 11, yanchor="top"))
     hidden = {"visible": False, "fixedrange": True}
     return figure(
         traces,
         annotations=notes,
-        xaxis={**hidden, "range": [-0.1, pitch * max(len(slices), len(patterns))]},
-        yaxis={**hidden, "range": [drop + 1.2 * size, -0.2 * size], "scaleanchor": "x"},
+        xaxis={**hidden, "range": [-0.1, pitch * across]},
+        yaxis={**hidden, "range": [max(top, drop) + 1.2 * size, -0.2 * size], "scaleanchor": "x"},
         margin={"l": 8, "t": 8, "b": 8},
         coloraxis={
             "cmin": -1,
@@ -105,9 +106,15 @@ def factors_figure(factors: Factors) -> Figure:
 
 
 def phases_figure(factors: Factors, focus: int = 0) -> Figure:
-    """Each steering vector's phase across the channels, and its first and second differences."""
+    """Each steering vector's phase across the channels, and its first and second differences.
+
+    Where all of them would make a tangle, the source in `focus` is drawn alone.
+    """
     traces = []
+    alone = factors.columns.size > _MOST_PHASES and focus in factors.sources
     for row, source in enumerate(factors.sources):
+        if alone and source != focus:
+            continue
         width, size = (2, 12) if source == focus else (0.7, 8)
         start = factors.true_columns[0, row]
         stages = zip(

@@ -16,6 +16,7 @@ from ...estimation.statistics import Statistics, summarise
 from ...model.arrays import ComplexArray, FloatArray
 from ...model.conditions import Condition, check_conditions
 from ...model.errors import InputError
+from ...model.kinds import require_kind
 from ...model.receiver import Receiver
 from ...model.result import Estimate, Method
 from ...model.scenario import Scenario
@@ -72,8 +73,7 @@ class Lesson:
     max_lag: int | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.scenario, Scenario):
-            raise InputError(f"should be a Scenario, not {type(self.scenario).__name__}", "scenario")
+        require_kind(self.scenario, "scenario", Scenario)
         check_method(self.method)
         lag = self.max_lag
         if lag is not None and (

@@ -8,8 +8,9 @@ import numpy as np
 from ...io.documents import dumps
 from ...model.result import Method
 from ...model.scenario import Scenario
-from ...model.units import format_si, si_scale
+from ...model.units import format_si
 from ...performance.outcome import Outcome, run_scene
+from ...performance.readout import delays_text
 from ..comparison import comparison_table
 from ..scatter import scatter_figure
 from .lesson import Lesson, lessons_for
@@ -61,16 +62,15 @@ def html_report(
 def _settings(lesson: Lesson) -> dict[str, str]:
     scenario, receiver = lesson.scenario, lesson.scenario.receiver
     rate = receiver.sample_rate_hz
-    scale, prefix = si_scale(max(receiver.delays_s, key=abs))
     settings = {
         "Channels": f"{receiver.n_channels}, spaced by {format_si(receiver.spacing_m, 'm')}",
-        "Delays": ", ".join(f"{delay / scale:.4g}" for delay in receiver.delays_s) + f" {prefix}s",
+        "Delays": delays_text(scenario),
         "Band": " to ".join(format_si(edge) for edge in receiver.band_hz),
         "Sampling": f"{format_si(rate)}, {'real' if scenario.real_samples else 'complex'}",
         "Capture": f"{scenario.n_samples:,} samples",
         "Duration": format_si(scenario.n_samples / rate, "s"),
         "SNR": f"{scenario.snr_db:g} dB",
-        "Wave speed": format_si(receiver.wave_speed_m_s, "m/s"),
+        "Wave speed": f"{receiver.wave_speed_m_s:,.9g} m/s",
         "Delay model": scenario.delay_model,
         "Method": lesson.method,
         "Source count": "told to the estimator" if lesson.known_count else "left to the estimator",

@@ -119,3 +119,11 @@ def test_bad_arguments():
         passat.walk_through(STARTER, "best")
     with pytest.raises(passat.InputError, match="Scenario"):
         passat.walk_through("starter")
+
+
+def test_the_phases_of_a_crowded_scene_show_one_source_at_a_time():
+    scene = passat.preset("starter")
+    crowded = scene.replace(receiver=scene.receiver.replace(delays_s=scene.receiver.delays_s * 4))
+    for scenario, shown in ((scene, {"source 1", "source 2", "source 3"}), (crowded, {"source 2"})):
+        figure = make_step(Lesson(scenario, "locked", True, None), "phases", 1).figure
+        assert {trace["name"] for trace in figure["data"] if "source" in trace.get("name", "")} == shown
