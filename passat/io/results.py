@@ -16,7 +16,7 @@ def sources_csv(estimate: Estimate) -> str:
     for index, source in enumerate(estimate.sources):
         values = {name: value for name, value in vars(source).items() if name != "spectrum"}
         codes = [item.code for item in estimate.warnings if not item.sources or index in item.sources]
-        rows.append({"source": index + 1, **values, "warnings": codes})
+        rows.append({"source": index + 1, **values, "warnings": list(dict.fromkeys(codes))})
     return rows_to_csv(rows) or "source,carrier_hz,doa_deg\r\n"
 
 

@@ -62,7 +62,8 @@ def is_right(scenario: Scenario, match: Match) -> bool:
 
 def _estimated(result: Estimate, index: int) -> dict[str, Any]:
     codes = [each.code for each in result.warnings if index in each.sources or not each.sources]
-    return {**{name: getattr(result.sources[index], name) for name in _ESTIMATED_FIELDS}, "warnings": codes}
+    values = {name: getattr(result.sources[index], name) for name in _ESTIMATED_FIELDS}
+    return {**values, "warnings": list(dict.fromkeys(codes))}
 
 
 def run_scene(

@@ -1,9 +1,12 @@
 """The figures and the table of one estimated scene."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import passat
+from passat.io.results import sources_csv
 from passat.performance.outcome import run_scene
 from passat.plots import style
 from passat.plots.comparison import comparison_table
@@ -73,3 +76,10 @@ def test_a_missed_source_keeps_its_row():
     _, rows = comparison_table(run_scene(SCENE, ["ml"], n_sources=2))
     assert sum(row[-1] == "missed" for row in rows) == 1
     assert len(rows) == 3
+
+
+def test_a_row_names_a_warnings_code_once(outcome):
+    twice = tuple(passat.EstimateWarning(code="poor-fit", message=text) for text in ("One.", "Another."))
+    estimate = replace(outcome.estimates[0], warnings=twice)
+    assert [row["warnings"] for row in replace(outcome, estimates=(estimate,)).rows()] == [["poor-fit"]] * 3
+    assert sources_csv(estimate).count("poor-fit") == 3
