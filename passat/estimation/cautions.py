@@ -91,6 +91,11 @@ def _about(code: str, findings: Sequence[Finding], about: list[int], text: str) 
         yield EstimateWarning(code, f"The source{'s' * (len(about) > 1)} at {names}: {text}", tuple(about))
 
 
+def _unexplained(count: Count) -> bool:
+    """Whether the best candidate left out is far more than noise."""
+    return (count.next_score or 0) > 2 * detection_threshold(count.diagnosis.data)
+
+
 def _ambiguities(findings: Sequence[Finding], count: Count) -> Iterator[EstimateWarning]:
     if not count.diagnosis.data.manifold.basis[1].any():
         unlocked = [index for index, found in enumerate(findings) if not found.source.locked]
@@ -121,7 +126,7 @@ def _misfits(findings: Sequence[Finding], count: Count) -> Iterator[EstimateWarn
     elif deviations > 8 and mean_square > max(0.05, negligible) and not named_copy:
         text = "Sources and white noise do not explain all of the samples; errors may be larger than stated."
         yield EstimateWarning("poor_fit", text)
-    elif (count.next_score or 0) > 2 * detection_threshold(count.diagnosis.data) and not count.echoes:
+    elif findings and _unexplained(count) and not count.echoes:
         text = "Something more stands out from the noise but could not be told apart: perhaps a close source."
         yield EstimateWarning("not_separable", text)
     if count.echoes and not named_copy:
@@ -145,7 +150,10 @@ def _counts(
     plain = sum(not found.faint for found in findings)
     left_out = sum(not found.source.doubtful for found in dropped)
     if not plain and not left_out:
-        yield EstimateWarning("no_sources", "Nothing stands out from the noise.")
+        text = "Nothing stands out from the noise."
+        if _unexplained(count):
+            text = "The samples hold more than noise, but nothing that fits a plane wave on this receiver."
+        yield EstimateWarning("no_sources", text)
     elif plain < (wanted or 0):
         text = (
             f"Only {plain} of the {wanted} sources asked for can be told apart. The rest are absent, too "

@@ -128,16 +128,17 @@ def _next_spectra(evaluation: Evaluation) -> FloatArray:
 
 def _next_noise(evaluation: Evaluation) -> FloatArray:
     """One level for all bins, giving way to each bin's own as far as they differ by more than chance."""
-    data, before = evaluation.data, evaluation.fit.noise
+    data = evaluation.data
     power, dimensions = evaluation.noise_moments()
     weights = data.counts * dimensions
     own = _floored(data, power / dimensions)
     common = (own * weights).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
-    if evaluation.fit.n_sources > data.n_channels - 2:
-        return _floored(data, np.maximum(common, before.mean(axis=1, keepdims=True) / 30))
-    logs = np.log(own / common)
-    bins = len(data.counts)
-    excess = np.maximum((weights * logs**2).mean(axis=1, keepdims=True) - 1 - 3 * np.sqrt(2 / bins), 0)
+    # Where the sources leave a single dimension, a level of its own could hide one more of them. So only
+    # the other bins say whether the noise is coloured, and a bin with no dimension left keeps the mean.
+    logs, telling = np.log(own / common) * (dimensions > 0.5), dimensions > 1.5
+    bins = np.maximum(telling.sum(axis=1, keepdims=True), 1)
+    scatter = (weights * logs**2 * telling).sum(axis=1, keepdims=True) / bins
+    excess = np.maximum(scatter - 1 - 3 * np.sqrt(2 / bins), 0)
     return _floored(data, common * np.exp(logs * excess / (excess + 1)))
 
 

@@ -1,6 +1,7 @@
 """The frozen, validated base of receivers, sources and scenarios."""
 
 import difflib
+import re
 import reprlib
 from typing import Any, Self
 
@@ -54,5 +55,6 @@ def _explain(error: ValidationError, known: list[str]) -> InputError:
         reason = f"unknown field; did you mean {close[0]}?" if close else "unknown field"
     else:
         rule = fault["msg"].removeprefix("Input ").removeprefix("Tuple ").replace("valid tuple", "list")
+        rule = re.sub(r"\d[\d.]{8,}", lambda limit: f"{float(limit[0]):g}", rule)
         reason = f"{rule.replace(' after validation', '')} (got {reprlib.repr(fault['input'])})"
     return InputError(reason, ".".join(path))

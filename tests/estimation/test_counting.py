@@ -140,3 +140,13 @@ def test_what_is_no_plane_wave_is_set_aside(starter, assert_recovers, codes, fau
     result = passat.estimate(passat.Capture(samples + extra, scene.receiver))
     assert_recovers(result, scene.sources, sigmas=5)
     assert "interference" in codes(result)
+
+
+@pytest.mark.parametrize("delays_ns", [[0, 2, 0.3], [1, 0, 0, 1, 1, 0, 0, 1]])
+def test_coloured_noise_is_no_source_even_with_one_antenna_to_spare(starter, assert_recovers, delays_ns):
+    receiver = starter.receiver.replace(delays_s=np.array(delays_ns) * 1e-9)
+    scene = starter.replace(receiver=receiver, sources=starter.sources[::2], snr_db=200)
+    shape = 0.2 / (1 + (np.fft.fftfreq(4096) / 0.3) ** 8)
+    white = np.random.default_rng(0).standard_normal((len(delays_ns), 8192)).view(complex)
+    samples = passat.simulate(scene).samples + np.fft.ifft(white * shape, norm="ortho")
+    assert_recovers(passat.estimate(passat.Capture(samples, receiver)), scene.sources)

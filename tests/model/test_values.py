@@ -25,7 +25,8 @@ def test_lists_and_numpy_values_make_the_same_frozen_receiver():
 @pytest.mark.parametrize(
     ("change", "field", "words"),
     [
-        ({"spacing_m": -1}, "spacing_m", "greater than"),
+        ({"spacing_m": -1}, "spacing_m", "greater than or equal to 1e-09"),
+        ({"spacing_m": 1e99}, "spacing_m", r"less than or equal to 1e\+15"),
         ({"spacing_m": True}, "spacing_m", "true and false"),
         ({"sample_rate_hz": float("nan")}, "sample_rate_hz", "finite"),
         ({"band_hz": [5, 1]}, "band_hz", "upper edge"),
