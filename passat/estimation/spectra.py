@@ -163,7 +163,7 @@ def _smoothed(levels: FloatArray, shown: IntArray, core: IntArray, lines_per_bin
     # A window of m^(2/3) of the band's m lines balances ripple against resolution.
     widest = int((len(core) * lines_per_bin) ** (2 / 3) / lines_per_bin / 2)
     to_edge = np.minimum(np.abs(shown - core[0]), np.abs(shown - core[-1]))
-    half = np.clip(to_edge, widest // 3, widest)
+    half = np.clip(to_edge - 2, widest // 3, widest)
     running = np.concatenate([[0], levels, levels, levels]).cumsum()
     middle = shown % bins + bins
     return (running[middle + half + 1] - running[middle - half]) / (2 * half + 1)
