@@ -51,7 +51,7 @@ _STRESSES = (
 
 
 def main() -> None:
-    report, trials = Report("breakdown"), 4 if is_short() else 200
+    report, trials = Report("breakdown"), 4 if is_short() else 40
     for stress in _STRESSES:
         scenes = [vary(_SCENE, stress.parameter, value) for value in stress.values]
         results = {method: [_shares(scene, method, trials) for scene in scenes] for method in METHODS}
