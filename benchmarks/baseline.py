@@ -9,7 +9,7 @@ from passat.model.arrays import FloatArray
 
 
 def baseline(capture: Capture, n_sources: int, max_lag: int) -> tuple[FloatArray, FloatArray]:
-    """Carriers in hertz and angles in degrees: one matrix product per lag, then `parafac` from its SVD start."""
+    """Carriers in hertz and angles in degrees: a matrix product per lag, then SVD-started `parafac`."""
     samples, count = capture.samples, capture.n_samples
     conjugate = samples.conj().T
     lags = [samples[:, lag:] @ conjugate[: count - lag] / (count - lag) for lag in range(max_lag + 1)]
