@@ -1,4 +1,4 @@
-"""The true power spectrum of each waveform, before and after sampling."""
+"""The true power spectrum of each waveform."""
 
 from functools import cache
 
@@ -7,7 +7,6 @@ from scipy.special import sici
 
 from .arrays import FloatArray
 from .kinds import require_kind
-from .receiver import Receiver
 from .result import Spectrum
 from .source import Source, Waveform
 
@@ -22,7 +21,6 @@ FM_RMS_DEVIATION = 0.18
 TONE_DRAWN_WIDTH = 0.01
 
 _POINTS = 433
-_FOLDS_UNTIL_FLAT = 1024
 
 
 def true_spectrum(source: Source) -> Spectrum:
@@ -35,21 +33,6 @@ def true_spectrum(source: Source) -> Spectrum:
     return Spectrum(
         source.carrier_hz + source.bandwidth_hz * offsets, density * source.power / source.bandwidth_hz
     )
-
-
-def aliased_spectrum(source: Source, receiver: Receiver, n_bins: int) -> FloatArray:
-    """The source's power in each bin [b, b + 1) fs / n_bins of the complex samples' spectrum."""
-    rate = receiver.sample_rate_hz
-    centre = (source.carrier_hz - receiver.tuned_hz) % rate / rate
-    width = source.occupied_hz / rate
-    if width > _FOLDS_UNTIL_FLAT:
-        return np.full(n_bins, source.power / n_bins)
-    if width < 1e-12:
-        return source.power * (np.arange(n_bins) == int(centre * n_bins) % n_bins)
-    offsets, _, cumulative = _unit_spectrum(source.waveform)
-    folds = np.arange(np.floor(centre + width * offsets[0]), np.floor(centre + width * offsets[-1]) + 1)
-    edges = (folds[:, None] + np.arange(n_bins + 1) / n_bins - centre) / width
-    return source.power * np.diff(np.interp(edges, offsets, cumulative)).sum(axis=0).clip(0)
 
 
 def raised_cosine(offsets: FloatArray) -> FloatArray:

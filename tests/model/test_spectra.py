@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import passat
 from passat.model.source import WAVEFORMS
-from passat.model.spectra import aliased_spectrum
+from tests.folding import aliased_spectrum
 
 RECEIVER = passat.Receiver(delays_s=(0, 0), spacing_m=1, sample_rate_hz=8, band_hz=(0, 100))
 

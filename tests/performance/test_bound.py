@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import passat
 from passat.model.source import WAVEFORMS
-from passat.model.spectra import aliased_spectrum
 from passat.model.steering import steering_matrix
+from tests.folding import aliased_spectrum
 
 STARTER = passat.preset("starter")
 FIELDS = ("xi", "psi", "theta", "carrier_std_hz", "doa_std_deg", "correlation")

@@ -3,7 +3,7 @@ import pytest
 
 import passat
 from passat.model.source import WAVEFORMS
-from passat.model.spectra import aliased_spectrum
+from tests.folding import aliased_spectrum
 
 
 def envelope(scenario):
