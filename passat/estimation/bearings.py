@@ -25,7 +25,7 @@ from .screening import dc_offsets, live_channels, mean_level, unequal_gains
 from .start import algebraic_start
 from .statistics import binned_sums, binning, dft_lines, fine_bins, summarise
 
-_SHORT = 1 << 16  # values in a capture; fewer than any block of the statistics holds
+_SHORT = 1 << 16  # values in a capture; no more than any block of the statistics holds
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from numbers import Integral
 
 import numpy as np
 
 from ..model.capture import Capture
-from ..model.errors import InputError
-from ..model.kinds import require_kind
-from ..model.result import METHODS, CountEvidence, Estimate, EstimateWarning, Method
+from ..model.kinds import check_method, check_whole, require_kind
+from ..model.result import CountEvidence, Estimate, EstimateWarning, Method
 from .cautions import cautions
 from .counting import MAX_SOURCES, Count, plainly_right, settle
 from .diagnosis import Diagnosis, detection_threshold
@@ -51,8 +49,7 @@ def estimate_batch(
     max_lag: int | None = None,
 ) -> list[Estimate]:
     """`estimate` for many captures. With the count given, those of one receiver and length share the work."""
-    if method not in METHODS:
-        raise InputError(f"should be one of {', '.join(METHODS)} (got {method!r})", "method")
+    check_method(method)
     batch = [_screened(capture, n_sources, max_lag) for capture in captures]
     if method == "paper":
         return [_report(one, method, n_sources, *paper_findings(one, n_sources, max_lag)) for one in batch]
@@ -81,10 +78,10 @@ def decompose(
 def _screened(capture: Capture | Statistics, n_sources: int | None, max_lag: int | None) -> Screened:
     require_kind(capture, "capture", Capture, Statistics)
     most = min(MAX_SOURCES, capture.receiver.n_channels * (capture.receiver.n_channels - 1))
-    for name, value, low, high in (("n_sources", n_sources, 0, most), ("max_lag", max_lag, 1, MAX_LAG)):
-        whole = isinstance(value, Integral) and not isinstance(value, bool)
-        if value is not None and not (whole and low <= value <= high):
-            raise InputError(f"should be a whole number from {low} to {high} (got {value!r})", name)
+    if n_sources is not None:
+        check_whole(n_sources, 0, most, "n_sources")
+    if max_lag is not None:
+        check_whole(max_lag, 1, MAX_LAG, "max_lag")
     return screen(summarise(capture))
 
 

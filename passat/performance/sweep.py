@@ -5,13 +5,12 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from ..model.errors import InputError
-from ..model.kinds import require_kind
+from ..model.kinds import check_method, check_whole, require_kind
 from ..model.result import Method
 from ..model.scenario import Scenario
 from .bound import crb
@@ -20,7 +19,7 @@ from .cost import batch_size
 from .parameters import find_parameter
 from .scoring import MEASURES
 from .totals import Interval, Totals
-from .trials import MAX_TRIALS, batches, check_method, run_trials
+from .trials import MAX_TRIALS, batches, run_trials
 
 MAX_POINTS = 10_000
 
@@ -116,17 +115,11 @@ def plan_sweep(
     if isinstance(values, str) or not np.iterable(values):
         raise InputError("should be a list of numbers", "values")
     numbers = [_number(parameter, value) for _, value in zip(range(MAX_POINTS + 1), values, strict=False)]
-    _count(len(numbers), MAX_POINTS, "the number of values")
+    check_whole(len(numbers), 1, MAX_POINTS, "the number of values")
     points = (SweepPoint(at, Totals(), measure_bounds(vary(scenario, parameter, at))) for at in numbers)
-    trials = _count(trials, MAX_TRIALS, "trials")
-    lag = None if max_lag is None else _count(max_lag, MAX_TRIALS, "max_lag")
+    trials = check_whole(trials, 1, MAX_TRIALS, "trials")
+    lag = None if max_lag is None else check_whole(max_lag, 1, MAX_TRIALS, "max_lag")
     return Sweep(scenario, parameter, check_method(method), trials, bool(known_count), lag, tuple(points))
-
-
-def _count(value: Any, most: int, name: str) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= most:
-        raise InputError(f"should be a whole number from 1 to {most:,}", name)
-    return int(value)
 
 
 def continue_sweep(
@@ -136,7 +129,7 @@ def continue_sweep(
     progress: Callable[[Sweep], None] | None = None,
 ) -> Sweep:
     """Run the trials that a sweep still lacks. All points advance together."""
-    workers = None if workers is None else _count(workers, 1024, "workers")
+    workers = None if workers is None else check_whole(workers, 1, 1024, "workers")
     plan = state
     scenes = [vary(plan.scenario, plan.parameter, point.value) for point in plan.points]
     lacking = [range(point.totals.trials, plan.trials) for point in plan.points]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -12,7 +12,8 @@ from ..estimation.estimate import estimate_batch
 from ..estimation.statistics import summarise
 from ..model.capture import Capture
 from ..model.errors import InputError
-from ..model.result import METHODS, Estimate, Method
+from ..model.kinds import check_method
+from ..model.result import Estimate, Method
 from ..model.scenario import Scenario
 from ..simulation.array import simulate
 from .cost import batch_size
@@ -40,12 +41,6 @@ def batches(
         stop = min(start - start % size + size, trials.stop)
         yield range(start, stop)
         start = stop
-
-
-def check_method(method: Any) -> Method:
-    if method not in METHODS:
-        raise InputError(f"choose from {', '.join(METHODS)}", "method")
-    return method
 
 
 def trial_estimates(

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from numbers import Integral
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -15,8 +14,7 @@ from ...estimation.screening import screen
 from ...estimation.statistics import Statistics, summarise
 from ...model.arrays import ComplexArray, FloatArray
 from ...model.conditions import Condition, check_conditions
-from ...model.errors import InputError
-from ...model.kinds import require_kind
+from ...model.kinds import check_method, check_whole, require_kind
 from ...model.receiver import Receiver
 from ...model.result import Estimate, Method
 from ...model.scenario import Scenario
@@ -24,7 +22,7 @@ from ...model.steering import steering_matrix
 from ...performance.bound import Bound, crb
 from ...performance.cost import batch_size
 from ...performance.scoring import Pairing, Scorer, pair
-from ...performance.trials import check_method, trial_estimates
+from ...performance.trials import trial_estimates
 from ...simulation.array import simulate
 
 _SNR_GRID_DB = np.arange(-30.0, 31.0, 5.0)
@@ -75,11 +73,8 @@ class Lesson:
     def __post_init__(self) -> None:
         require_kind(self.scenario, "scenario", Scenario)
         check_method(self.method)
-        lag = self.max_lag
-        if lag is not None and (
-            isinstance(lag, bool) or not isinstance(lag, Integral) or not 1 <= lag <= MAX_LAG
-        ):
-            raise InputError(f"should be a whole number from 1 to {MAX_LAG}", "max_lag")
+        if self.max_lag is not None:
+            check_whole(self.max_lag, 1, MAX_LAG, "max_lag")
 
     @property
     def n_sources(self) -> int | None:
