@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from passat.performance.cluster import ONE_THREAD
+from passat.parallel.cluster import ONE_THREAD
 
 from .common import out_path
 

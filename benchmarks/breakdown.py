@@ -9,13 +9,13 @@ from collections import Counter
 from dataclasses import dataclass
 
 import passat
-from passat.io.tables import rows_to_csv
-from passat.model.result import METHODS, Method
+from passat.io.csv.tables import rows_to_csv
+from passat.model.results import METHODS, Method
 from passat.model.units import format_si
+from passat.performance.monte_carlo import trial_estimates
 from passat.performance.parameters import find_parameter
 from passat.performance.scoring import pair
 from passat.performance.sweep import vary
-from passat.performance.trials import trial_estimates
 from passat.plots import style
 
 from .charts import save_charts

@@ -5,11 +5,11 @@ import time
 import numpy as np
 
 import passat
-from passat.performance.delays import DEFAULT_SIDELOBE
-from passat.performance.readout import delays_text
+from passat.design.delays import DEFAULT_SIDELOBE
+from passat.design.sidelobes import peak_sidelobe
+from passat.performance.monte_carlo import trial_estimates
 from passat.performance.scoring import pair
-from passat.performance.sidelobes import peak_sidelobe
-from passat.performance.trials import trial_estimates
+from passat.reports.designs import delays_text
 
 from .common import Report, is_short
 

@@ -5,9 +5,9 @@ import numpy as np
 import passat
 from passat.estimation.bearings import Bearings, bearings_batch
 from passat.model.arrays import FloatArray
-from passat.model.result import Method
-from passat.model.steering import PSI_SCALE, phase_step
-from passat.performance.trials import batches, trial_scenario
+from passat.model.geometry import PSI_SCALE, phase_step
+from passat.model.results import Method
+from passat.performance.monte_carlo import batches, trial_scenario
 
 from .baseline import baseline
 from .common import Report, is_short

@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import passat
-from passat.performance.trials import trial_scenario
+from passat.performance.monte_carlo import trial_scenario
 
 from .baseline import baseline
 from .common import Report, is_short

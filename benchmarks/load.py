@@ -15,10 +15,10 @@ import psutil
 from plotly.io.json import to_json_plotly
 
 import passat
-from layouts.explore.callbacks import redraw
-from layouts.sweeping import read_sweeps
+from layouts.shared.sweeping import read_sweeps
+from layouts.views.explore.callbacks import redraw
+from passat.performance.monte_carlo import run_trials
 from passat.performance.sweep import vary
-from passat.performance.trials import run_trials
 
 from .common import Report, is_short
 from .server import Server

@@ -3,11 +3,11 @@
 import numpy as np
 
 import passat
-from passat.io.tables import rows_to_csv
-from passat.model.result import Method
+from passat.io.csv.tables import rows_to_csv
+from passat.model.results import Method
+from passat.performance.monte_carlo import trial_estimates
 from passat.performance.outcome import run_scene
 from passat.performance.scoring import pair
-from passat.performance.trials import trial_estimates
 from passat.plots.accuracy import accuracy_figure
 from passat.plots.scatter import scatter_figure
 from passat.plots.spectra import spectra_figure

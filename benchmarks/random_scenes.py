@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import passat
-from passat.model.steering import steering_matrix
+from passat.model.geometry import steering_matrix
 from passat.performance.scoring import Match, pair
 
 from .common import Report, is_short

@@ -17,8 +17,8 @@ from flask import Flask
 from playwright.sync_api import Browser, sync_playwright
 from plotly.io.json import to_json_plotly
 
-from layouts.explore.callbacks import redraw
-from layouts.scene import scene_data
+from layouts.shared.scene import scene_data
+from layouts.views.explore.callbacks import redraw
 from passat import preset
 
 from .chromium import launch

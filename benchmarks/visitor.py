@@ -14,8 +14,8 @@ from urllib.parse import urlsplit
 
 import orjson
 
-from layouts.scene import Options
-from layouts.sweeping import sweep_job
+from layouts.shared.scene import Options
+from layouts.shared.sweeping import sweep_job
 from passat import Scenario
 from passat.io.links import encode_scenario
 

@@ -12,8 +12,8 @@ from flask.json.provider import DefaultJSONProvider
 from passat.plots.style import DARK
 
 from . import shell
-from .compute import Busy
-from .settings import Settings
+from .server.jobs import Busy
+from .server.settings import Settings
 from .views import VIEWS
 
 _PAGE = """<!DOCTYPE html>

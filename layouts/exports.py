@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from passat import InputError, Scenario
+from passat.io.csv.tables import rows_to_csv
 from passat.io.documents import dumps, to_document
-from passat.io.tables import rows_to_csv
 from passat.performance.outcome import Outcome, run_scene
 
-from .learn.exports import report, script
-from .scene import Options
+from .shared.scene import Options
+from .views.learn.exports import report, script
 
 
 @dataclass(frozen=True)

@@ -19,10 +19,10 @@ from threadpoolctl import threadpool_limits
 from passat import InputError
 
 from .application import create_app
-from .compute import stop_jobs
-from .guards import install_guards
-from .responses import install_compression, install_headers
-from .settings import Settings, check_variable_names, get_settings
+from .server.guards import install_guards
+from .server.jobs import stop_jobs
+from .server.responses import install_compression, install_headers
+from .server.settings import Settings, check_variable_names, get_settings
 
 _REDRAW_THREADS = 16
 _LOG_FORMAT = "%(asctime)s [%(process)d] [%(levelname)s] %(message)s"

@@ -10,11 +10,11 @@ from dash.development.base_component import Component
 from passat import InputError, preset
 from passat.io.documents import parse_scenario
 
-from .compute import run_heavy
 from .exports import EXPORTS, Export
-from .scene import Options, read_options, read_scene, scene_data
+from .server.jobs import run_heavy
+from .shared.scene import Options, read_options, read_scene, scene_data
+from .shared.widgets import hint, message, reports
 from .views import VIEWS
-from .widgets import hint, message, reports
 
 _PRESETS = {
     "starter": "Three sources, plainly recovered",

@@ -3,9 +3,14 @@
 The names exported here are the public interface. Modules below this one may change.
 """
 
+from .design.architectures import rival_receivers
+from .design.assessment import assess
+from .design.comparison import compare, fault_by_fault
+from .design.delays import design_delays
+from .design.requirement import Requirement, fewest_antennas, shortest_capture
 from .estimation.calibration import calibrate
+from .estimation.covariance import Accumulator
 from .estimation.estimate import decompose, estimate
-from .estimation.statistics import Accumulator
 from .io.captures import load_capture, load_samples, save_capture, subsample
 from .io.documents import load_receiver, load_scenario, save
 from .model.capture import Capture
@@ -14,24 +19,19 @@ from .model.errors import InputError
 from .model.impairments import Impairments
 from .model.presets import preset
 from .model.receiver import Receiver
-from .model.result import Estimate, EstimateWarning, SourceEstimate, Spectrum
+from .model.results import Estimate, EstimateWarning, SourceEstimate, Spectrum
 from .model.scenario import Scenario
 from .model.source import Source
-from .model.spectra import true_spectrum
-from .performance.architectures import rival_receivers
-from .performance.assessment import assess
-from .performance.bound import Bound, crb
+from .model.waveforms import true_spectrum
 from .performance.bound_map import bound_map
-from .performance.comparison import compare, fault_by_fault
-from .performance.delays import design_delays
-from .performance.dense_bound import dense_crb
-from .performance.requirement import Requirement, fewest_antennas, shortest_capture
+from .performance.crb import Bound, crb
+from .performance.dense_crb import dense_crb
 from .performance.sweep import Sweep, sweep
-from .plots.teaching.experiments import experiment
-from .plots.teaching.report import html_report
-from .plots.teaching.script import python_script
-from .plots.teaching.walkthrough import walk_through
+from .reports.html import html_report
+from .reports.script import python_script
 from .simulation.array import simulate
+from .teaching.experiments import experiment
+from .teaching.walkthrough import walk_through
 from .workflows import estimate_file
 
 __all__ = [

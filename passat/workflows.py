@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .estimation.calibration import calibrate
+from .estimation.covariance import Accumulator, Statistics
 from .estimation.estimate import estimate
-from .estimation.statistics import Accumulator, Statistics
 from .io.captures import GivenReceiver, OpenCapture, open_capture
-from .io.disk import PathLike
+from .io.storage.disk import PathLike
 from .model.errors import InputError
 from .model.receiver import Receiver
-from .model.result import Estimate, EstimateWarning, Method
+from .model.results import Estimate, EstimateWarning, Method
 from .model.source import Source
 
 Progress = Callable[[int], object]

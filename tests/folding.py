@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from passat.model.spectra import _unit_spectrum
+from passat.model.waveforms import _unit_spectrum
 
 _FOLDS_UNTIL_FLAT = 1024
 

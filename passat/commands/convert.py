@@ -8,7 +8,7 @@ import click
 from ..io.captures import open_capture
 from ..io.formats import require_writable, write_file
 from ..model.capture import Capture
-from ..plots.summaries import capture_summary
+from ..reports.summaries import capture_summary
 from .reading import RECORDING, reading_options
 from .shared import OUTPUT, progress_bar, require_distinct, warning_lines
 

@@ -7,18 +7,29 @@ from typing import Any
 
 import click
 
+from ..design.architectures import rival_notes, rival_receivers
+from ..design.comparison import Contender, compare, contenders, fault_by_fault
+from ..design.delays import design_delays, usual_delay_s
+from ..design.requirement import Requirement, fewest_antennas, shortest_capture
+from ..io.csv.tables import rows_to_csv
 from ..io.documents import dumps, save, to_document
-from ..io.tables import rows_to_csv
 from ..model.errors import InputError
 from ..model.receiver import SPEED_OF_LIGHT_M_S
-from ..model.result import METHODS
+from ..model.results import METHODS
 from ..model.scenario import Scenario
-from ..performance import readout
-from ..performance.architectures import rival_notes, rival_receivers
 from ..performance.bound_map import bound_map
-from ..performance.comparison import Contender, compare, contenders, fault_by_fault
-from ..performance.delays import design_delays, usual_delay_s
-from ..performance.requirement import Requirement, fewest_antennas, shortest_capture
+from ..reports.designs import (
+    BOUNDS,
+    COST,
+    DELAYS,
+    IDEAL_HARDWARE,
+    MEASURED,
+    Lines,
+    delay_notes,
+    delays_text,
+    proposal_notes,
+    readout,
+)
 from .shared import (
     BAND,
     HERTZ,
@@ -32,7 +43,7 @@ from .shared import (
 )
 
 _NOT_MET = 1
-_EVERYTHING = readout.COST | readout.DELAYS | readout.BOUNDS
+_EVERYTHING = COST | DELAYS | BOUNDS
 _Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 
@@ -85,7 +96,7 @@ def _report(
     designs: Sequence[Contender],
     options: Mapping[str, Any],
     notes: Sequence[str],
-    shown: readout.Lines = _EVERYTHING,
+    shown: Lines = _EVERYTHING,
 ) -> None:
     """Try the designs, and print them side by side."""
     trials = options["trials"]
@@ -101,8 +112,8 @@ def _report(
         _print_rows([each.row() for each in designs], options["form"])
         click.echo("\n".join(notes), err=True)
     else:
-        lines = shown | (readout.MEASURED if trials else {})
-        _print_table(readout.readout(designs, lines), notes)
+        lines = shown | (MEASURED if trials else {})
+        _print_table(readout(designs, lines), notes)
 
 
 @command.command()
@@ -131,7 +142,7 @@ def delays(scenario: Scenario, max_delay: float | None, **options: Any) -> None:
     if options["save_scenario"]:
         save(designed, options["save_scenario"])
     before, after = contenders({"Before": scenario, "After": designed})
-    notes = [f"Delays: {readout.delays_text(designed)}", *readout.delay_notes(before, after, max_delay)]
+    notes = [f"Delays: {delays_text(designed)}", *delay_notes(before, after, max_delay)]
     if options["form"] == "json":
         click.echo(dumps(receiver), nl=False)
         click.echo("\n".join(notes[1:]), err=True)
@@ -181,8 +192,8 @@ def require(
         verdict = {"met": proposal.met, "reason": proposal.reason, "design": design.row()}
         click.echo(json.dumps(verdict | {"scenario": to_document(scenario)}, indent=2))
     else:
-        notes = [proposal.reason, *readout.proposal_notes(proposal)]
-        _print_table(readout.readout([design], _EVERYTHING), notes)
+        notes = [proposal.reason, *proposal_notes(proposal)]
+        _print_table(readout([design], _EVERYTHING), notes)
     if not proposal.met:
         raise click.exceptions.Exit(_NOT_MET)
 
@@ -193,7 +204,7 @@ def require(
 @_trial_options(100)
 def compare_two(a: Scenario, b: Scenario, **options: Any) -> None:
     """Set two scenarios side by side."""
-    _report(contenders({"A": a, "B": b}), options, [readout.IDEAL_HARDWARE])
+    _report(contenders({"A": a, "B": b}), options, [IDEAL_HARDWARE])
 
 
 @command.command()
@@ -201,7 +212,7 @@ def compare_two(a: Scenario, b: Scenario, **options: Any) -> None:
 @_trial_options(100)
 def faults(scenario: Scenario, **options: Any) -> None:
     """Measure the error that each impairment causes alone."""
-    _report(contenders(fault_by_fault(scenario)), options, [readout.IDEAL_HARDWARE], readout.BOUNDS)
+    _report(contenders(fault_by_fault(scenario)), options, [IDEAL_HARDWARE], BOUNDS)
 
 
 @command.command()
@@ -210,7 +221,7 @@ def faults(scenario: Scenario, **options: Any) -> None:
 def receivers(scenario: Scenario, **options: Any) -> None:
     """Compare PASSAT with three other receivers."""
     rivals = rival_receivers(scenario)
-    _report(rivals, options, rival_notes(scenario, rivals), readout.COST | readout.BOUNDS)
+    _report(rivals, options, rival_notes(scenario, rivals), COST | BOUNDS)
 
 
 @command.command("map")

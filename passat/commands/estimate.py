@@ -6,10 +6,10 @@ from typing import Any
 import click
 
 from ..io.captures import open_capture
-from ..io.disk import write_text
-from ..io.results import estimate_json, sources_csv, spectra_csv
-from ..model.result import METHODS, Estimate, Method
-from ..plots.summaries import SOURCE_HEADER, capture_summary, receiver_summary, source_rows
+from ..io.storage.disk import write_text
+from ..model.results import METHODS, Estimate, Method
+from ..reports.estimates import estimate_json, sources_csv, spectra_csv
+from ..reports.summaries import SOURCE_HEADER, capture_summary, receiver_summary, source_rows
 from ..workflows import estimate_opened
 from .reading import RECORDING, reading_options
 from .shared import OUTPUT, echo_csv, format_table, progress_bar, require_distinct, warning_lines

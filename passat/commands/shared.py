@@ -15,7 +15,7 @@ from ..io.quantities import parse_band, parse_quantity
 from ..model.errors import InputError
 from ..model.presets import PRESETS
 from ..model.receiver import Receiver
-from ..model.result import EstimateWarning
+from ..model.results import EstimateWarning
 from ..model.scenario import Scenario
 
 

@@ -9,7 +9,7 @@ from ..io.documents import save
 from ..io.formats import require_writable, write_file
 from ..model.errors import InputError
 from ..model.scenario import Scenario
-from ..plots.summaries import capture_summary
+from ..reports.summaries import capture_summary
 from ..simulation.array import simulate
 from .shared import OUTPUT, SCENARIO, progress_bar, write_receiver
 

@@ -10,11 +10,11 @@ from typing import Any
 
 import click
 
+from ..io.csv.tables import rows_to_csv
 from ..io.quantities import parse_quantity
-from ..io.tables import rows_to_csv
-from ..io.text import quoted
+from ..io.storage.text import quoted
 from ..model.errors import InputError
-from ..model.result import METHODS, Method
+from ..model.results import METHODS, Method
 from ..model.scenario import Scenario
 from ..performance.parameters import PARAMETERS, find_parameter
 from ..performance.resume import resume_sweep, save_sweep, sweep_document

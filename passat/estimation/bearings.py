@@ -14,16 +14,16 @@ import numpy as np
 from ..model.arrays import FloatArray
 from ..model.capture import Capture
 from ..model.manifold import manifold_of
-from ..model.result import Estimate, Method
-from .counting import PLAUSIBLE_LOBE, plainly_right
-from .diagnosis import Diagnosis
+from ..model.results import Estimate, Method
+from .covariance import binned_sums, binning, dft_lines, fine_bins, summarise
 from .estimate import estimate_batch
-from .likelihood import Data, fitted_bins
-from .maximise import maximise
-from .placement import cosines, plainly_placed
-from .screening import dc_offsets, live_channels, mean_level, unequal_gains
-from .start import algebraic_start
-from .statistics import binned_sums, binning, dft_lines, fine_bins, summarise
+from .ml.fisher_scoring import maximise
+from .ml.fold_lock import cosines, plainly_placed
+from .ml.initialisation import algebraic_start
+from .ml.likelihood import Data, fitted_bins
+from .ml.source_number import PLAUSIBLE_LOBE, plainly_right
+from .ml.uncertainty import Diagnosis
+from .preprocessing import dc_offsets, live_channels, mean_level, unequal_gains
 
 _SHORT = 1 << 16  # values in a capture; no more than any block of the statistics holds
 

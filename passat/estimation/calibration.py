@@ -6,15 +6,15 @@ import numpy as np
 
 from ..model.arrays import ComplexArray, FloatArray
 from ..model.capture import Capture
+from ..model.checks import require_kind
 from ..model.errors import InputError
-from ..model.kinds import require_kind
+from ..model.geometry import steering_matrix, wrap
 from ..model.receiver import Receiver
 from ..model.source import Source
-from ..model.steering import steering_matrix, wrap
 from ..model.units import format_si
-from .screening import screen
+from .covariance import Statistics, summarise
+from .preprocessing import screen
 from .spectra import Aliased, find_band
-from .statistics import Statistics, summarise
 
 _DISTINCT = 0.02  # of the band: carriers closer than this say nothing useful of a delay
 _WORST_DISAGREEMENT_RAD = 0.5

@@ -6,19 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.capture import Capture
-from ..model.kinds import check_method, check_whole, require_kind
-from ..model.result import CountEvidence, Estimate, EstimateWarning, Method
-from .cautions import cautions
-from .counting import MAX_SOURCES, Count, plainly_right, settle
-from .diagnosis import Diagnosis, detection_threshold
-from .findings import Finding, linear_power, power_in_db, read_findings
-from .likelihood import Data
-from .maximise import maximise
-from .paper import MAX_LAG, Decomposition, decompose_tensor
-from .paper_findings import paper_findings
-from .screening import Screened, screen
-from .start import algebraic_start, plain_count
-from .statistics import Statistics, summarise
+from ..model.checks import check_method, check_whole, require_kind
+from ..model.results import CountEvidence, Estimate, EstimateWarning, Method
+from .covariance import Statistics, summarise
+from .cp.als import MAX_LAG, Decomposition, decompose_tensor
+from .cp.estimator import paper_findings
+from .ml.fisher_scoring import maximise
+from .ml.initialisation import algebraic_start, plain_count
+from .ml.likelihood import Data
+from .ml.source_number import MAX_SOURCES, Count, plainly_right, settle
+from .ml.sources import Finding, linear_power, power_in_db, read_findings
+from .ml.uncertainty import Diagnosis, detection_threshold
+from .ml.warnings import cautions
+from .preprocessing import Screened, screen
 
 _VALUES_PER_BATCH = 1 << 21
 

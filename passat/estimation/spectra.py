@@ -6,11 +6,11 @@ from functools import lru_cache
 import numpy as np
 
 from ..model.arrays import FloatArray, IntArray
+from ..model.geometry import wrap
 from ..model.receiver import Receiver
-from ..model.result import Spectrum
-from ..model.steering import wrap
-from .likelihood import Evaluation, diagonal
-from .screening import Screened
+from ..model.results import Spectrum
+from .ml.likelihood import Evaluation, diagonal
+from .preprocessing import Screened
 
 _EDGE_LEVEL = 0.3  # of the level inside the band
 _RIPPLE_GROUPS = 33

@@ -11,17 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.capture import Capture, checked_samples, require_enough_samples
+from ..model.checks import require_kind
 from ..model.errors import InputError
-from ..model.kinds import require_kind
 from ..model.receiver import Receiver
 from ..model.units import format_si
-from .blobs import Scratch
-from .disk import PathLike, explained
 from .documents import load_document, receiver_fields
-from .nyquist import subsampled
 from .options import ReadOptions, Unsettled
 from .receivers import assemble, channel_count, reversed_array
 from .recording import Recording, Request, Samples, as_complex
+from .storage.blobs import Scratch
+from .storage.disk import PathLike, explained
+from .subsampling import subsampled
 
 GivenReceiver = Receiver | Mapping[str, Any] | PathLike | None
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..model.checks import require_kind
 from ..model.errors import InputError
-from ..model.kinds import require_kind
 from ..model.receiver import Receiver
 from ..model.scenario import Scenario
-from .disk import PathLike, read_bytes, require_size, write_text
-from .text import parse_json, quoted
+from .storage.disk import PathLike, read_bytes, require_size, write_text
+from .storage.text import parse_json, quoted
 
 FORMAT = 1
 MAX_DOCUMENT_BYTES = 1_000_000

@@ -5,21 +5,23 @@ from pathlib import Path
 
 from ..model.capture import Capture
 from ..model.errors import InputError
-from . import csv_files, hdf5, matlab, numpy_files, raw, sigmf_files, sigmf_writing, wav
-from .archives import COMPRESSIONS
-from .blobs import Blob
-from .disk import replacing
+from . import hdf5, matlab, numpy_files, raw, wav
+from .csv.samples import read_csv
 from .documents import save
 from .recording import Recording, Request
-from .sigmf_pairs import COLLECTION, DATA, META
-from .text import decode
+from .sigmf import containers, writing
+from .sigmf.recording import COLLECTION, DATA, META
+from .storage.archives import COMPRESSIONS
+from .storage.blobs import Blob
+from .storage.disk import replacing
+from .storage.text import decode
 
 Reader = Callable[[Blob, Request], Recording]
 
 _BY_EXTENSION: dict[str, Reader] = {
-    **dict.fromkeys((META, DATA, COLLECTION), sigmf_files.read_sigmf),
-    **dict.fromkeys((".sigmf", ".tar", ".tgz", ".gz", ".xz", ".bz2", ".zip"), sigmf_files.read_archive),
-    **dict.fromkeys((".csv", ".tsv", ".txt"), csv_files.read_csv),
+    **dict.fromkeys((META, DATA, COLLECTION), containers.read_sigmf),
+    **dict.fromkeys((".sigmf", ".tar", ".tgz", ".gz", ".xz", ".bz2", ".zip"), containers.read_archive),
+    **dict.fromkeys((".csv", ".tsv", ".txt"), read_csv),
     **dict.fromkeys((".h5", ".hdf5"), hdf5.read_hdf5),
     **dict.fromkeys((".wav", ".wave", ".rf64"), wav.read_wav),
     ".npy": numpy_files.read_npy,
@@ -86,13 +88,13 @@ def _reader(blob: Blob, request: Request) -> Reader:
         return _BY_EXTENSION[extension]
     if told_raw:
         return raw.read_raw
-    if sigmf_files.is_dataset(blob):
-        return sigmf_files.read_sigmf
+    if containers.is_dataset(blob):
+        return containers.read_sigmf
     if extension[1:] in raw.ALIASES:
         return raw.read_raw
     if head[257:262] == b"ustar" or head.startswith(tuple(COMPRESSIONS)):
-        return sigmf_files.read_archive
-    return csv_files.read_csv if _is_text(head) else raw.read_raw
+        return containers.read_archive
+    return read_csv if _is_text(head) else raw.read_raw
 
 
 def _is_text(head: bytes) -> bool:
@@ -121,11 +123,11 @@ def write_file(capture: Capture, path: Path) -> list[Path]:
     require_writable(path)
     extension = path.suffix.lower()
     if extension in (META, DATA):
-        sigmf_writing.write_pair(capture, path)
+        writing.write_pair(capture, path)
         return [path.with_suffix(META), path.with_suffix(DATA)]
     with replacing(path) as draft:
         if extension == ".sigmf":
-            sigmf_writing.write_archive(capture, draft, path.stem)
+            writing.write_archive(capture, draft, path.stem)
         else:
             writers = {".npz": numpy_files.write_npz, ".npy": numpy_files.write_npy, ".mat": matlab.write_mat}
             writers[extension](capture, draft)

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .blobs import Blob, damage_explained
-from .disk import require_size
+from .channels.variables import MAX_DEPTH, from_variables, require_few_variables
 from .recording import Recording, Request, Samples
-from .stored import Stored, floating, is_numeric
-from .variables import MAX_DEPTH, from_variables, require_few_variables
+from .storage.arrays import Stored, floating, is_numeric
+from .storage.blobs import Blob, damage_explained
+from .storage.disk import require_size
 
 _CHUNK_CACHE_BYTES = 64 << 20
 

@@ -15,12 +15,12 @@ import numpy as np
 
 from ..model.capture import Capture
 from ..model.errors import InputError
-from .blobs import CHUNK_BYTES, Blob, Scratch, damage_explained
-from .disk import require_size
+from .channels.variables import MAX_DEPTH, from_variables, require_few_variables, to_variables
 from .hdf5 import read_hdf5
 from .recording import Recording, Request
-from .stored import Stored
-from .variables import MAX_DEPTH, from_variables, require_few_variables, to_variables
+from .storage.arrays import Stored
+from .storage.blobs import CHUNK_BYTES, Blob, Scratch, damage_explained
+from .storage.disk import require_size
 
 _HEADER_BYTES = 128
 _MAX_VARIABLE_BYTES = 2**31 - 1024

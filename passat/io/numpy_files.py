@@ -14,14 +14,14 @@ import numpy as np
 
 from ..model.capture import Capture
 from ..model.errors import InputError
-from .archives import open_zip, unzipped
-from .blobs import Blob, damage_explained
-from .disk import size_in_words
-from .matrices import from_matrix
-from .pairing import paired
+from .channels.iq import paired
+from .channels.matrices import from_matrix
+from .channels.variables import from_variables, to_variables
 from .recording import Recording, Request, cut_short
-from .stored import Stored, is_numeric
-from .variables import from_variables, to_variables
+from .storage.archives import open_zip, unzipped
+from .storage.arrays import Stored, is_numeric
+from .storage.blobs import Blob, damage_explained
+from .storage.disk import size_in_words
 
 _MAX_HEADER_BYTES = 12_000
 _PICKLED = "Python objects, which are never unpickled here; save the samples as a plain numeric array"

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 from ..model.base import Frozen
 from ..model.errors import InputError
 from ..model.receiver import NonNegative, Positive
-from .text import plain, quoted
+from .storage.text import plain, quoted
 
 MAX_FILE_CHANNELS = 4096
 DEFAULT_MAX_BYTES = 2_000_000_000

@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 
 from ..model.errors import InputError
-from .text import plain, quoted
+from .storage.text import plain, quoted
 
 NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d{1,3})?"
 _EXPONENTS = {"f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "m": -3, "c": -2, "": 0, "k": 3, "M": 6, "G": 9}

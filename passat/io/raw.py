@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import InputError
-from ..model.result import EstimateWarning
-from .blobs import Blob
+from ..model.results import EstimateWarning
+from .channels.iq import paired
 from .options import Unsettled
-from .pairing import paired
 from .recording import Recording, Request, Samples, cut_short
-from .text import quoted
+from .storage.blobs import Blob
+from .storage.text import quoted
 
 DATATYPES = tuple(
     f"{kind}{part}{order}"

@@ -7,12 +7,12 @@ import numpy as np
 
 from ..model.errors import InputError
 from ..model.receiver import Receiver
-from ..model.result import EstimateWarning
+from ..model.results import EstimateWarning
 from ..model.units import format_si
 from ..model.wording import join_words
-from .geometry import line_geometry
 from .options import Incomplete, Unsettled
 from .recording import Recording
+from .sigmf.geometry import line_geometry
 
 Fields = dict[str, Any]
 

@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.result import EstimateWarning
-from .blobs import Scratch
-from .disk import require_size
+from ..model.results import EstimateWarning
 from .options import ReadOptions, Unsettled
+from .storage.blobs import Scratch
+from .storage.disk import require_size
 
 BLOCK_VALUES = 1 << 19
 

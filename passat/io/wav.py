@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.errors import InputError
-from .blobs import Blob, damage_explained
-from .disk import size_in_words
-from .matrices import require_few_channels
-from .pairing import paired
+from .channels.iq import paired
+from .channels.matrices import require_few_channels
 from .raw import SampleType, interleaved, whole_samples
 from .recording import Recording, Request, cut_short
+from .storage.blobs import Blob, damage_explained
+from .storage.disk import size_in_words
 
 MARKS = (b"RIFF", b"RIFX", b"RF64", b"BW64")
 _INTEGER, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE

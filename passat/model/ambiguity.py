@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import FloatArray
+from .geometry import phase_step, steering_matrix
 from .manifold import manifold_of
 from .receiver import Receiver
-from .steering import phase_step, steering_matrix
 
 _MAX_ALIASES = 64
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .checks import require_kind
 from .errors import InputError
-from .kinds import require_kind
 from .receiver import Receiver
 from .scenario import MIN_SAMPLES
 

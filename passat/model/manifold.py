@@ -19,8 +19,8 @@ from scipy.ndimage import maximum_filter
 
 from .arrays import BoolArray, ComplexArray, FloatArray
 from .errors import InputError
+from .geometry import detrended_delays, slot_period, wrap
 from .receiver import Receiver
-from .steering import detrended_delays, slot_period, wrap
 
 _PHASE_PER_GRID_STEP = 0.35  # RMS over the channels; a peak between grid points loses at most 6%
 _MAX_GRID_POINTS = 1_000_000

@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import FloatArray
 from .scenario import Scenario
 from .source import Source, Waveform
-from .spectra import true_spectrum
+from .waveforms import true_spectrum
 
 _WHITE_FOLDS = 64
 _STAIRS = 16

@@ -18,3 +18,15 @@ def format_si(value: float, unit: str = "Hz", digits: int = 4) -> str:
     rounded = float(f"{value:.{digits}g}")
     scale, prefix = si_scale(rounded)
     return f"{rounded / scale:.{max(digits, 3)}g} {prefix}{unit}"
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """Significant figures without an exponent, for numbers of everyday size."""
+    return f"{float(f'{value:.{digits}g}'):,.10g}"
+
+
+def error_text(quantity: str, value: float | None) -> str:
+    """A standard error of "carrier_hz" or "doa_deg"."""
+    if value is None or not math.isfinite(value):
+        return "–" if value is None else "none"
+    return format_si(value, "Hz", 3) if quantity == "carrier_hz" else f"{rounded(value)}°"

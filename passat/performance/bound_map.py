@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.arrays import FloatArray
+from ..model.checks import require_kind
 from ..model.errors import InputError
-from ..model.kinds import require_kind
 from ..model.scenario import Scenario
-from .bound import crb
+from .crb import crb
 
 _CARRIERS, _ANGLES = 60, 45
 

@@ -3,7 +3,7 @@
 The unit is the cost of simulating and summarising one sample of one channel. The weights are rough.
 """
 
-from ..model.result import Method
+from ..model.results import Method
 from ..model.scenario import Scenario
 from ..model.source import Source
 from ..simulation.waveforms import MAX_FOLDS

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..estimation.covariance import summarise
 from ..estimation.estimate import estimate
-from ..estimation.statistics import summarise
 from ..model.errors import InputError
-from ..model.result import Estimate, Method
+from ..model.results import Estimate, Method
 from ..model.scenario import Scenario
 from ..simulation.array import simulate
-from .bound import Bound, crb
+from .crb import Bound, crb
 from .scoring import Match, pair
 
 _NEAR = 0.1  # of the band, and of the range of cos θ

@@ -7,10 +7,10 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..io.disk import read_bytes, write_text
+from ..io.csv.tables import rows_to_csv
 from ..io.documents import FORMAT, to_document
-from ..io.tables import rows_to_csv
-from ..io.text import decode, parse_json
+from ..io.storage.disk import read_bytes, write_text
+from ..io.storage.text import decode, parse_json
 from ..model.errors import InputError
 from .sweep import Sweep, SweepPoint
 from .totals import Totals

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..estimation.bearings import Bearings
 from ..model.arrays import FloatArray
-from ..model.result import Estimate
+from ..model.geometry import PSI_SCALE, phase_step, slot_period, steering_matrix, wrap
+from ..model.results import Estimate
 from ..model.scenario import Scenario
-from ..model.steering import PSI_SCALE, phase_step, slot_period, steering_matrix, wrap
 
 MEASURES = ("xi", "psi", "theta", "omega")
 """The paper's MSE(ξ), MSE(ψ), MSE(θ) in rad², and NMSE(ω). Each is a sum over the sources."""

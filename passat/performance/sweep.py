@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from ..model.checks import check_method, check_whole, require_kind
 from ..model.errors import InputError
-from ..model.kinds import check_method, check_whole, require_kind
-from ..model.result import Method
+from ..model.results import Method
 from ..model.scenario import Scenario
-from .bound import crb
-from .cluster import Job, run_jobs
+from ..parallel.cluster import Job, run_jobs
 from .cost import batch_size
+from .crb import crb
+from .monte_carlo import MAX_TRIALS, batches, run_trials
 from .parameters import find_parameter
 from .scoring import MEASURES
 from .totals import Interval, Totals
-from .trials import MAX_TRIALS, batches, run_trials
 
 MAX_POINTS = 10_000
 

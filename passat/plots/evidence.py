@@ -1,6 +1,6 @@
 """Why the estimator reports this many sources."""
 
-from ..model.result import Estimate
+from ..model.results import Estimate
 from ..model.scenario import Scenario
 from . import style
 from .scatter import estimate_labels

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..model.arrays import FloatArray
 from ..model.errors import InputError
+from ..model.geometry import detrended_delays, phase_step
 from ..model.manifold import manifold_of
 from ..model.receiver import Receiver
-from ..model.steering import detrended_delays, phase_step
 
 TWIN_LIKENESS = 0.98
 RADIUS_95 = float(np.sqrt(-2 * np.log(0.05)))

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..model.arrays import FloatArray
 from ..model.receiver import Receiver
-from ..model.result import Estimate, SourceEstimate
+from ..model.results import Estimate, SourceEstimate
 from ..model.scenario import Scenario
 from ..model.units import format_si
-from ..performance.bound import Bound
+from ..performance.crb import Bound
 from ..performance.outcome import is_right
 from ..performance.scoring import Match, pair
 from . import style

@@ -9,8 +9,8 @@ from scipy import fft
 
 from ..model.arrays import ComplexArray
 from ..model.capture import Capture
+from ..model.checks import require_kind
 from ..model.errors import InputError
-from ..model.kinds import require_kind
 from ..model.scenario import Scenario
 from .draws import Draws, Stream
 from .hardware import Hardware, build, digitise

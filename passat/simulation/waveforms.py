@@ -6,7 +6,7 @@ from math import ceil, floor, sqrt
 import numpy as np
 from scipy import fft
 
-from ..model import spectra
+from ..model import waveforms as spectra
 from ..model.arrays import ComplexArray
 from ..model.receiver import Receiver
 from ..model.source import Source

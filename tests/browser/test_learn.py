@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 import passat
-from passat.plots.teaching.experiments import EXPERIMENTS
-from passat.plots.teaching.walkthrough import STAGES
+from passat.teaching.experiments import EXPERIMENTS
+from passat.teaching.walkthrough import STAGES
 
 NARROWBAND = passat.preset("narrowband")
 

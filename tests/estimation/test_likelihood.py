@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import passat
-from passat.estimation.diagnosis import Diagnosis
-from passat.estimation.likelihood import Data, Evaluation
-from passat.estimation.maximise import maximise
-from passat.estimation.screening import screen
-from passat.estimation.start import algebraic_start
-from passat.estimation.statistics import summarise
+from passat.estimation.covariance import summarise
+from passat.estimation.ml.fisher_scoring import maximise
+from passat.estimation.ml.initialisation import algebraic_start
+from passat.estimation.ml.likelihood import Data, Evaluation
+from passat.estimation.ml.uncertainty import Diagnosis
+from passat.estimation.preprocessing import screen
 
 
 def fitted(scene):

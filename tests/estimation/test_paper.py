@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from tensorly import cp_to_tensor
 
 import passat
-from passat.estimation.paper import carrier_and_angle
-from passat.model.steering import steering_matrix
+from passat.estimation.cp.als import carrier_and_angle
+from passat.model.geometry import steering_matrix
 
 PAPER = passat.preset("overlap").receiver
 

@@ -1,7 +1,7 @@
 import pytest
 
 from passat import InputError
-from passat.io.delay_lists import parse_delays
+from passat.io.csv.delays import parse_delays
 from passat.io.options import parse_channels
 from passat.io.quantities import parse_band, parse_quantity
 

@@ -6,9 +6,9 @@ import pytest
 
 import passat
 from passat import InputError
+from passat.io.csv.tables import rows_to_csv
 from passat.io.documents import dumps, parse_document, parse_scenario, receiver_from_document, to_document
 from passat.io.links import decode_scenario, encode_scenario
-from passat.io.tables import rows_to_csv
 from passat.model.presets import PRESETS
 
 

@@ -14,7 +14,7 @@ from scipy.io import savemat, wavfile
 
 import passat
 from passat import InputError
-from passat.io.delay_lists import parse_delays
+from passat.io.csv.delays import parse_delays
 from passat.io.documents import dumps, parse_scenario, to_document
 from passat.io.links import decode_scenario, encode_scenario
 from passat.io.options import parse_channels

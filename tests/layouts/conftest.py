@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from layouts.settings import get_settings
+from layouts.server.settings import get_settings
 
 
 @pytest.fixture

@@ -8,10 +8,10 @@ import random
 import pytest
 
 import passat
-from layouts import compute
-from layouts.design.memory import PANELS
-from layouts.scene import Options, scene_data
 from layouts.serve import build_app
+from layouts.server import jobs
+from layouts.shared.scene import Options, scene_data
+from layouts.views.design.memory import PANELS
 
 JUNK = [None, True, -1, 0, 1e-300, 0.5, 10**6, 1e300, 10**30, "", "x", [], [[1]], {}, {"a": 1}]
 SCENE = {
@@ -93,7 +93,7 @@ def mutated(body, path, junk):
 
 @pytest.fixture
 def page(configure, monkeypatch):
-    monkeypatch.setattr(compute, "_run_here", lambda function, arguments, **_: function(*arguments))
+    monkeypatch.setattr(jobs, "_run_here", lambda function, arguments, **_: function(*arguments))
     return Page(build_app())
 
 

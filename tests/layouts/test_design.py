@@ -4,10 +4,10 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 import passat
-from layouts import compute
-from layouts.design.callbacks import redraw, step
-from layouts.design.page import PANELS
-from layouts.scene import Options, scene_data
+from layouts.server import jobs
+from layouts.shared.scene import Options, scene_data
+from layouts.views.design.callbacks import redraw, step
+from layouts.views.design.page import PANELS
 
 RADIO = passat.preset("narrowband").replace(n_samples=100)
 SOUND = passat.Scenario(
@@ -28,7 +28,7 @@ SOUND = passat.Scenario(
 
 @pytest.fixture(autouse=True)
 def _inline(configure, monkeypatch):
-    monkeypatch.setattr(compute, "_run_here", lambda function, arguments, **_: function(*arguments))
+    monkeypatch.setattr(jobs, "_run_here", lambda function, arguments, **_: function(*arguments))
 
 
 def edit(scenario, *edits, memory=None):

@@ -61,7 +61,7 @@ def test_the_page_and_all_its_scripts_and_styles_are_compressed(send):
     ("options", "status"),
     [
         ({"data": b" " * 3_000_000}, 413),
-        ({"data": gzip.compress(b"{}"), "headers": {"Content-Encoding": "gzip"}}, 415),
+        ({"data": gzip.compress(b"{}", mtime=0), "headers": {"Content-Encoding": "gzip"}}, 415),
         ({"data": b"{}", "headers": {"Sec-Fetch-Site": "cross-site"}}, 403),
         *(
             ({"data": body}, 400)

@@ -1,11 +1,11 @@
 import pytest
 
 import passat
-from layouts.learn.callbacks import redraw
-from layouts.learn.dials import dials
-from layouts.learn.place import Place
-from layouts.scene import Options, read_scene, scene_data
-from passat.plots.teaching.walkthrough import STAGES
+from layouts.shared.scene import Options, read_scene, scene_data
+from layouts.views.learn.callbacks import redraw
+from layouts.views.learn.dials import dials
+from layouts.views.learn.place import Place
+from passat.teaching.walkthrough import STAGES
 
 OWN = passat.preset("narrowband")
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import passat
-from layouts import limits
+from layouts.server import limits
 from passat.model.presets import PRESETS
 
 pytestmark = pytest.mark.usefixtures("configure")

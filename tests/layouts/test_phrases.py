@@ -1,7 +1,7 @@
 import pytest
 
-from layouts.phrases import sentence
-from layouts.recordings.questions import in_the_forms_words
+from layouts.shared.phrases import sentence
+from layouts.views.recordings.questions import in_the_forms_words
 
 
 @pytest.mark.parametrize(

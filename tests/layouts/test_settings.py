@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 from benchmarks.server import ROOT
 from layouts import serve
-from layouts.settings import Settings, get_settings
+from layouts.server.settings import Settings, get_settings
 
 VARIABLES = {f"PASSAT_{name.upper()}" for name in Settings.model_fields}
 

@@ -3,8 +3,8 @@ import json
 import pytest
 
 import passat
-from layouts import sweeping
-from layouts.scene import Options
+from layouts.shared import sweeping
+from layouts.shared.scene import Options
 from passat.performance.sweep import plan_sweep
 
 SCENE = passat.preset("narrowband")
@@ -12,7 +12,7 @@ JOB = sweeping.sweep_job(SCENE, Options(method="ml", known_count=True), "snr_db"
 
 
 def test_batches_through_the_browser_add_up_to_the_librarys_sweep(monkeypatch):
-    monkeypatch.setattr(sweeping, "run_heavy", lambda function, *args: function(*args))
+    monkeypatch.setattr(sweeping, "run_anywhere", lambda function, *args: function(*args))
     state, fraction = None, 0
     while fraction < 1:
         progress = sweeping.sweep_progress(sweeping.advance(sweeping.read_sweeps(JOB, state)), {})
@@ -48,7 +48,7 @@ def test_damaged_totals_are_refused(state):
     ("waiting", "live", "trials"), [(0, True, 10), (4, True, 2), (30, True, 1), (30, False, 10)]
 )
 def test_only_the_live_plots_batches_shrink_in_a_crowd(monkeypatch, waiting, live, trials):
-    monkeypatch.setattr(sweeping, "run_heavy", lambda function, *args: function(*args))
+    monkeypatch.setattr(sweeping, "run_anywhere", lambda function, *args: function(*args))
     monkeypatch.setattr(sweeping, "waiting_jobs", lambda: waiting)
     plan = plan_sweep(SCENE, "snr_db", [15], trials=10)
     assert sweeping.advance([plan], live)[0].trials_done == trials

@@ -3,10 +3,10 @@ import os
 import pytest
 
 from layouts.application import create_app
-from layouts.guards import install_guards
-from layouts.recordings import storage
-from layouts.recordings.questions import QUESTIONS, read_answers
-from layouts.settings import MEGABYTE, get_settings
+from layouts.server import uploads
+from layouts.server.guards import install_guards
+from layouts.server.settings import MEGABYTE, get_settings
+from layouts.views.recordings.questions import QUESTIONS, read_answers
 from passat import InputError, Receiver
 from passat.io.options import ReadOptions
 
@@ -84,12 +84,12 @@ def test_uploads_expire(client):
     visitor = client()
     url = begin(visitor)
     visitor.put(f"{url}/0/0", data=b"abcdef")
-    storage.remove_expired()
+    uploads.remove_expired()
     (manifest,) = get_settings().folder("uploads").glob("*/manifest.json")
     earlier = manifest.stat().st_mtime - 60 * get_settings().upload_minutes - 1
     os.utime(manifest, (earlier, earlier))
     assert "expired" in visitor.get(url).text
-    storage.remove_expired()
+    uploads.remove_expired()
     assert not stored()
 
 

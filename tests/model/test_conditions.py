@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import passat
 from passat.model.conditions.uniqueness import kruskal_rank
+from passat.model.geometry import steering_matrix
 from passat.model.presets import PRESETS
-from passat.model.steering import steering_matrix
 
 STARTER = passat.preset("starter")
 EVERY = ("locked", "ml", "paper")

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import passat
-from passat.model.steering import slot_period, steering_matrix
+from passat.model.geometry import slot_period, steering_matrix
 from passat.model.units import format_si
 
 RECEIVER = {"delays_s": [0, 1e-9, 0], "spacing_m": 0.25, "sample_rate_hz": 28e6, "band_hz": [0, 500e6]}

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import passat
-from passat.performance import trials as trials_module
+from passat.performance import monte_carlo as trials_module
+from passat.performance.monte_carlo import run_trials, trial_scenario
 from passat.performance.totals import Totals
-from passat.performance.trials import run_trials, trial_scenario
 
 SCENE = passat.preset("narrowband")
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import passat
-from passat.io.results import sources_csv
 from passat.performance.outcome import run_scene
 from passat.plots import style
-from passat.plots.comparison import comparison_table
 from passat.plots.evidence import evidence_figure
 from passat.plots.scatter import scatter_figure
 from passat.plots.spectra import spectra_figure
+from passat.reports.comparison import comparison_table
+from passat.reports.estimates import sources_csv
 
 # Not by rising carrier, so that a figure which forgot to pair estimates with sources would show it.
 SCENE = passat.preset("starter").replace(sources=passat.preset("starter").sources[::-1])

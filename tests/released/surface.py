@@ -10,7 +10,7 @@ import click
 
 import passat
 import passat.plots.design
-from layouts.settings import Settings
+from layouts.server.settings import Settings
 from passat.cli import main
 
 RECORD = Path(__file__).with_name("surface.json")

@@ -1,6 +1,6 @@
 """The paper's assumptions A1 to A6, as corrected, and Kruskal's condition, checked on a scene."""
 
-from ..kinds import require_kind
+from ..checks import require_kind
 from ..scenario import Scenario
 from .array import delays_tell_the_carrier, spacing_tells_the_angle
 from .sampling import images_stay_apart, rate_covers_the_bandwidth

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..ambiguity import rivals
 from ..errors import InputError
+from ..geometry import detrended_delays, phase_step, slot_period
 from ..receiver import Receiver
-from ..result import METHODS
+from ..results import METHODS
 from ..scenario import Scenario
-from ..steering import detrended_delays, phase_step, slot_period
 from ..units import format_si, si_scale
 from ..wording import name_sources
 from .verdict import Fault, Remedies, rounded, with_receiver

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ..geometry import arrival_delays_s
 from ..scenario import Scenario
-from ..steering import arrival_delays_s
 from ..units import format_si
 from ..wording import join_words, name_sources
 from .verdict import Fault, Remedies, rounded, with_receiver, with_sources

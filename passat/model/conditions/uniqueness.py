@@ -6,11 +6,11 @@ import math
 import numpy as np
 
 from ..arrays import ComplexArray, FloatArray
+from ..geometry import detrended_delays, steering_matrix
 from ..receiver import MAX_CHANNELS
-from ..result import METHODS
+from ..results import METHODS
 from ..scenario import Scenario
 from ..segments import spectral_segments
-from ..steering import detrended_delays, steering_matrix
 from ..units import format_si
 from ..wording import join_words, name_sources
 from .array import delays_tell_the_carrier

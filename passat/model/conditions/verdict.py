@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import InputError
-from ..result import METHODS, Method
+from ..results import METHODS, Method
 from ..scenario import Scenario
 
 

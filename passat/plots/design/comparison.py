@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ...performance.comparison import Contender
-from ...performance.readout import error_text
-from ...performance.requirement import Proposal
+from ...design.comparison import Contender
+from ...design.requirement import Proposal
+from ...model.units import error_text
 from .. import style
 from ..style import Figure
 from .parts import QUANTITY_NAMES, QUANTITY_UNITS, ends, error_bars, finite, log_axis, with_unit

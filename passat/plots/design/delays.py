@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...design.sidelobes import sidelobe_profile
 from ...model.scenario import Scenario
 from ...model.units import si_scale
-from ...performance.sidelobes import sidelobe_profile
 from .. import style
 from ..style import Figure
 

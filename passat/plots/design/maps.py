@@ -7,8 +7,8 @@ import numpy as np
 from ...model.ambiguity import ambiguity_surface
 from ...model.arrays import FloatArray
 from ...model.scenario import Scenario
+from ...model.units import error_text
 from ...performance.bound_map import BoundMap
-from ...performance.readout import error_text
 from .. import style
 from ..style import Figure, Trace
 from .parts import QUANTITY_UNITS, log_ticks

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ...model.units import format_si
-from ...performance.readout import rounded
+from ...model.units import format_si, rounded
 from ...performance.totals import Interval
 from .. import style
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ...performance.comparison import QUANTITIES, rms, rms_error
+from ...design.comparison import QUANTITIES, rms, rms_error
+from ...model.units import error_text
 from ...performance.parameters import find_parameter
-from ...performance.readout import error_text
 from ...performance.sweep import Sweep, vary
 from .. import style
 from ..style import Figure

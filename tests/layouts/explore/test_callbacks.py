@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from plotly.io.json import to_json_plotly
 
 import passat
-from layouts.explore.callbacks import redraw
-from layouts.scene import read_scene, scene_data
+from layouts.shared.scene import read_scene, scene_data
+from layouts.views.explore.callbacks import redraw
 from passat.model.source import WAVEFORMS
 
 STARTER = passat.preset("starter")

@@ -4,10 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import passat
-from layouts.explore.edits import apply_edit
-from layouts.explore.patterns import OWN, PATTERNS, pattern_of
-from layouts.explore.ranges import describe_controls
-from layouts.scene import Options
+from layouts.shared.scene import Options
+from layouts.views.explore.edits import apply_edit
+from layouts.views.explore.patterns import OWN, PATTERNS, pattern_of
+from layouts.views.explore.ranges import describe_controls
 
 STARTER = passat.preset("starter")
 UNUSUAL = STARTER.replace(

@@ -1,0 +1,1 @@
+"""The server: settings, guards, limits, the job queue and uploads."""

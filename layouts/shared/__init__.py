@@ -1,0 +1,1 @@
+"""What the views share: widgets, and the scene's round trip."""

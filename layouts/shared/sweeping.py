@@ -1,0 +1,109 @@
+"""A sweep of one parameter as a runner's job: its plan, and its next batch of trials."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import islice
+from typing import Any
+
+from passat import InputError, Scenario
+from passat.performance.monte_carlo import batches, run_trials
+from passat.performance.sweep import Sweep, plan_sweep, vary
+from passat.performance.totals import Totals
+
+from ..server.jobs import run_anywhere, waiting_jobs
+from ..server.limits import check_points, check_scenario, check_trials
+from .runner import Progress
+from .scene import Options, read_options, read_scene, scene_data
+
+_MOST_BATCHES_AT_ONCE = 3
+
+
+def sweep_job(
+    scenario: Scenario, options: Options, parameter: str, values: Sequence[float], trials: int
+) -> dict[str, Any]:
+    plan = {"parameter": parameter, "values": list(values), "trials": trials}
+    return {"scene": scene_data(scenario), "options": options.model_dump(), **plan}
+
+
+def read_sweeps(job: Any, state: Any = None) -> list[Sweep]:
+    """One sweep for each of a job's methods, holding the trials in `state`, within the server's limits."""
+    if not isinstance(job, dict):
+        raise InputError("there is no sweep yet; run one first")
+    scenario, options = read_scene(job.get("scene")), read_options(job.get("options"))
+    if not scenario.sources:
+        raise InputError("a scene without sources has no error to measure")
+    parameter, values = job.get("parameter"), check_points(job.get("values"))
+    if not isinstance(parameter, str) or not all(isinstance(value, int | float) for value in values):
+        raise InputError("a sweep takes the name of a parameter and a list of numbers")
+    plan = replace(
+        _bounds(scenario, parameter, tuple(values)),
+        trials=check_trials(job.get("trials")),
+        known_count=options.known_count,
+        max_lag=options.max_lag,
+    )
+    sweeps = [replace(plan, method=method) for method in options.methods]
+    if state is None:
+        return sweeps
+    count = len(plan.points)
+    if not isinstance(state, list) or len(state) != len(sweeps) * count:
+        raise InputError("the totals of the trials so far are damaged")
+    for position, totals in enumerate(state):
+        sweeps[position // count] = sweeps[position // count].added(
+            position % count, Totals.from_json(totals)
+        )
+    return sweeps
+
+
+@lru_cache(maxsize=128)
+def _bounds(scenario: Scenario, parameter: str, values: tuple[float, ...]) -> Sweep:
+    """Every batch of a job needs the same bounds."""
+    for value in values:
+        check_scenario(vary(scenario, parameter, value))
+    return plan_sweep(scenario, parameter, values)
+
+
+def advance(sweeps: Sequence[Sweep], live: bool = False) -> list[Sweep]:
+    """Run a short batch at the point that has had the fewest trials, so that all fill in together.
+
+    A `live` plot is out of date within seconds. Its batches shrink as the queue grows, so that in a full
+    class every visitor still gets a turn before the scene changes.
+    """
+    done, place, which = min(
+        (point.totals.trials, place, which)
+        for which, sweep in enumerate(sweeps)
+        for place, point in enumerate(sweep.points)
+    )
+    sweep = sweeps[which]
+    if done >= sweep.trials:
+        return list(sweeps)
+    scene = vary(sweep.scenario, sweep.parameter, sweep.points[place].value)
+    waiting = waiting_jobs()
+    # Once every point shows and nobody waits, longer batches spare the round trips.
+    left = batches(scene, range(done, sweep.trials), sweep.method, sweep.known_count)
+    taken = list(islice(left, _MOST_BATCHES_AT_ONCE if done and not waiting else 1))
+    trials = range(done, taken[-1].stop)
+    if live:
+        trials = trials[: math.ceil(len(trials) / (1 + waiting))]
+    totals = run_anywhere(run_trials, scene, sweep.method, trials, sweep.known_count, sweep.max_lag)
+    return [each.added(place, totals) if each is sweep else each for each in sweeps]
+
+
+def sweep_progress(sweeps: Sequence[Sweep], show: dict[str, dict[str, Any]]) -> Progress:
+    totals = [point.totals for sweep in sweeps for point in sweep.points]
+    done, wanted = sum(each.trials for each in totals), len(totals) * sweeps[0].trials
+    failed = sum(each.failed for each in totals)
+    text = f"{done:,} of {wanted:,} trials" if done < wanted else f"{done:,} trials"
+    text += f", {failed:,} failed" if failed else ""
+    return Progress([each.to_json() for each in totals], done / wanted, text, show)
+
+
+def lock_note(options: Options) -> str:
+    """Why a curve may pass below the bound, wherever one can."""
+    if "locked" not in options.methods:
+        return "No unbiased estimator that works from the array's phases alone can fall below the bound."
+    return (
+        "“locked” may fall below the bound: it uses a fact that the bound leaves out, that each band is "
+        "centred on its carrier."
+    )

@@ -1,0 +1,134 @@
+"""The Design view's callbacks. An edit starts the open tab's work afresh, and a runner carries it on."""
+
+from typing import Any
+
+from dash import Dash, Input, Output, State, dcc, no_update, set_props
+
+from passat import Impairments, InputError, Scenario
+from passat.io.csv.tables import rows_to_csv
+
+from ...shared.components import static
+from ...shared.editing import answer_edits
+from ...shared.phrases import scene_summary, sentence
+from ...shared.runner import Progress, register_runner
+from ...shared.scene import Options, read_scene, scene_data
+from ...shared.sweeping import lock_note
+from ..explore.edits import apply_edit
+from ..explore.ranges import Controls, describe_controls
+from .hardware import edit_impairment, impairment_ends
+from .memory import FIELDS, Memory
+from .page import PANELS
+from .panel import Panel, Task, Trials
+from .pinned import PIN
+
+_OFFERING = ("delays", "requirement", "hardware", "pinned")
+
+
+def register(app: Dash) -> None:
+    app.callback(
+        Output("design-editor", "reply"),
+        Input("design-editor", "request"),
+        State("design-memory", "data"),
+        prevent_initial_call=True,
+    )(redraw)
+    app.callback(
+        Output("download", "data", allow_duplicate=True),
+        Input("design-csv", "n_clicks"),
+        State("design-run", "job"),
+        State("design-run", "result"),
+        prevent_initial_call=True,
+    )(_download)
+    register_runner(app, "design-run", step)
+
+
+def redraw(request: Any, remembered: Any) -> dict[str, Any]:
+    """Apply edits to the scene and to the view's own settings, and start the open tab's work."""
+    memory: Memory | None = None
+
+    def recall(scenario: Scenario) -> Memory:
+        return (memory or Memory.read(remembered)).following(scenario)
+
+    def apply(scenario: Scenario, options: Options, field: str, value: Any) -> tuple[Scenario, Options]:
+        nonlocal memory
+        group, _, name = field.partition(".")
+        if group == "impairments" and name in Impairments.model_fields:
+            return edit_impairment(scenario, name, value), options
+        if field == "tab":
+            memory = recall(scenario).on_tab(value)
+        elif field in FIELDS:
+            memory = recall(scenario).choosing(
+                field, scene_data(scenario) if field == PIN else value, scenario
+            )
+        else:
+            return apply_edit(scenario, options, field, value)
+        return scenario, options
+
+    def respond(scenario: Scenario, options: Options, serial: Any) -> dict[str, Any]:
+        latest = recall(scenario)
+        return {"controls": _controls(scenario, options, latest), "show": _start(scenario, latest, serial)}
+
+    return answer_edits(request, apply, respond)
+
+
+def _controls(scenario: Scenario, options: Options, memory: Memory) -> Controls:
+    controls = describe_controls(scenario, options) | {"tab": {"value": memory.tab}}
+    groups: dict[str, tuple[Any, Controls]] = {
+        "impairments": (scenario.impairments, impairment_ends(scenario))
+    }
+    for group in ("trials", memory.tab):
+        form = memory.form(group, scenario)
+        groups[group] = form, form.ends(scenario)
+    for group, (values, ends) in groups.items():
+        for name, value in values:
+            if not ends.get(name, {}).get("hidden"):
+                controls[f"{group}.{name}"] = {"value": value, **ends.get(name, {})}
+    return controls
+
+
+def _start(scenario: Scenario, memory: Memory, serial: Any) -> dict[str, dict[str, Any]]:
+    """Offers that hold a copy of the old scene are withdrawn, so that none can undo an edit."""
+    trials = memory.form("trials", scenario).model_dump()
+    show: dict[str, dict[str, Any]] = {
+        "design-memory": {"data": vars(memory)},
+        "design-trials": {"hidden": not PANELS[memory.tab].runs_trials},
+        "design-scene": static(f"{scene_summary(scenario)} Change it in Explore."),
+        "design-lock": static(trials["method"] == "locked" and lock_note(Options())),
+        "design-problem": static(None),
+        **{f"design-{name}-offer": static(None) for name in _OFFERING},
+    }
+    for name in PANELS:
+        show |= {f"design-{name}-{part}": {"hidden": name != memory.tab} for part in ("controls", "results")}
+    job = {"scene": scene_data(scenario), "memory": vars(memory), "serial": serial}
+    return show | {"design-run": {"job": job}}
+
+
+def _read(job: Any) -> tuple[Panel, Task[Any]]:
+    job = job if isinstance(job, dict) else {}
+    scenario, memory = read_scene(job.get("scene")), Memory.read(job.get("memory"))
+    trials = Trials(**dict(memory.form("trials", scenario)))
+    return PANELS[memory.tab], Task(scenario, memory.form(memory.tab, scenario), trials)
+
+
+def step(job: Any, state: Any) -> Progress:
+    """One batch of the open tab's work. What cannot be done is said above the controls."""
+    try:
+        panel, task = _read(job)
+        return panel.step(task, state)
+    except InputError as error:
+        problem = f"{sentence(error.reason)} Any results shown are from before."
+        return Progress(None, 1, "", {"design-problem": static(problem)})
+
+
+def _download(clicks: Any, job: Any, result: Any) -> Any:
+    if not clicks:
+        return no_update
+    try:
+        if not isinstance(result, dict) or result.get("job") != job or result.get("state") is None:
+            raise InputError("there are no results to save yet")
+        panel, task = _read(job)
+        return dcc.send_string(
+            rows_to_csv(panel.rows(task, result["state"])), f"passat-design-{panel.name}.csv"
+        )
+    except InputError as error:
+        set_props("design-problem", static(f"Nothing was saved: {error.reason}."))
+        return no_update

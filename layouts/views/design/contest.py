@@ -1,0 +1,118 @@
+"""Trials on several designs at once, a batch at a time, and the cards that show them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from passat import InputError, Scenario, assess
+from passat.design.comparison import QUANTITIES, Contender
+from passat.estimation.cp.als import require_even_slots
+from passat.performance.sweep import Sweep, SweepPoint
+from passat.performance.totals import Totals
+from passat.plots.design import comparison_figure
+from passat.reports.designs import Lines, readout
+
+from ...server.limits import check_scenario
+from ...shared.components import static
+from ...shared.runner import Progress
+from ...shared.sweeping import advance, sweep_progress
+from ...shared.widgets import figure_card, hint, table
+from .panel import Task, Trials
+
+Show = dict[str, dict[str, Any]]
+
+# Every batch of a job needs the same assessments.
+_assess = lru_cache(maxsize=256)(assess)
+
+
+def entered(scenarios: dict[str, Scenario]) -> list[Contender]:
+    return [Contender(name, scenario, _assess(scenario)) for name, scenario in scenarios.items()]
+
+
+def require_sources(scenario: Scenario) -> Scenario:
+    if not scenario.sources:
+        raise InputError("this needs a scene with at least one source")
+    return scenario
+
+
+def refusal(design: Contender, trials: Trials) -> str | None:
+    """Why these trials cannot be run on a design, if they cannot."""
+    try:
+        check_scenario(require_sources(design.scenario))
+        if trials.method == "paper":
+            require_even_slots(design.scenario.receiver)
+    except InputError as error:
+        return f"{design.name} has a bound but no trials: {error.reason}."
+    return None
+
+
+def with_totals(designs: Sequence[Contender], state: Any) -> list[Contender]:
+    """The designs with the trials that the browser has kept for them."""
+    if state is None:
+        return list(designs)
+    if not isinstance(state, list) or len(state) != len(designs):
+        raise InputError("the totals of the trials so far are damaged")
+    return [replace(each, totals=Totals.from_json(kept)) for each, kept in zip(designs, state, strict=True)]
+
+
+def run_batch(designs: Sequence[Contender], trials: Trials, state: Any) -> tuple[list[Contender], Progress]:
+    """The designs after one more batch. The first step runs none, so that the bounds show at once."""
+    designs = with_totals(designs, state)
+    sweeps = {
+        place: Sweep(
+            each.scenario,
+            "snr_db",
+            trials.method,
+            trials.count,
+            trials.known_count,
+            None,
+            (SweepPoint(each.scenario.snr_db, each.totals, {}),),
+        )
+        for place, each in enumerate(designs)
+        if refusal(each, trials) is None
+    }
+    if not sweeps:
+        return designs, Progress(None, 1)
+    latest = list(sweeps.values()) if state is None else advance(list(sweeps.values()))
+    for place, sweep in zip(sweeps, latest, strict=True):
+        designs[place] = replace(designs[place], totals=sweep.points[0].totals)
+    return designs, replace(sweep_progress(latest, {}), state=[each.totals.to_json() for each in designs])
+
+
+def error_cards(name: str, height: int) -> Component:
+    titles = {"carrier_hz": "Carrier error", "doa_deg": "Angle error"}
+    return html.Div(
+        [figure_card(f"design-{name}-{quantity}", titles[quantity], height) for quantity in QUANTITIES],
+        className="pair",
+    )
+
+
+def error_figures(name: str, designs: Sequence[Contender]) -> Show:
+    return {f"design-{name}-{each}": {"figure": comparison_figure(designs, each)} for each in QUANTITIES}
+
+
+def numbers(
+    designs: Sequence[Contender],
+    trials: Trials,
+    lines: Lines,
+    notes: Sequence[str] = (),
+    across: bool = False,
+) -> dict[str, Any]:
+    """A table with a column for each design or, `across`, a row; and notes. Of two, what changed is bold."""
+    cells = readout(designs, lines)
+    rows: list[Any]
+    header, *rows = zip(*cells, strict=True) if across else cells
+    if len(designs) == 2 and not across:
+        rows = [[name, old, new if new == old else html.Strong(new)] for name, old, new in rows]
+    said = [*notes, *filter(None, (refusal(each, trials) for each in designs))]
+    return static([table(header, rows, "The designs' numbers"), *map(hint, said)])
+
+
+def rows_of(
+    designs: Callable[[Task[Any]], Sequence[Contender]],
+) -> Callable[[Task[Any], Any], list[dict[str, Any]]]:
+    return lambda task, state: [each.row() for each in with_totals(designs(task), state)]

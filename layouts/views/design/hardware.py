@@ -1,0 +1,160 @@
+"""The Hardware tab: the scene's impairments, and the error that each causes."""
+
+from dataclasses import replace
+from typing import Any
+
+from dash.development.base_component import Component
+
+from passat import Impairments, Scenario, fault_by_fault
+from passat.design.comparison import Contender
+from passat.reports.designs import IDEAL_HARDWARE, MEASURED
+
+from ...server.limits import MAX_SEED, check_scenario, check_whole
+from ...shared.components import Static, static
+from ...shared.runner import Progress
+from ...shared.widgets import card, section
+from ..explore.controls import field_choice, field_slider
+from ..explore.ranges import Controls
+from . import contest
+from .panel import Form, Panel, Task, scene_button, span
+
+_OFF = "Leave it empty to switch it off."
+_UNITS = "Every trial builds a new unit with fresh errors, unless the unit's seed is set."
+_NOTHING_YET = "The hardware is ideal. Move a slider, or load the example, to see what each fault costs."
+
+
+def edit_impairment(scenario: Scenario, name: str, value: Any) -> Scenario:
+    if name == "hardware_seed" and value is not None:
+        check_whole(value, 0, MAX_SEED, "")
+    return check_scenario(scenario.replace(impairments=scenario.impairments.replace(**{name: value})))
+
+
+def impairment_ends(scenario: Scenario) -> Controls:
+    """Ends that follow the top of the band, so that they suit sound as well as radio."""
+    top_hz = scenario.receiver.band_hz[1]
+    widest_hz = max(
+        (each.bandwidth_hz for each in scenario.sources), default=scenario.receiver.sample_rate_hz
+    )
+    return {
+        "delay_error_s": span(0, 0.05 / top_hz),
+        "gain_error_db": span(0, 3),
+        "phase_error_deg": span(0, 20),
+        "position_error_m": span(0, 0.05 * scenario.receiver.wave_speed_m_s / top_hz),
+        "coupling_db": span(-60, -5),
+        "adc_bits": span(1, 16),
+        "adc_headroom_db": span(-6, 24),
+        "jitter_s": span(0, 0.1 / top_hz),
+        "adc_bandwidth_hz": span(top_hz / 30, top_hz * 10),
+        "echo_db": span(-50, 0),
+        "echo_delay_s": span(0, 3 / widest_hz),
+        "echo_doa_deg": span(0, 180),
+        "hardware_seed": span(0, 100),
+    }
+
+
+def _example(scenario: Scenario) -> Impairments:
+    """Errors of a few thousandths of a cycle at the top of the band."""
+    top_hz = scenario.receiver.band_hz[1]
+    return Impairments(
+        delay_error_s=float(f"{min(0.005 / top_hz, 1):.1g}"),
+        gain_error_db=0.5,
+        phase_error_deg=1,
+        position_error_m=float(f"{min(0.002 * scenario.receiver.wave_speed_m_s / top_hz, 1):.1g}"),
+        coupling_db=-35,
+        adc_bits=8,
+        adc_bandwidth_hz=min(2 * top_hz, 1e15),
+    )
+
+
+def _controls() -> list[Component]:
+    def fault(name: str, label: str, unit: str, tip: str, **settings: Any) -> Component:
+        return field_slider(f"impairments.{name}", label, unit, tip, **settings)
+
+    def option(name: str, label: str, unit: str, tip: str, **settings: Any) -> Component:
+        return fault(name, label, unit, f"{tip} {_OFF}", placeholder="off", **settings)
+
+    return [
+        section(
+            "Array and delay lines",
+            fault("delay_error_s", "Delay error", "s", "How far each line is from its stated delay, RMS."),
+            field_choice(
+                "impairments.delay_error_known",
+                "The lines are",
+                {False: "Taken on trust", True: "Measured"},
+                "The paper claims that lines need not be exact, so long as their delays are measured.",
+            ),
+            fault("gain_error_db", "Gain error", "dB", "The mismatch of each channel's gain, RMS."),
+            fault("phase_error_deg", "Phase error", "°", "The mismatch of each channel's phase, RMS."),
+            fault(
+                "position_error_m",
+                "Position error",
+                "m",
+                "Of each antenna, RMS, along the axis and across it.",
+            ),
+            option("coupling_db", "Coupling", "dB", "What an antenna picks up from its neighbour."),
+            fault(
+                "hardware_seed",
+                "Unit's seed",
+                "",
+                "Fixes the errors above, as in one built unit. Left empty, every trial builds a new one.",
+                integer=True,
+                placeholder="any",
+            ),
+        ),
+        section(
+            "Converters",
+            option("adc_bits", "Bits", "", "The resolution of I and of Q.", integer=True),
+            fault(
+                "adc_headroom_db",
+                "Headroom",
+                "dB",
+                "Full scale over the RMS level; anything beyond is clipped. Left empty, it is 12 dB "
+                "where bits "
+                "are set, and nothing clips where they are not.",
+                placeholder="auto",
+            ),
+            fault("jitter_s", "Clock jitter", "s", "The error of each sampling instant, RMS."),
+            option(
+                "adc_bandwidth_hz", "Bandwidth", "Hz", "The analogue bandwidth of each ADC's input.", log=True
+            ),
+        ),
+        section(
+            "Echo",
+            option("echo_db", "Echo level", "dB", "A reflector sends a copy of every source."),
+            fault(
+                "echo_delay_s",
+                "Echo delay",
+                "s",
+                "How late the copy is. Past 1/B it looks like a new source.",
+            ),
+            fault("echo_doa_deg", "Echo angle", "°", "Where the reflector stands."),
+        ),
+    ]
+
+
+def _results() -> list[Component]:
+    offers = Static(id="design-hardware-offer", className="row")
+    budget = card("What each fault costs", Static(id="design-hardware-numbers"), tools=offers)
+    return [budget, contest.error_cards("hardware", 380)]
+
+
+def _designs(task: Task[Form]) -> list[Contender]:
+    return contest.entered(fault_by_fault(contest.require_sources(task.scenario)))
+
+
+def _step(task: Task[Form], state: Any) -> Progress:
+    scenario = task.scenario
+    designs, progress = contest.run_batch(_designs(task), task.trials, state)
+    notes = [f"{IDEAL_HARDWARE} {_UNITS}" if scenario.impairments.active else _NOTHING_YET]
+    show = contest.error_figures("hardware", designs)
+    show["design-hardware-numbers"] = contest.numbers(designs, task.trials, MEASURED, notes, across=True)
+    if state is None and scenario.impairments.active:
+        ideal = scenario.replace(impairments=Impairments())
+        show["design-hardware-offer"] = static(scene_button("Make the hardware ideal", ideal, primary=False))
+    elif state is None:
+        example = scenario.replace(impairments=_example(scenario))
+        show["design-hardware-offer"] = static(scene_button("Load example faults", example))
+    return replace(progress, show=show)
+
+
+PANEL = Panel("hardware", "Hardware", Form, _controls, _results, _step, contest.rows_of(_designs))

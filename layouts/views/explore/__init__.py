@@ -1,0 +1,7 @@
+"""Explore: move a control, and see the receiver simulated, estimated and set against the bound."""
+
+from ...shared.view import View
+from .callbacks import register
+from .page import layout
+
+VIEW = View(name="explore", title="Explore", layout=layout, register=register)

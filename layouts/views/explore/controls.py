@@ -1,0 +1,169 @@
+"""Explore's column of controls. Their values and ends come with each redraw; see `ranges`."""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from ...shared.components import ChannelDelays, Choice, SceneEditor, Slider, SourceTabs
+from ...shared.scene import METHOD_NAMES
+from ...shared.widgets import section
+
+_WAVEFORMS = {"gaussian": "Gaussian noise", "qpsk": "QPSK", "ofdm": "OFDM", "fm": "FM", "tone": "Tone"}
+
+
+def controls() -> list[Component]:
+    return [_sources(), receiver_section(), capture_section(), _advanced(), SceneEditor(id="explore-editor")]
+
+
+def field_slider(field: str, label: str, unit: str, tip: str, **settings: Any) -> Component:
+    return Slider(field=field, label=label, unit=unit, tip=tip, **settings)
+
+
+def field_choice(field: str, label: str, options: dict[Any, str], tip: str) -> Component:
+    return Choice(field=field, label=label, options=list(options.items()), tip=tip)
+
+
+def _sources() -> Component:
+    return section(
+        "Sources",
+        SourceTabs(),
+        field_slider("source.carrier_hz", "Carrier", "Hz", "The centre of this source's band."),
+        field_slider(
+            "source.bandwidth_hz",
+            "Bandwidth",
+            "Hz",
+            "The width B of this source's band. Its spectrum is recovered only while fs ≥ B.",
+            log=True,
+        ),
+        field_slider(
+            "source.doa_deg",
+            "Angle",
+            "°",
+            "The direction of arrival, from the array's axis. At 0° the wave reaches the first antenna "
+            "first; 90° is broadside.",
+        ),
+        field_slider(
+            "source.power_db", "Power", "dB", "This source's power. The noise follows the total, by the SNR."
+        ),
+        field_choice(
+            "source.waveform", "Waveform", _WAVEFORMS, "What this source sends. The paper assumes noise."
+        ),
+    )
+
+
+def receiver_section() -> Component:
+    return section(
+        "Receiver",
+        field_slider(
+            "receiver.n_channels",
+            "Antennas",
+            "",
+            "N, the number of antennas. Each has a delay line and an ADC.",
+            integer=True,
+        ),
+        field_slider(
+            "receiver.sample_rate_hz",
+            "Sample rate",
+            "Hz",
+            "fs, the rate of each ADC. It must cover the widest source, not the whole band.",
+            log=True,
+        ),
+        field_slider(
+            "receiver.spacing_m",
+            "Spacing",
+            "m",
+            "d, from one antenna to the next. Beyond half a wavelength, two angles can look alike.",
+            log=True,
+        ),
+        field_slider(
+            "receiver.band_hz.0", "Band from", "Hz", "The lowest frequency at which a carrier may lie."
+        ),
+        field_slider(
+            "receiver.band_hz.1",
+            "Band to",
+            "Hz",
+            "The highest frequency at which a carrier may lie.",
+            log=True,
+        ),
+        field_choice(
+            "delay_pattern",
+            "Delays",
+            {},
+            "How the delay lines are laid out. Only their departure from a straight line tells the carrier.",
+        ),
+        field_slider(
+            "delay_scale",
+            "Delay scale",
+            "s",
+            "The longest delay. Longer delays sharpen the carrier, until two carriers look alike.",
+            log=True,
+        ),
+        ChannelDelays(tip="This channel's delay, as measured. Only differences between channels matter."),
+    )
+
+
+def capture_section() -> Component:
+    return section(
+        "Capture",
+        field_slider("snr_db", "SNR", "dB", "The total power of the sources over the noise in one channel."),
+        field_slider(
+            "n_samples", "Samples", "", "How many samples each channel takes.", log=True, integer=True
+        ),
+    )
+
+
+def _advanced() -> Component:
+    return html.Details(
+        [
+            html.Summary("Advanced"),
+            field_choice(
+                "method",
+                "Method",
+                METHOD_NAMES,
+                "paper follows the paper's steps; ml maximises the likelihood; locked then refines each "
+                "carrier by the centre of its aliased spectrum.",
+            ),
+            field_choice(
+                "known_count",
+                "Source count",
+                {False: "Unknown: count them", True: "Known"},
+                "Whether the estimator is told K, the number of sources.",
+            ),
+            field_slider(
+                "max_lag",
+                "Lags",
+                "",
+                "L: correlations are taken at lags −L to L. Leave it empty to let the estimator choose.",
+                integer=True,
+                placeholder="auto",
+            ),
+            field_slider(
+                "seed",
+                "Seed",
+                "",
+                "Picks the random draws. They hold while other controls move.",
+                integer=True,
+            ),
+            field_choice(
+                "delay_model",
+                "Delay model",
+                {"narrowband": "Carrier only, as in the paper", "true": "Envelope too, as in nature"},
+                "Whether a delay only turns the carrier's phase, or also shifts the signal's envelope.",
+            ),
+            field_choice(
+                "real_samples",
+                "ADC output",
+                {False: "Complex (I and Q)", True: "Real"},
+                "Real samples hold a mirror image of each source, and need fs ≥ 2B.",
+            ),
+            field_slider(
+                "receiver.wave_speed_m_s",
+                "Wave speed",
+                "m/s",
+                "c: 299 792 458 m/s for radio, about 343 m/s for sound in air.",
+                log=True,
+            ),
+        ],
+        className="section",
+    )

@@ -1,0 +1,91 @@
+"""Each control's value and ends. The ends follow the band, so sound and millimetre waves both fit."""
+
+import math
+from typing import Any
+
+from passat import Scenario
+from passat.design.delays import usual_delay_s
+from passat.model.scenario import MIN_SAMPLES
+
+from ...server.settings import get_settings
+from ...shared.scene import Options
+from .edits import MIN_CHANNELS
+from .patterns import OWN, PATTERNS, delay_scale, pattern_of
+
+Controls = dict[str, dict[str, Any]]
+
+
+def describe_controls(scenario: Scenario, options: Options) -> Controls:
+    """The state of every control, by the field that it edits."""
+    settings = get_settings()
+    most_samples = min(settings.max_samples, settings.max_values // scenario.receiver.n_channels)
+    return {
+        **_source_controls(scenario),
+        **_receiver_controls(scenario),
+        "sources": slider_state(len(scenario.sources), 1, settings.max_sources),
+        "snr_db": slider_state(scenario.snr_db, -20, 40),
+        "n_samples": slider_state(scenario.n_samples, MIN_SAMPLES, most_samples),
+        "seed": slider_state(scenario.seed, 0, 100),
+        "delay_model": {"value": scenario.delay_model},
+        "real_samples": {"value": scenario.real_samples},
+        "method": {"value": options.method},
+        "known_count": {"value": options.known_count},
+        "max_lag": {"value": options.max_lag, "min": 1, "max": settings.max_lag},
+    }
+
+
+def slider_state(value: float, low: float, high: float) -> dict[str, float]:
+    return {"value": value, "min": min(low, value), "max": max(high, value)}
+
+
+def _source_controls(scenario: Scenario) -> Controls:
+    low, high = scenario.receiver.band_hz
+    width = high - low
+    controls: Controls = {}
+    for index, source in enumerate(scenario.sources):
+        controls |= {
+            f"sources.{index}.carrier_hz": slider_state(source.carrier_hz, max(low, width / 500), high),
+            f"sources.{index}.bandwidth_hz": slider_state(source.bandwidth_hz, width / 1e4, width / 2),
+            f"sources.{index}.doa_deg": slider_state(source.doa_deg, 0, 180),
+            f"sources.{index}.power_db": slider_state(source.power_db, -30, 30),
+            f"sources.{index}.waveform": {"value": source.waveform},
+        }
+    return controls
+
+
+def _receiver_controls(scenario: Scenario) -> Controls:
+    receiver = scenario.receiver
+    low, high = receiver.band_hz
+    width = high - low
+    speed = 10.0 ** round(math.log10(receiver.wave_speed_m_s))
+    half_wave = receiver.wave_speed_m_s / high / 2
+    pattern = pattern_of(receiver)
+    patterns = PATTERNS | ({OWN: "Each channel's own"} if pattern == OWN else {})
+    longest = max(delay_scale(receiver), usual_delay_s(receiver))
+    return {
+        "receiver.n_channels": slider_state(receiver.n_channels, MIN_CHANNELS, get_settings().max_antennas),
+        "receiver.sample_rate_hz": slider_state(receiver.sample_rate_hz, width / 1e3, 2 * width),
+        "receiver.spacing_m": slider_state(receiver.spacing_m, half_wave / 10, half_wave * 5),
+        "receiver.wave_speed_m_s": slider_state(receiver.wave_speed_m_s, speed / 10, speed * 10),
+        **_band_controls(low, high),
+        "delay_pattern": {"value": pattern, "options": list(patterns.items())},
+        "delay_scale": slider_state(delay_scale(receiver), 0.025 / width, 10 / width),
+        **{
+            f"receiver.delays_s.{index}": slider_state(delay, 0, longest)
+            for index, delay in enumerate(receiver.delays_s)
+        },
+    }
+
+
+def _band_controls(low: float, high: float) -> Controls:
+    """The edges of a band that is narrow for its height, as at 28 GHz, move on the scale of its width."""
+    width = high - low
+    if width < high / 4:
+        reach = 4 * 2.0 ** round(math.log2(width))
+        lower = slider_state(low, max(high - reach, 0), high - reach / 20)
+        upper = {**slider_state(high, low + reach / 20, low + reach), "log": False}
+    else:
+        decade = 10.0 ** round(math.log10(high))
+        lower = slider_state(low, 0, high * 0.98)
+        upper = slider_state(high, max(decade / 30, low * 1.03), decade * 10)
+    return {"receiver.band_hz.0": lower, "receiver.band_hz.1": upper}

@@ -1,0 +1,74 @@
+"""Learn's one callback. Steps, experiments and sliders all arrive as edits, so they cannot cross."""
+
+from typing import Any
+
+from dash import Dash, Input, Output, State
+
+from passat import InputError, Scenario
+from passat.performance.outcome import run_scene
+from passat.plots.scatter import scatter_figure
+from passat.teaching.experiments import experiment
+from passat.teaching.lesson import Lesson
+from passat.teaching.walkthrough import make_step
+
+from ...server.jobs import run_for_scene, run_heavy
+from ...shared.components import static
+from ...shared.editing import answer_edits
+from ...shared.scene import Options
+from ..explore import findings
+from ..explore.ranges import describe_controls
+from .dials import dials
+from .page import experiment_card, step_text
+from .place import Place, apply, focus_of, learn_controls, read_place, side_of
+
+
+def register(app: Dash) -> None:
+    reply, request = Output("learn-editor", "reply"), Input("learn-editor", "request")
+    app.callback(reply, request, State("learn-place", "data"), prevent_initial_call=True)(redraw)
+
+
+def redraw(request: Any, stored_place: Any) -> dict[str, Any]:
+    try:
+        place = read_place(stored_place)
+    except InputError:
+        place = Place()
+
+    def edit(scenario: Scenario, options: Options, field: str, value: Any) -> tuple[Scenario, Options]:
+        nonlocal place
+        scenario, options, place = apply((scenario, options, place), field, value)
+        return scenario, options
+
+    def describe(scenario: Scenario, options: Options, _serial: Any) -> dict[str, Any]:
+        controls = describe_controls(scenario, options) | learn_controls(scenario, place)
+        return {"controls": controls, "show": _draw(scenario, options, place)}
+
+    return answer_edits(request, edit, describe)
+
+
+def _draw(scenario: Scenario, options: Options, place: Place) -> dict[str, dict[str, Any]]:
+    lesson = Lesson(scenario, options.methods[0], options.known_count, options.max_lag)
+    focus = focus_of(scenario, place)
+    if place.step == "bound":  # It runs a few dozen captures.
+        step = run_heavy(make_step, lesson, place.step, focus)
+    else:
+        step = run_for_scene(scenario, make_step, lesson, place.step, focus)
+    outcome = run_for_scene(scenario, run_scene, scenario, options.methods, lesson.n_sources, options.max_lag)
+    question = place.experiment and experiment_card(
+        experiment(place.experiment), not side_of(scenario, place)
+    )
+    return {
+        "learn-place": {"data": place.model_dump()},
+        "learn-experiment": {"children": question},
+        "learn-picture": {"figure": step.figure, "title": step.title},
+        "learn-text": {"children": step_text(step)},
+        "learn-controls": {"children": dials(place.step, focus, len(scenario.sources))},
+        "learn-scatter": {
+            "figure": scatter_figure(scenario.receiver, outcome.estimates, scenario, outcome.bound)
+        },
+        "learn-findings": static(
+            [
+                *findings.comparison(outcome),
+                *findings.condition_list(scenario, lesson.conditions, options.methods),
+            ]
+        ),
+    }

@@ -1,0 +1,162 @@
+"""What the Recordings view does."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from dash import ClientsideFunction, Dash, Input, Output, State, no_update
+
+from passat import InputError, preset
+from passat.io.documents import dumps
+from passat.io.options import Unsettled
+from passat.plots.evidence import evidence_figure
+from passat.plots.scatter import scatter_figure
+from passat.plots.spectra import spectra_figure
+from passat.reports.estimates import estimate_json, sources_csv, spectra_csv
+from passat.reports.summaries import SOURCE_HEADER, receiver_summary, source_rows
+
+from ...server import uploads
+from ...server.jobs import run_heavy
+from ...shared.phrases import sentence
+from ...shared.scene import read_scene
+from ...shared.widgets import hint, reports, swatch, table
+from . import calibration, jobs
+from .page import CAPTURE_FORMATS, RESULT_FILES
+from .questions import COMPANIONS, QUESTIONS, in_the_forms_words, warning_list
+from .routes import visitor
+from .state import STATE, on_click, with_receiver
+
+_EXAMPLE = "example.sigmf"
+_EXAMPLE_SAMPLES = 20_000
+
+
+def register(app: Dash) -> None:
+    app.clientside_callback(ClientsideFunction("recordings", "follow"), Input(*STATE))
+    app.clientside_callback(ClientsideFunction("recordings", "fetchFile"), Input("recordings-ready", "data"))
+    app.callback(
+        Output("recordings-questions", "verdict"),
+        Output("recordings-shown", "data"),
+        Output("recordings-waiting", "hidden"),
+        Output("recordings-found", "hidden"),
+        Output("recordings-sources", "children"),
+        Output("recordings-files", "data"),
+        *(Output(f"recordings-{name}", "figure") for name in ("scatter", "evidence", "spectra")),
+        Input(*STATE),
+        State("recordings-shown", "data"),
+        running=[(Output("recordings-working", "hidden"), False, True)],
+    )(_analyse)
+    state, scene, form = State(*STATE), State("scene", "data"), State("recordings-format", "value")
+    ready = ("recordings-ready", "data")
+    on_click(app, "recordings-example", STATE)(_example)
+    on_click(app, "recordings-scene-receiver", STATE, state, scene)(_use_scene_receiver)
+    on_click(app, "recordings-keep", STATE, state, State("recordings-files", "data"))(_keep_receiver)
+    on_click(app, "recordings-save-scene", ready, scene, form)(_save_scene)
+    on_click(app, "recordings-save-recording", ready, state, form)(_save_recording)
+    calibration.register(app)
+
+
+def _analyse(state: Any, shown: Any) -> tuple[Any, ...]:
+    """A mistyped answer leaves the last result. Any other error hides it, as it may be another file's."""
+    no_result = (True, None, None, no_update, no_update, no_update)
+    if not isinstance(state, dict) or not state.get("upload"):
+        return {}, None, True, *no_result
+    try:
+        analysis = run_heavy(jobs.analyse, jobs.reading_of(state))
+    except InputError as error:
+        verdict, answers = _verdict(error), state.get("answers")
+        mistyped = isinstance(answers, dict) and any(map(answers.get, verdict.get("errors", ())))
+        if mistyped and shown == state["upload"]:
+            return verdict, no_update, no_update, *[no_update] * len(no_result)
+        return verdict, None, False, *no_result
+    receiver, result = analysis.receiver, analysis.estimate
+    texts = (estimate_json(result), sources_csv(result), spectra_csv(result), dumps(receiver))
+    figures = (scatter_figure(receiver, [result]), evidence_figure(result), spectra_figure(receiver, result))
+    for figure in figures:  # A zoom on one recording would hide the next.
+        figure["layout"]["uirevision"] = state["upload"]
+    files = dict(zip(RESULT_FILES, texts, strict=True))
+    return {}, state["upload"], True, False, _sources(analysis, state.get("receiver")), files, *figures
+
+
+def _verdict(error: InputError) -> dict[str, Any]:
+    """An error as the form shows it: beside the answer at fault, or above the questions that settle it."""
+    field = error.field.removeprefix("receiver.").partition(".")[0]
+    reason = in_the_forms_words(error.reason)
+    if isinstance(error, Unsettled):
+        asked = [name for option in error.options for name in (option, *COMPANIONS.get(option, ()))]
+        choices = {error.options[0]: error.choices[:200]} if error.choices else {}
+        return {
+            "message": sentence(reason),
+            "asked": [name for name in asked if name in QUESTIONS],
+            "choices": choices,
+        }
+    if field in QUESTIONS:
+        return {"asked": [field], "errors": {field: sentence(reason)}}
+    return {"message": f"{error.field}: {reason}." if error.field else sentence(reason), "failed": True}
+
+
+def _sources(analysis: jobs.Analysis, receiver_file: Any) -> list[Any]:
+    """A receiver file stays for the next recording, so the result says whenever one was used."""
+    rows = [
+        (swatch(number, index), *cells)
+        for index, (number, *cells) in enumerate(source_rows(analysis.estimate))
+    ]
+    origin = (
+        receiver_file
+        and f"Receiver: {receiver_file.get('name')}. It overrules anything that the recording states."
+    )
+    return [
+        hint(f"{analysis.summary}. {receiver_summary(analysis.receiver)}. {origin or ''}"),
+        table(SOURCE_HEADER, rows, "Sources") if rows else None,
+        *warning_list(analysis.estimate.warnings),
+    ]
+
+
+def _stored(name: str, n_bytes: int, write: Callable[[Any, Path], None], value: Any) -> uploads.Upload:
+    """A file that a job makes, kept like an upload."""
+    upload = uploads.reserve(visitor(), {name: n_bytes})
+    try:
+        run_heavy(write, value, upload.files / name)
+    except BaseException:
+        upload.remove()
+        raise
+    return upload.as_written()
+
+
+@reports("recordings-source-error")
+def _example() -> dict[str, Any]:
+    scene = preset("starter").replace(n_samples=_EXAMPLE_SAMPLES, delay_model="true")
+    room = jobs.export_bytes(scene.n_samples * scene.receiver.n_channels)
+    upload = _stored(_EXAMPLE, room, jobs.write_simulated, scene)
+    return {"upload": upload.token, "names": [f"{_EXAMPLE} (simulated)"]}
+
+
+@reports("recordings-source-error")
+def _use_scene_receiver(state: Any, scene: Any) -> dict[str, Any]:
+    return with_receiver(state, "the scene's receiver", dumps(read_scene(scene).receiver))
+
+
+@reports("recordings-source-error")
+def _keep_receiver(state: Any, files: Any) -> dict[str, Any]:
+    document = files.get("passat-receiver.json") if isinstance(files, dict) else None
+    return with_receiver(state, "the receiver kept", document, settled=True)
+
+
+def _ending(form: Any) -> str:
+    if not isinstance(form, str) or form not in CAPTURE_FORMATS:
+        raise InputError("choose a format")
+    return form
+
+
+@reports("recordings-save-error")
+def _save_scene(data: Any, form: Any) -> str:
+    scene = read_scene(data)
+    room = jobs.export_bytes(scene.n_samples * scene.receiver.n_channels)
+    return _stored(f"passat-scene{_ending(form)}", room, jobs.write_simulated, scene).token
+
+
+@reports("recordings-save-error")
+def _save_recording(state: Any, form: Any) -> str:
+    reading = jobs.reading_of(state)
+    return _stored(
+        f"passat-capture{_ending(form)}", jobs.max_export_bytes(), jobs.write_converted, reading
+    ).token

@@ -1,0 +1,210 @@
+"""Everything that the form may ask. Each question is named after its keyword in the library."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
+
+from dash.development.base_component import Component
+
+from passat import EstimateWarning, InputError
+from passat.io.csv.delays import parse_delays
+from passat.io.options import flag, parse_channels
+from passat.io.quantities import parse_band, parse_numbers, parse_quantity
+from passat.io.raw import DATATYPES
+
+from ...shared.scene import METHOD_NAMES
+from ...shared.widgets import notice
+
+_MAX_ANSWER = 20_000
+
+
+@dataclass(frozen=True)
+class Question:
+    """`group` is the fold that holds it until it is needed; with none, it shows only when asked."""
+
+    label: str
+    tip: str
+    parse: Callable[[str], Any] = str
+    group: str = ""
+    kind: Literal["line", "lines", "list", "tick"] = "line"
+    example: str = ""
+    options: tuple[tuple[str, str], ...] = ()
+
+
+def _whole(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 16):
+        raise InputError("type a whole number")
+    return int(text)
+
+
+_hertz, _seconds, _metres, _number = (partial(parse_quantity, unit=unit) for unit in ("Hz", "s", "m", ""))
+RECEIVER, SAMPLES, ESTIMATOR = "Change the receiver", "Channels and time", "Estimator"
+
+
+def _list(label: str, tip: str, options: Mapping[str, str] | None = None, group: str = "") -> Question:
+    return Question(label, tip, group=group, kind="list", options=tuple((options or {}).items()))
+
+
+def _tick(label: str, tip: str, group: str = "") -> Question:
+    return Question(label, tip, bool, group, "tick")
+
+
+QUESTIONS = {
+    "file": _list("File", "Which of the files holds the recording."),
+    "variable": Question("Variable", "The array that holds the samples.", group=SAMPLES, example="automatic"),
+    "datatype": _list(
+        "Type",
+        "c is complex and r real; then float, signed or unsigned, and the bits of each part.",
+        {name: name for name in DATATYPES},
+    ),
+    "file_channels": Question(
+        "Channels in file", "How many channels are interleaved.", _whole, example="such as 8"
+    ),
+    "header_bytes": Question("Header", "Bytes to skip at the start of the file.", _whole, example="0 bytes"),
+    "segment": Question("Segment", "One capture segment, counted from 0.", _whole, kind="list"),
+    "layout": _list(
+        "Layout",
+        "Which way the matrix lies.",
+        {"channels-by-time": "a row for each channel", "time-by-channels": "a column for each channel"},
+        SAMPLES,
+    ),
+    "iq": _list(
+        "I and Q",
+        "How real columns make complex channels.",
+        {"pairs": "I, Q, I, Q…", "halves": "all I, then all Q", "real": "real samples"},
+        SAMPLES,
+    ),
+    "decimal": _list(
+        "Decimal mark",
+        "The other mark then groups thousands.",
+        {"point": "point: 1.5", "comma": "comma: 1,5"},
+    ),
+    "allow_damaged": _tick(
+        "Use what there is of the file", "Read a truncated or altered file, with a warning."
+    ),
+    "delays_s": Question(
+        "Delays",
+        "One for each channel. Type them, or paste a row or a column from a spreadsheet.",
+        group=RECEIVER,
+        kind="lines",
+        example="such as 0 0 0 0 1 1 1 1 ns",
+    ),
+    "delay_unit": _list(
+        "Their unit",
+        "For delays that are written without one.",
+        {unit: unit for unit in ("ps", "ns", "µs", "ms", "s")},
+        RECEIVER,
+    ),
+    "spacing_m": Question(
+        "Spacing", "The distance between neighbouring antennas.", _metres, RECEIVER, example="such as 24 cm"
+    ),
+    "sample_rate_hz": Question(
+        "Sample rate", "The rate of each of the receiver's ADCs.", _hertz, RECEIVER, example="such as 28 MHz"
+    ),
+    "band_hz": Question(
+        "Band",
+        "The lowest and the highest frequency at which a carrier may lie.",
+        parse_band,
+        RECEIVER,
+        example="such as 0 to 500 MHz",
+    ),
+    "wave_speed_m_s": Question(
+        "Wave speed",
+        "In metres a second. Sound in air travels at about 343.",
+        _number,
+        RECEIVER,
+        example="light; 343 for sound",
+    ),
+    "antenna_slots": Question(
+        "Positions", "Of each channel's antenna, in spacings.", parse_numbers, RECEIVER, example="0 1 2 3…"
+    ),
+    "tuned_hz": Question(
+        "Tuned to", "The frequency that a mixer moved to zero.", _hertz, RECEIVER, example="0 Hz"
+    ),
+    "channels": Question(
+        "Channels",
+        "Those to use, counted from 0. 7-0 takes them in reverse order.",
+        parse_channels,
+        SAMPLES,
+        example="all, or 0-3, 6",
+    ),
+    "start_s": Question("Start", "Where the time span starts.", _seconds, SAMPLES, example="0 s"),
+    "duration_s": Question(
+        "Duration", "The length of the time span, such as 50 ms.", _seconds, SAMPLES, example="to the end"
+    ),
+    "swap_iq": _tick("Swap I and Q", "For a recorder that stores Q first, or mirrors the spectrum.", SAMPLES),
+    "reverse": _tick(
+        "Reverse the array", "Measure angles from its other end. Each channel keeps its delay.", SAMPLES
+    ),
+    "nyquist": _tick(
+        "Ordinary recording: delay and decimate it",
+        "Try the receiver on an array recording that holds the whole band.",
+        SAMPLES,
+    ),
+    "recording_rate_hz": Question(
+        "Recorded at",
+        "The rate of an ordinary recording, if its file does not state it.",
+        _hertz,
+        example="such as 48 kHz",
+    ),
+    "n_sources": Question(
+        "Sources", "How many there are, if you know.", _whole, ESTIMATOR, example="count them"
+    ),
+    "method": _list(
+        "Method",
+        "The estimator.",
+        {name: text for name, text in METHOD_NAMES.items() if name != "all"},
+        ESTIMATOR,
+    ),
+}
+COMPANIONS = {"delays_s": ("delay_unit",), "spacing_m": ("wave_speed_m_s",)}
+"""Asked along with another, since a wrong default would pass unnoticed."""
+
+
+def in_the_forms_words(message: str) -> str:
+    """The library names an option as the command line does; here it goes by its label in the form."""
+    labels = {flag(name): f"“{question.label}”" for name, question in QUESTIONS.items()}
+    message = message.replace("raise --max-bytes", "use the command line")
+    return re.sub(r"(?<![\w-])--[a-z-]+", lambda option: labels.get(option[0], option[0]), message)
+
+
+def warning_list(warnings: Iterable[EstimateWarning]) -> list[Component]:
+    return [notice(in_the_forms_words(warning.message), "warning") for warning in warnings]
+
+
+def specification() -> list[dict[str, Any]]:
+    """The questions as the browser needs them."""
+    return [
+        {
+            "name": name,
+            **{key: value for key, value in vars(question).items() if key != "parse"},
+            # What an empty box shows while nothing is asked of it.
+            "resting": "unchanged"
+            if question.group == RECEIVER and not question.options
+            else question.example,
+        }
+        for name, question in QUESTIONS.items()
+    ]
+
+
+def read_answers(answers: Any) -> dict[str, Any]:
+    """The values of what was typed. An error's `field` is the question at fault."""
+    if not isinstance(answers, dict) or not all(isinstance(text, str) for text in answers.values()):
+        raise InputError("the form's answers should be text")
+    texts = {name: answers[name] for name in QUESTIONS if answers.get(name, "").strip()}
+    values: dict[str, Any] = {}
+    for name, text in texts.items():
+        question = QUESTIONS[name]
+        try:
+            if len(text) > _MAX_ANSWER or (question.options and text not in dict(question.options)):
+                raise InputError("this is not a possible answer")
+            if name == "delays_s":
+                unit = texts.get("delay_unit")
+                values[name] = parse_delays(text, _seconds(f"1 {unit}") if unit else None)
+            elif name != "delay_unit":
+                values[name] = question.parse(text.strip())
+        except InputError as error:
+            raise InputError(error.reason, name) from None
+    return values

@@ -1,0 +1,1 @@
+"""Choosing a receiver: its delays, its size and its rivals."""

@@ -1,0 +1,179 @@
+"""One pass over the samples into the small statistics that every later stage works from."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft
+
+from ..model.arrays import ComplexArray, FloatArray, IntArray
+from ..model.capture import Capture, checked_samples, require_enough_samples
+from ..model.checks import require_kind
+from ..model.receiver import Receiver
+
+_LINES_PER_BIN = 32
+_FADED_SAMPLES = 8
+_WATCHED_VALUES = 2048  # of each channel in a block, at least, are looked at for clipping
+
+
+@dataclass(frozen=True, eq=False)
+class Statistics:
+    """The array's covariance in equal frequency bins of [0, fs). Its size does not grow with the capture.
+
+    Attributes:
+        sums: Σ X Xᴴ over the unitary DFT lines X in each bin, (bins, channels, channels), for samples
+            divided by `scale`.
+        counts: the lines in each bin.
+        positions: their mean frequency, as a fraction of fs.
+        dc_sum, dc_count: the part of `sums[0]` and `counts[0]` that lies at exactly zero frequency.
+        railed: the share of each channel's values that sit at its extremes.
+    """
+
+    receiver: Receiver
+    n_samples: int
+    real: bool
+    scale: float
+    sums: ComplexArray
+    counts: FloatArray
+    positions: FloatArray
+    dc_sum: ComplexArray
+    dc_count: int
+    railed: FloatArray
+
+
+class Accumulator:
+    """Builds `Statistics` from samples that arrive in blocks. How they are cut makes no difference."""
+
+    def __init__(self, receiver: Receiver) -> None:
+        require_kind(receiver, "receiver", Receiver)
+        self._receiver = receiver
+        self._bins = fine_bins(receiver.n_channels, np.inf)
+        self._pending: list[NDArray[Any]] = []
+        self._done: Statistics | None = None
+
+    def add(self, samples: ArrayLike) -> None:
+        """Take the next (channels, time) block, which the caller may then reuse."""
+        seen = self._waiting + (self._done.n_samples if self._done else 0)
+        self._take(checked_samples(samples, self._receiver.n_channels, seen))
+
+    def statistics(self) -> Statistics:
+        """The statistics of everything added so far. More may be added afterwards."""
+        if self._done is None:
+            require_enough_samples(self._waiting)
+            bins = fine_bins(self._receiver.n_channels, self._waiting)
+            return _transform(self._joined(), self._receiver, bins)
+        if not self._waiting:
+            return self._done
+        return _merge(self._done, _transform(self._joined(), self._receiver, self._bins))
+
+    @property
+    def _waiting(self) -> int:
+        return sum(piece.shape[1] for piece in self._pending)
+
+    def _joined(self) -> NDArray[Any]:
+        return self._pending[0] if len(self._pending) == 1 else np.concatenate(self._pending, axis=1)
+
+    def _take(self, samples: NDArray[Any]) -> None:
+        length = self._bins * _LINES_PER_BIN
+        while samples.shape[1] >= (room := length - self._waiting):
+            self._pending.append(samples[:, :room])
+            block = _transform(self._joined(), self._receiver, self._bins)
+            self._done = _merge(self._done, block) if self._done else block
+            self._pending, samples = [], samples[:, room:]
+        if samples.shape[1]:
+            self._pending.append(samples.copy())
+        if len(self._pending) > 64:
+            self._pending = [self._joined()]
+
+
+def summarise(capture: Capture | Statistics) -> Statistics:
+    """The statistics of a whole capture."""
+    if isinstance(capture, Statistics):
+        return capture
+    require_kind(capture, "capture", Capture)
+    accumulator = Accumulator(capture.receiver)
+    accumulator._take(capture.samples)
+    return accumulator.statistics()
+
+
+def fine_bins(n_channels: int, n_samples: float) -> int:
+    """A power of two that keeps the statistics to a few megabytes, and two lines or more in a bin."""
+    return 1 << int(math.log2(min(max(2**18 / n_channels**2, 32), 1024, n_samples / 2)))
+
+
+@lru_cache(maxsize=8)
+def binning(length: int, bins: int) -> tuple[IntArray, FloatArray, FloatArray]:
+    """Each bin's lines, padded with line 0 to one width; how many they are; their mean frequency."""
+    edges = -(-np.arange(bins + 1) * length // bins)
+    counts = np.diff(edges)
+    lines = edges[:-1, None] + np.arange(counts.max())
+    lines[lines >= edges[1:, None]] = 0
+    return lines, counts.astype(float), (edges[:-1] + edges[1:] - 1) / (2 * length)
+
+
+def dft_lines(rows: ComplexArray, gain: float = 1.0) -> ComplexArray:
+    """The unitary DFT (..., length, channels) of samples (..., channels, length), which it overwrites.
+
+    A few samples at each end fade towards the mean. Cut off sharply, each source would leak into the bins
+    of the others, and nulling it there costs far more than those samples are worth.
+    """
+    length = rows.shape[-1]
+    faded = min(_FADED_SAMPLES, length // 40)
+    ramp = np.sin(np.pi / 2 * (np.arange(faded) + 0.5) / max(faded, 1))
+    rows.view(float)[...] *= gain / math.sqrt(length - faded)
+    mean = rows.mean(axis=-1, keepdims=True)
+    for end, fade in ((rows[..., :faded], ramp), (rows[..., length - faded :], ramp[::-1])):
+        end[...] = mean + (end - mean) * fade
+    return np.ascontiguousarray(fft.fft(rows, overwrite_x=True).swapaxes(-1, -2))
+
+
+def binned_sums(lines: ComplexArray, bins: int) -> tuple[ComplexArray, ComplexArray]:
+    """Σ X Xᴴ in each bin, and for line 0 alone, of DFT lines (..., length, channels). Clears line 0."""
+    *batch, length, channels = lines.shape
+    dc_sum = lines[..., 0, :, None] * lines[..., 0, None, :].conj()
+    lines[..., 0, :] = 0
+    if length % bins:
+        grouped = np.take(lines, binning(length, bins)[0], axis=-2)
+    else:
+        grouped = lines.reshape(*batch, bins, -1, channels)
+    sums = grouped.swapaxes(-1, -2) @ grouped.conj()
+    sums[..., 0, :, :] += dc_sum
+    return sums, dc_sum
+
+
+def _transform(samples: NDArray[Any], receiver: Receiver, bins: int) -> Statistics:
+    length, rows = samples.shape[1], np.array(samples, dtype=complex, order="C")
+    real = not np.iscomplexobj(samples) or not (rows[:, -1].imag.any() or rows.imag.any())
+    values = rows.real if real else rows.view(float)
+    highest, lowest = values.max(axis=1, keepdims=True), values.min(axis=1, keepdims=True)
+    watched = values[:, :: max(length // _WATCHED_VALUES, 1) | 1]
+    railed = (((watched == highest) | (watched == lowest)).sum(axis=1) - 2) / watched.shape[1]
+    # A power of two rescales exactly, and keeps squares of very large or small samples in range.
+    peak = max(highest.max(), -lowest.min(), 2.0**-1000)
+    scale = 2.0 ** min(math.frexp(peak)[1], 1000)
+    sums, dc_sum = binned_sums(dft_lines(rows, 1 / scale), bins)
+    _, counts, positions = binning(length, bins)
+    return Statistics(receiver, length, real, scale, sums, counts, positions, dc_sum, 1, railed)
+
+
+def _merge(first: Statistics, second: Statistics) -> Statistics:
+    scale = max(first.scale, second.scale)
+    if first.scale < scale:
+        first, second = second, first
+    weight = (second.scale / scale) ** 2
+    counts, n_samples = first.counts + second.counts, first.n_samples + second.n_samples
+    return Statistics(
+        receiver=first.receiver,
+        n_samples=n_samples,
+        real=first.real and second.real,
+        scale=scale,
+        sums=first.sums + weight * second.sums,
+        counts=counts,
+        positions=(first.positions * first.counts + second.positions * second.counts) / counts,
+        dc_sum=first.dc_sum + weight * second.dc_sum,
+        dc_count=first.dc_count + second.dc_count,
+        railed=(first.railed * first.n_samples + second.railed * second.n_samples) / n_samples,
+    )

@@ -1,0 +1,1 @@
+"""The paper's method: a CP decomposition of the correlation tensor, then phase differences."""

@@ -1,0 +1,101 @@
+"""The paper's estimates, with standard errors and warnings that the paper itself does not give.
+
+A likelihood fit started from the same CP columns supplies them: each error is that fit's own, widened by
+how far the paper's estimate lies from it.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...model.ambiguity import visible_angles_deg
+from ...model.arrays import ComplexArray
+from ...model.geometry import phase_step, slot_period, steering_matrix
+from ...model.receiver import Receiver
+from ...model.results import EstimateWarning
+from ..ml.fisher_scoring import begin, maximise
+from ..ml.initialisation import locate
+from ..ml.likelihood import Data
+from ..ml.source_number import Count
+from ..ml.sources import Finding, linear_power, power_in_db, read_findings
+from ..ml.uncertainty import Diagnosis
+from ..preprocessing import Screened
+from ..spectra import Band
+from .als import carrier_and_angle, decompose_tensor, lag_spectrum, require_even_slots, usable_bends
+
+
+def paper_findings(
+    screened: Screened, n_sources: int | None, max_lag: int | None
+) -> tuple[list[Finding], Count, list[EstimateWarning]]:
+    require_even_slots(screened.receiver)
+    factors, data = decompose_tensor(screened, n_sources, max_lag), Data.pooled([screened])
+    columns = factors.columns.T
+    values = np.linalg.eigvalsh(data.total)
+    noise = values[:, : max(data.n_channels - len(columns), 1)].mean(axis=1)
+    diagnosis = Diagnosis(data, maximise(data, begin(data, locate(data.manifold, columns[None]), noise)))
+    findings, worst = [], 1.0
+    for found in read_findings(screened, Count(diagnosis), lock=False, wanted=0):
+        column, correlation = columns[found.component], factors.correlations[:, found.component]
+        readings = [_read(screened.receiver, column)]
+        if screened.real:
+            readings.append(_read(screened.receiver, column.conj()))
+        mirrored = bool(np.argmax([likeness for _, _, likeness in readings]))
+        carrier, angle, likeness = readings[mirrored]
+        findings.append(_restated(screened, found, carrier, angle, correlation, mirrored))
+        worst = min(worst, 1.0 if found.faint else likeness)
+
+    warnings = []
+    if findings and not usable_bends(screened.receiver)[1] and data.manifold.basis[1].any():
+        text = "No three neighbouring delays meet condition A4, so the paper's method may wrap the carrier."
+        warnings.append(EstimateWarning("ambiguous_carrier", text))
+    if worst < 0.9:
+        text = "A CP column is unlike the steering vector read from it, so it may be a mix of sources."
+        warnings.append(EstimateWarning("poor_fit", text))
+    if not factors.converged:
+        warnings.append(EstimateWarning("no_convergence", "The CP decomposition did not settle."))
+    return findings, Count(diagnosis), warnings
+
+
+def _read(receiver: Receiver, column: ComplexArray) -> tuple[float, float, float]:
+    carrier, angle = carrier_and_angle(receiver, column)
+    return (
+        carrier,
+        angle,
+        float(abs(column.conj() @ steering_matrix(receiver, [carrier], [angle])[:, 0]) / len(column)),
+    )
+
+
+def _restated(
+    screened: Screened,
+    found: Finding,
+    carrier: float,
+    angle: float,
+    correlation: ComplexArray,
+    mirrored: bool,
+) -> Finding:
+    receiver, fitted = screened.receiver, found.source
+    rate, doa_deg = receiver.sample_rate_hz, float(np.degrees(angle))
+    centre, offsets, levels = lag_spectrum(correlation)
+    power = correlation[len(correlation) // 2].real
+    band = Band(
+        centre, centre, 0.0, float((levels > 0.4 * levels.max()).mean()), power, found.fills, offsets, levels
+    )
+    power_db = power_in_db(screened, power)
+
+    xi, endfire = (float(phase_step(receiver, carrier, at)) for at in (angle, 0.0))
+    source = replace(
+        fitted,
+        carrier_hz=carrier,
+        doa_deg=doa_deg,
+        carrier_std_hz=float(np.hypot(fitted.carrier_std_hz, carrier - fitted.carrier_hz)),
+        doa_std_deg=float(np.hypot(fitted.doa_std_deg, doa_deg - fitted.doa_deg)),
+        bandwidth_hz=band.width * rate,
+        power_db=power_db,
+        spectrum=band.spectrum(receiver, carrier, linear_power(power_db), mirrored),
+        other_doas_deg=tuple(sorted(visible_angles_deg(xi, endfire, slot_period(receiver))[1:])),
+    )
+    known = (
+        found.placement.fold_known
+        and abs(source.spectrum.frequencies_hz.mean() - fitted.carrier_hz) < rate / 2
+    )
+    return replace(found, source=source, placement=replace(found.placement, fold_known=known))

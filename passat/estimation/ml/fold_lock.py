@@ -1,0 +1,257 @@
+"""From a fitted point to a carrier and an angle: inside the band, visible, and on the right fold.
+
+The array gives a Gaussian around the point and around each plausible sidelobe. The aliased spectrum gives a
+comb of carriers, one per fold. What is reported, and how surely, follows from their product.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from ...model.ambiguity import visible_angles_deg
+from ...model.arrays import BoolArray, FloatArray, IntArray
+from ...model.manifold import Manifold
+
+_LOCK_ABOVE = 0.95
+_NEGLIGIBLE = 0.005  # a probability too small to mention, or to count in a standard error
+_MAX_FOLDS = 200
+_SPAN = np.linspace(0, 1, 41)
+_Z95 = 1.96
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """What the fit says of one source.
+
+    Attributes:
+        points, scores: (η, φ) at the measured centre of the band, first as fitted and then on each
+            plausible sidelobe, with their log-likelihood ratios.
+        covariance: of a point.
+        freedom: of the Student distribution that its errors follow; infinite if the model holds.
+        slope: the change of a point per fs of offset within the band.
+        centre, centre_std: of the aliased band, as fractions of fs.
+    """
+
+    points: FloatArray
+    scores: FloatArray
+    covariance: FloatArray
+    freedom: float
+    slope: FloatArray
+    centre: float
+    centre_std: float
+
+
+@dataclass(frozen=True)
+class Placement:
+    """`carrier_hz` is negative for a band that real samples show mirrored."""
+
+    carrier_hz: float
+    doa_deg: float
+    carrier_std_hz: float
+    doa_std_deg: float
+    correlation: float
+    other_doas_deg: tuple[float, ...]
+    other_carriers_hz: tuple[float, ...]
+    strain: float  # how many standard errors the band or the visible region moved the estimate
+    locked: bool = False
+    fold_known: bool = False
+    off_comb: bool = False  # the array and the spectrum disagree on the carrier
+
+
+@dataclass(frozen=True, eq=False)
+class _Cells:
+    """A discrete posterior: points (η, φ), their probabilities, and which lobe each belongs to."""
+
+    points: FloatArray
+    probabilities: FloatArray
+    lobes: IntArray
+    covariance: FloatArray  # of the truth around any one cell
+
+
+def place(manifold: Manifold, reading: Reading, lock: bool, has_centre: bool) -> Placement:
+    comb = _comb(manifold, reading) if has_centre else None
+    if comb is None:
+        return _unlocked(manifold, reading)
+    folds, reading, off_comb = comb
+    best = int(folds.probabilities.argmax())
+    sure = bool(folds.probabilities[best] > 1 - _NEGLIGIBLE)
+    if lock and folds.probabilities[best] > _LOCK_ABOVE:
+        placement = _summarised(manifold, folds.points[best], folds.covariance, folds, folds.lobes[best])
+        return replace(placement, locked=True, fold_known=sure, off_comb=off_comb)
+    placement = _unlocked(manifold, reading)
+    # Between two folds the array's estimate is surely wrong, by more than its usual error.
+    carriers = np.abs(folds.points[:, 1]) * manifold.span_hz
+    apart = np.sqrt(folds.probabilities @ (carriers - abs(placement.carrier_hz)) ** 2) if lock else 0.0
+    near = abs(carriers[best] - abs(placement.carrier_hz)) < manifold.receiver.sample_rate_hz / 2
+    std = max(placement.carrier_std_hz, float(apart))
+    return replace(placement, carrier_std_hz=std, fold_known=bool(sure and near), off_comb=off_comb)
+
+
+def _signed_bands(manifold: Manifold) -> list[tuple[float, float]]:
+    low, high = max(manifold.band[0], 1e-6), manifold.band[1]
+    return [(low, high), (-high, -low)] if manifold.mirrored else [(low, high)]
+
+
+def _comb(manifold: Manifold, reading: Reading) -> tuple[_Cells, Reading, bool] | None:
+    """The posterior over folds, or None if very many fit, or none lies in the band."""
+    receiver, variance = manifold.receiver, reading.centre_std**2
+    pitch = receiver.sample_rate_hz / manifold.span_hz
+    # An error in the measured centre moves the comb by the pitch, and the point by its slope.
+    lever = reading.slope[1] - pitch
+    reach = 6 * np.sqrt(reading.covariance[1, 1] + lever**2 * variance) + 2 * pitch
+    teeth, lobes = [], []
+    for lobe, phi in enumerate(reading.points[:, 1]):
+        for low, high in _signed_bands(manifold):
+            origin = reading.centre * pitch + np.sign(high) * receiver.tuned_hz / manifold.span_hz
+            slack = 4 * reading.centre_std * pitch
+            first = np.ceil((max(low - slack, phi - reach) - origin) / pitch)
+            last = np.floor((min(high + slack, phi + reach) - origin) / pitch)
+            if last - first > _MAX_FOLDS:
+                return None
+            teeth.append(origin + pitch * np.arange(first, last + 1))
+            lobes.append(np.full(len(teeth[-1]), lobe))
+    lobe_of = np.concatenate(lobes)
+    if not len(lobe_of):
+        return None
+    gaps = np.concatenate(teeth) - reading.points[lobe_of, 1]
+
+    nearest = (gaps**2).min()
+    off_comb = bool(nearest > 20 * (reading.covariance[1, 1] + lever**2 * variance))
+    if off_comb:
+        # No fold fits, which shows a misfit that the column alone did not.
+        widened = reading.covariance * nearest / reading.covariance[1, 1]
+        reading = replace(reading, covariance=widened, freedom=4.0)
+    gap_variance = reading.covariance[1, 1] + lever**2 * variance
+    coupling = reading.covariance[1] + reading.slope * lever * variance
+    covariance = _carrier_covariance(reading) - np.outer(coupling, coupling) / gap_variance
+    points = reading.points[lobe_of] + np.outer(gaps, coupling / gap_variance)
+    logs = reading.scores[lobe_of] + _log_density(gaps**2 / gap_variance, reading.freedom)
+    return _cells(manifold, points, logs, lobe_of, covariance), reading, off_comb
+
+
+def _unlocked(manifold: Manifold, reading: Reading) -> Placement:
+    covariance, bands = _carrier_covariance(reading), _signed_bands(manifold)
+    std, point = np.sqrt(covariance[1, 1]), reading.points[0]
+    if len(reading.points) == 1 and plainly_placed(manifold, point, reading.covariance):
+        return _summarised(manifold, point, covariance, None, 0)
+
+    gain = covariance[1] / covariance[1, 1]
+    points, logs, peaks = [], [], []
+    for centre, score in zip(reading.points, reading.scores, strict=True):
+        for low, high in bands:
+            first, peak, last = np.clip(centre[1] + std * np.array([-5, 0, 5]), low, high)
+            gaps = first + (last - first) * _SPAN - centre[1]
+            points.append(centre + np.outer(gaps, gain))
+            width = np.log(max(last - first, 0.1 * min(std, 1)))
+            logs.append(score + width + _log_density((gaps / std) ** 2, reading.freedom))
+            peaks.append((centre + (peak - centre[1]) * gain, abs(peak - centre[1]) / std))
+    lobes = np.repeat(np.arange(len(points)), len(_SPAN))
+    residual = covariance - np.outer(gain, covariance[1])
+    cells = _cells(manifold, np.concatenate(points), np.concatenate(logs), lobes, residual)
+    lobe = int(np.bincount(lobes, cells.probabilities).argmax())
+    (point, strain), own = peaks[lobe], cells.probabilities * (lobes == lobe)
+    if std > 0.5:  # the array says little of the carrier, so the middle of what is possible serves best
+        point = own @ cells.points / own.sum()
+    elif manifold.overshoot(point) > 0:
+        point = cells.points[own.argmax()]
+    placement = _summarised(manifold, point, covariance, cells, lobe)
+    return replace(placement, strain=max(placement.strain, float(strain)))
+
+
+def _carrier_covariance(reading: Reading) -> FloatArray:
+    """Of (η, φ) at the true centre of the band, which is known only so well."""
+    return reading.covariance + np.outer(reading.slope, reading.slope) * reading.centre_std**2
+
+
+def _log_density(squares: FloatArray, freedom: float) -> FloatArray:
+    return -squares / 2 if np.isinf(freedom) else -(freedom + 1) / 2 * np.log1p(squares / freedom)
+
+
+def plainly_placed(manifold: Manifold, points: FloatArray, covariance: FloatArray) -> BoolArray:
+    """Which points (..., 2) are visible and so well inside the band that they stand as they are."""
+    (low, high), std = manifold.band, np.sqrt(covariance[..., 1, 1])
+    phi = np.abs(points[..., 1]) if manifold.mirrored else points[..., 1]
+    return (phi > low + std) & (phi < high - std) & (std < 0.1 * phi) & (manifold.overshoot(points) < 0)
+
+
+def cosines(manifold: Manifold, points: FloatArray) -> FloatArray:
+    """cos θ at points (..., 2), held to what is visible."""
+    phi = np.copysign(np.maximum(np.abs(points[..., 1]), 1e-6), points[..., 1])
+    return np.clip(manifold.xi(points[..., 0], phi) / (manifold.endfire * phi), -1, 1)
+
+
+def _xi_std(manifold: Manifold, covariance: FloatArray) -> float:
+    gradient = np.array([1, -manifold.tilt])
+    return float(np.sqrt(max(gradient @ covariance @ gradient, 1e-24)))
+
+
+def _cells(
+    manifold: Manifold, points: FloatArray, logs: FloatArray, lobes: IntArray, covariance: FloatArray
+) -> _Cells:
+    # The floor keeps a slightly wrong spacing from ruling out the true fold of a source near endfire.
+    blur = np.hypot(_xi_std(manifold, covariance), 0.005 * manifold.endfire * points[:, 1])
+    logs = logs + log_ndtr(-manifold.overshoot(points) / blur)
+    probabilities = np.exp(logs - logs.max())
+    return _Cells(points, probabilities / probabilities.sum(), lobes, covariance)
+
+
+def _angles(manifold: Manifold, points: FloatArray, covariance: FloatArray) -> tuple[FloatArray, ...]:
+    """θ in radians, its standard error, and the correlation of its error with the carrier's."""
+    scale, cosine = manifold.endfire * np.maximum(np.abs(points[..., 1]), 1e-6), cosines(manifold, points)
+    lean = -manifold.tilt - cosine * manifold.endfire
+    std = np.sqrt(
+        np.maximum(covariance[0, 0] + lean * (2 * covariance[0, 1] + lean * covariance[1, 1]), 1e-24)
+    )
+    correlation = -(covariance[0, 1] + lean * covariance[1, 1]) / (
+        std * np.sqrt(max(covariance[1, 1], 1e-60))
+    )
+    # Near endfire θ is far from linear in its cosine, so map the 95% interval and take its longer side.
+    # The cosine is a ratio, so it is judged at the lowest carrier that the interval allows.
+    lowest = np.maximum(scale - _Z95 * manifold.endfire * np.sqrt(max(covariance[1, 1], 0)), 1e-3 * scale)
+    angle, reach = np.arccos(cosine), _Z95 * std / lowest
+    above, below = np.arccos(np.maximum(cosine - reach, -1)), np.arccos(np.minimum(cosine + reach, 1))
+    at_endfire = np.abs(cosine) + reach > 1  # the truth may then sit on the very end of the interval
+    return (
+        angle,
+        np.maximum(above - angle, angle - below) / _Z95 * (1 + 0.05 * at_endfire),
+        np.clip(correlation, -1, 1),
+    )
+
+
+def _summarised(
+    manifold: Manifold, point: FloatArray, covariance: FloatArray, cells: _Cells | None, lobe: int
+) -> Placement:
+    low, high = _signed_bands(manifold)[0]
+    point = np.array([point[0], np.copysign(min(max(abs(point[1]), low), high), point[1])])
+    angle, angle_std, correlation = (float(value) for value in _angles(manifold, point, covariance))
+    carrier_variance, others = covariance[1, 1], []
+    if cells is not None:
+        masses = np.bincount(cells.lobes, cells.probabilities)
+        weights = cells.probabilities * (masses[cells.lobes] > min(_NEGLIGIBLE, masses.max() / 2))
+        weights *= (weights.max() < 1 - _NEGLIGIBLE) | (weights == weights.max())
+        weights /= weights.sum()
+        angles, angle_stds, _ = _angles(manifold, cells.points, cells.covariance)
+        carriers = np.abs(cells.points[:, 1])
+        carrier_variance = weights @ (carriers - abs(point[1])) ** 2 + max(cells.covariance[1, 1], 0)
+        carrier_variance = max(carrier_variance, min(covariance[1, 1], 1 / 12) / 4)
+        spread = float(np.sqrt(weights @ ((angles - angle) ** 2 + angle_stds**2)))
+        angle_std = max(spread, angle_std * (covariance[1, 1] < (0.1 * point[1]) ** 2))
+        for other in np.argsort(-masses)[:5]:
+            if other != lobe and masses[other] > _NEGLIGIBLE:
+                others.append(carriers[(weights * (cells.lobes == other)).argmax()] * manifold.span_hz)
+    xi, xi_std = float(manifold.xi(*point) * np.sign(point[1])), min(_xi_std(manifold, covariance), 0.2)
+    aliases = visible_angles_deg(xi, manifold.endfire * abs(point[1]), manifold.period, 2 * xi_std)
+    return Placement(
+        carrier_hz=float(point[1] * manifold.span_hz),
+        doa_deg=float(np.degrees(angle)),
+        carrier_std_hz=float(np.sqrt(max(carrier_variance, 1e-30)) * manifold.span_hz),
+        doa_std_deg=float(np.degrees(max(angle_std, 1e-12))),
+        correlation=correlation,
+        other_doas_deg=tuple(sorted(aliases[1:])),
+        other_carriers_hz=tuple(map(float, others)),
+        strain=float(
+            max(manifold.overshoot(point), 0)
+            / (_xi_std(manifold, covariance) + manifold.endfire * np.sqrt(max(covariance[1, 1], 0)))
+        ),
+    )

@@ -1,0 +1,1 @@
+"""Text tables: samples and delays in, results out."""

@@ -1,0 +1,181 @@
+"""Samples in a text table, as people and instruments save them."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...model.errors import InputError
+from ...model.results import EstimateWarning
+from ..channels.matrices import channels_are_rows, require_few_channels
+from ..options import ReadOptions
+from ..recording import Recording, Request, Samples, cut_short
+from ..storage.blobs import Blob
+from ..storage.disk import require_size
+from ..storage.text import decode, plain, quoted
+from .columns import from_columns
+from .dialect import SAMPLED_LINES, Dialect, detect, is_number, looks_like_data, split
+
+_MEMORY_PER_BYTE, _MEMORY_PER_LINE, _MEMORY_PER_LINE_BYTE = 4, 100, 20
+_BATCH_CHARACTERS = 1 << 20
+_REMEDY = "save the samples as .npy or SigMF, which are streamed, or raise --max-bytes"
+_TOTALS = re.compile(r"(grand )?(totals?|summe?|mean|average|avg|min|max|std)\b", re.IGNORECASE)
+_PAIR = re.compile(r"\( *([+-]?[\d.][\d.eE+-]{0,40}) *, *([+-]?[\d.][\d.eE+-]{0,40}) *\)")
+"""A complex number as C++ and Fortran print it."""
+_COMMENTS = ("#", "%", "//")
+
+
+def read_csv(blob: Blob, request: Request) -> Recording:
+    options = request.options
+    everything = _lines(blob, options.max_bytes)
+    places = [place for place, line in enumerate(everything) if _has_content(line)]
+    lines = [everything[place] for place in places]
+    dialect = detect(lines, options.decimal)
+    # Captures appended to one file bring their headings with them.
+    headings = set(lines[: dialect.first_row][-2:])
+    kept = [row for row, line in enumerate(lines) if row < dialect.first_row or line not in headings]
+    repeats = len(lines) - len(kept)
+    if repeats:
+        lines, places = [lines[row] for row in kept], [places[row] for row in kept]
+    first, (end, notes) = dialect.first_row, _end_of_table(lines, dialect, options)
+    if repeats:
+        message = "The headings recur in mid-file, as if captures were appended. They were joined."
+        notes.append(EstimateWarning("file_gaps", message))
+    require_size("the samples", 16 * (end - first) * len(dialect.columns), options.max_bytes, _REMEDY)
+    values = _values(lines[first:end], places[first:end], dialect)
+    names = _headings(everything[: places[first]], dialect)
+    # A table saved from a data frame may have column numbers for headings.
+    if values.shape[1] > 2 and any(np.array_equal(values[0], np.arange(values.shape[1]) + n) for n in (0, 1)):
+        values, first = values[1:], first + 1
+    if values.size == 0:
+        raise InputError("the file holds no table of numbers")
+    if channels_are_rows(values.shape[0], values.shape[1], request.n_channels, options):
+        require_few_channels(len(values))
+        labelled = dialect.columns[0] > 0
+        names = [split(line, dialect.separator)[0] if labelled else "" for line in lines[first:end]]
+        # Numbers for labels would pass for a first sample.
+        if len(values) > 2 and any(np.array_equal(values[:, 0], np.arange(len(values)) + n) for n in (0, 1)):
+            values = values[:, 1:]
+    else:
+        require_few_channels(values.shape[1])
+        values = values.T
+    recording = from_columns(values, names, request)
+    return replace(recording, notes=(*notes, *recording.notes))
+
+
+def _lines(blob: Blob, max_bytes: int) -> list[str]:
+    """The file's lines. Many short ones, or one very long one, take far more memory than their size."""
+
+    def require(n_bytes: int) -> None:
+        require_size(f"reading {blob.name}", n_bytes, max_bytes, _REMEDY)
+
+    require(_MEMORY_PER_BYTE * blob.size)
+    text = plain(decode(blob.head(blob.size)))
+    require(_MEMORY_PER_LINE * text.count("\n"))
+    if any("." in pair[2] or "-" in pair[2] for pair in _PAIR.finditer(text[:_BATCH_CHARACTERS])):
+        text = _PAIR.sub(lambda pair: f"{pair[1]}{'' if pair[2][0] in '+-' else '+'}{pair[2]}j", text)
+    lines = text.split("\n")
+    require(_MEMORY_PER_LINE_BYTE * max(map(len, lines)))
+    return lines
+
+
+def _has_content(line: str) -> bool:
+    content = line.lstrip(' \t,;|"\f')
+    is_comment = content.startswith(_COMMENTS) and not content.startswith(
+        ("#N/A", "#DIV", "#VAL", "#NUM", "#REF")
+    )
+    return bool(content) and not is_comment and not content.startswith("sep=")
+
+
+def _end_of_table(
+    lines: list[str], dialect: Dialect, options: ReadOptions
+) -> tuple[int, list[EstimateWarning]]:
+    """Where the rows stop, short of any closing remarks or totals."""
+    end, lead = len(lines), dialect.columns[0]
+    while end > max(dialect.first_row + 1, len(lines) - SAMPLED_LINES):
+        cells = split(lines[end - 1], dialect.separator)
+        leading = "".join(cells[lead : lead + 1])
+        is_row = re.match(r"[\d(+.-]", leading) or looks_like_data(cells, dialect.columns)
+        if is_row and not _TOTALS.match("".join(cells[:1])):
+            break
+        end -= 1
+    notes = []
+    if end < len(lines):
+        message = f"The table was taken to end before {quoted(lines[end].strip())}."
+        notes.append(EstimateWarning("file_part_skipped", message))
+    elif len(cells := split(lines[-1], dialect.separator)) <= dialect.columns[-1]:
+        notes += cut_short(f"the file's last line has {len(cells)} of {dialect.width} values", options)
+        end -= 1
+    return end, notes
+
+
+def _headings(preamble: list[str], dialect: Dialect) -> list[str]:
+    """Each column's name, joined with any row of units or of I and Q beneath it."""
+    names = [""] * len(dialect.columns)
+    filled = [line for line in preamble if line.strip(' \t,;|"')]
+    for line in reversed(filled[-2:]):
+        line = line.lstrip("#%/ ")
+        if dialect.separator == " ":
+            line = re.sub(r"(?<=\w) (?=[(\[])", "", line)
+        cells = split(line, dialect.separator)
+        if not max(dialect.columns[-1], 2) <= len(cells) <= dialect.width + 1:
+            break
+        cells.append("")
+        names = [
+            f"{cells[column]} {name}".strip() for column, name in zip(dialect.columns, names, strict=True)
+        ]
+    return names
+
+
+def _values(lines: list[str], places: list[int], dialect: Dialect) -> Samples:
+    step = max(_BATCH_CHARACTERS // len(lines[0]), 1) if lines else 1
+    batches = [np.empty((0, len(dialect.columns)))]
+    for start in range(0, len(lines), step):
+        batch = lines[start : start + step]
+        try:
+            batches.append(_quickly(batch, dialect))
+        except ValueError:
+            rows = [_row(line, places[start + index] + 1, dialect) for index, line in enumerate(batch)]
+            batches.append(np.array(rows))
+    values = np.concatenate(batches)
+    return values if np.iscomplexobj(values) and values.imag.any() else values.real
+
+
+def _quickly(lines: list[str], dialect: Dialect) -> Samples:
+    """NumPy's parser, for the usual case. Raises ValueError wherever a closer look is needed."""
+    separator, text = dialect.separator, "\n".join(line.rstrip(dialect.separator + " ") for line in lines)
+    if (separator == "," and dialect.decimals != ".") or re.search(r"\([^ij()]*\)", text):
+        raise ValueError
+    if separator != ",":
+        if any(mark in text and mark not in dialect.decimals for mark in ".,"):
+            raise ValueError
+        text = text.replace(",", ".")
+    is_complex = "i" in text or "j" in text
+    rows = (text.replace("i", "j") if is_complex else text).split("\n")
+    if any(
+        (len(row.split()) if separator == " " else row.count(separator) + 1) != dialect.width for row in rows
+    ):
+        raise ValueError
+    return np.loadtxt(
+        rows,
+        dtype=complex if is_complex else float,
+        delimiter=None if separator == " " else separator,
+        usecols=dialect.columns,
+        comments=None,
+        quotechar='"' if all(row.count('"') % 2 == 0 for row in rows) else None,
+        ndmin=2,
+    )
+
+
+def _row(line: str, line_number: int, dialect: Dialect) -> list[complex]:
+    cells = split(line, dialect.separator)
+    if len(cells) <= dialect.columns[-1] or any(map(is_number, cells[dialect.width :])):
+        raise InputError(f"line {line_number} has {len(cells)} values, where the others have {dialect.width}")
+    row = []
+    for column in dialect.columns:
+        try:
+            row.append(dialect.number(cells[column]))
+        except ValueError:
+            problem = f"{quoted(cells[column])} is not a number" if cells[column] else "the cell is empty"
+            raise InputError(f"line {line_number}, column {column + 1}: {problem}") from None
+    return row

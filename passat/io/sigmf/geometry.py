@@ -1,0 +1,34 @@
+"""A line array's spacing and slots, from the positions of its antennas in space."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...model.units import format_si
+from ..options import Unsettled
+from ..recording import Point
+
+_OFF_LINE = 0.05
+"""How far an antenna may stand from the array's axis, in spacings."""
+
+
+def line_geometry(points: Sequence[Point], first: int = 0) -> dict[str, Any]:
+    """The line may lie in any direction. The axis runs from point `first` to the point farthest from it."""
+    offsets = np.array(points) - points[first]
+    centred = offsets - offsets.mean(axis=0)
+    axis = np.linalg.svd(centred, full_matrices=False)[2][0]
+    along = offsets @ axis
+    along *= np.sign(along[np.argmax(np.abs(along))])
+    gaps = np.diff(np.sort(along))
+    gaps = np.sort(gaps[gaps > 1e-6 * np.ptp(along)])
+    if not gaps.size:
+        return {}
+    spacing_m = float(f"{gaps[(gaps.size - 1) // 2]:.12g}")
+    astray_m = np.linalg.norm(centred - np.outer(centred @ axis, axis), axis=1).max()
+    if astray_m > _OFF_LINE * spacing_m:
+        problem = f"the file's antennas stand up to {format_si(astray_m, 'm', 2)} off a straight line"
+        raise Unsettled(f"{problem}, and PASSAT needs a line array", ("channels", "spacing_m"))
+    slots = np.round(along / spacing_m, 8) + 0.0
+    uniform = np.array_equal(slots, np.arange(len(slots)))
+    return {"spacing_m": spacing_m, "antenna_slots": None if uniform else slots.tolist()}

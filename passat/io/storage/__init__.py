@@ -1,0 +1,1 @@
+"""Bytes, text and arrays in files and archives, whatever they mean."""

@@ -1,0 +1,89 @@
+"""Monte Carlo trials of one scene."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import TypeVar
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from ..estimation.bearings import bearings_batch
+from ..estimation.covariance import summarise
+from ..estimation.estimate import estimate_batch
+from ..model.capture import Capture
+from ..model.checks import check_method
+from ..model.errors import InputError
+from ..model.results import Estimate, Method
+from ..model.scenario import Scenario
+from ..simulation.array import simulate
+from .cost import batch_size
+from .scoring import Pairing, Scorer
+from .totals import Totals
+
+Result = TypeVar("Result")
+
+MAX_TRIALS = 1 << 32
+
+
+def trial_scenario(scenario: Scenario, trial: int) -> Scenario:
+    """The scene with this trial's own seed, which no other trial of any scene's seed shares."""
+    return scenario.model_copy(update={"seed": (scenario.seed + 1) * MAX_TRIALS + trial})
+
+
+def batches(
+    scenario: Scenario, trials: range, method: Method = "locked", known_count: bool = False
+) -> Iterator[range]:
+    """These trials in short runs. The cuts depend on the arguments alone, and not on any machine's speed."""
+    if not isinstance(trials, range) or trials.step != 1 or trials.start < 0 or trials.stop > MAX_TRIALS:
+        raise InputError("should be a range of trial numbers, such as range(100)", "trials")
+    size, start = batch_size(scenario, method=check_method(method), known_count=known_count), trials.start
+    while start < trials.stop:
+        stop = min(start - start % size + size, trials.stop)
+        yield range(start, stop)
+        start = stop
+
+
+def trial_estimates(
+    scenario: Scenario, method: Method, trials: range, known_count: bool = True, max_lag: int | None = None
+) -> Iterator[Estimate | None]:
+    """Each trial's whole estimate, or None where the arithmetic broke down."""
+    n_sources = len(scenario.sources) if known_count else None
+
+    def solve(batch: range) -> list[Estimate]:
+        return estimate_batch(list(map(summarise, _captures(scenario, batch))), n_sources, method, max_lag)
+
+    for batch in batches(scenario, trials, method):
+        yield from _surviving(solve, batch)
+
+
+def run_trials(
+    scenario: Scenario, method: Method, trials: range, known_count: bool = True, max_lag: int | None = None
+) -> Totals:
+    """Simulate, estimate and score the numbered trials, in this process and on one thread."""
+    scorer, n_sources = Scorer(scenario), len(scenario.sources) if known_count else None
+
+    def solve(batch: range) -> list[Pairing]:
+        return scorer.pair_all(bearings_batch(_captures(scenario, batch), n_sources, method, max_lag))
+
+    with _thread_pools().limit(limits=1):
+        runs = batches(scenario, trials, method, known_count)
+        return sum((Totals.of(_surviving(solve, batch)) for batch in runs), Totals())
+
+
+def _captures(scenario: Scenario, batch: range) -> Iterator[Capture]:
+    return (simulate(trial_scenario(scenario, trial)) for trial in batch)
+
+
+def _surviving(solve: Callable[[range], list[Result]], batch: range) -> list[Result | None]:
+    """A breakdown of the arithmetic costs its own trial alone."""
+    try:
+        return list(solve(batch))
+    except (np.linalg.LinAlgError, ArithmeticError):
+        if len(batch) == 1:
+            return [None]
+        return [_surviving(solve, range(trial, trial + 1))[0] for trial in batch]
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()

@@ -1,0 +1,1 @@
+"""Results as text: tables, HTML reports and scripts."""

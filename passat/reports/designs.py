@@ -1,0 +1,118 @@
+"""Designs in words and rounded figures, for the command line and the dashboard alike."""
+
+from collections.abc import Callable, Sequence
+from math import isfinite
+
+from ..design.comparison import Contender
+from ..design.delays import usable_delay_s
+from ..design.requirement import Proposal
+from ..model.conditions import check_conditions
+from ..model.scenario import Scenario
+from ..model.units import error_text, format_si, rounded, si_scale
+
+Lines = dict[str, Callable[[Contender], str]]
+
+IDEAL_HARDWARE = "The bound assumes ideal hardware."
+
+
+def sidelobe_text(sidelobe: float) -> str:
+    return f"{sidelobe:.2f}" if sidelobe else "none"
+
+
+def _bound(quantity: str) -> Callable[[Contender], str]:
+    return lambda each: error_text(quantity, each.bound(quantity))
+
+
+def _measured(quantity: str) -> Callable[[Contender], str]:
+    return lambda each: error_text(quantity, error.value if (error := each.error(quantity)) else None)
+
+
+def _of_trials(name: str) -> Callable[[Contender], str]:
+    return lambda each: (
+        f"{getattr(each.totals, name):,} of {each.totals.trials:,}" if each.totals.trials else "–"
+    )
+
+
+COST: Lines = {
+    "Antennas": lambda each: str(each.assessment.antennas),
+    "ADCs": lambda each: str(each.assessment.adcs),
+    "Rate of each ADC": lambda each: format_si(each.assessment.total_rate_hz / each.assessment.adcs),
+    "Total sample rate": lambda each: format_si(each.assessment.total_rate_hz),
+    "Against Nyquist sampling": lambda each: f"{rounded(100 * each.assessment.nyquist_share)}%",
+    "Observation time": lambda each: format_si(each.assessment.observation_s, "s", 3),
+}
+DELAYS: Lines = {
+    "Span of the delays": lambda each: format_si(each.assessment.delay_span_s, "s", 3),
+    "Highest sidelobe": lambda each: sidelobe_text(each.assessment.sidelobe),
+}
+BOUNDS: Lines = {
+    "Carrier bound": _bound("carrier_hz"),
+    "Angle bound": _bound("doa_deg"),
+}
+MEASURED: Lines = {
+    "Carrier error": _measured("carrier_hz"),
+    "Angle error": _measured("doa_deg"),
+    "Detected": _of_trials("detected"),
+    "Failed": _of_trials("failed"),
+}
+
+
+def readout(designs: Sequence[Contender], lines: Lines) -> list[list[str]]:
+    """A table with a column for each design, header first. `lines` is drawn from those above."""
+    rows = [[label, *map(describe, designs)] for label, describe in lines.items()]
+    return [["Design", *(each.name for each in designs)], *rows]
+
+
+def delays_text(scenario: Scenario) -> str:
+    delays = scenario.receiver.delays_s
+    scale, prefix = si_scale(max(map(abs, delays)))
+    return f"{', '.join(f'{delay / scale:.6g}' for delay in delays)} {prefix}s"
+
+
+def bound_gain(before: Contender, after: Contender) -> float | None:
+    """How many times lower the carrier's CRB, a variance, has become; None unless both are finite."""
+    old, new = before.bound("carrier_hz"), after.bound("carrier_hz")
+    return (old / new) ** 2 if isfinite(old + new) else None
+
+
+def delay_notes(before: Contender, after: Contender, max_delay_s: float) -> list[str]:
+    """What a designer should know of designed delays, the gain first."""
+    scenario, gain = after.scenario, bound_gain(before, after)
+    if gain is None:
+        known = isfinite(after.bound("carrier_hz"))
+        notes = [
+            "The old delays gave no bound on the carrier." if known else "This scene has no carrier bound."
+        ]
+    elif scenario.receiver == before.scenario.receiver:
+        notes = ["The search found nothing better than the delays in use."]
+    elif gain >= 1:
+        notes = [
+            f"The carrier CRB is {rounded(gain)} times lower: a standard error {rounded(gain**0.5)} "
+            f"times smaller."
+        ]
+    else:
+        notes = [f"The old delays break these limits. The new ones' CRB is {rounded(1 / gain)} times higher."]
+    usable_s = usable_delay_s(scenario)
+    if after.assessment.delay_span_s < 0.7 * min(max_delay_s, usable_s):
+        notes.append("These antennas and steps cannot use the whole length without raising the sidelobes.")
+    elif usable_s < max_delay_s:
+        notes.append(
+            f"The search stops at {format_si(usable_s, 's', 3)}: longer delays are too many to "
+            "search or, under true delays, smear the widest source."
+        )
+    if any(not each.ok for each in check_conditions(scenario) if each.code == "A4"):
+        notes.append(
+            "These delays suit the methods ml and locked. They break A4, which the paper's method needs."
+        )
+    return notes
+
+
+def proposal_notes(proposal: Proposal) -> list[str]:
+    """The rest of a proposed design, and where its bounds apply."""
+    scenario, source = proposal.scenario, proposal.scenario.sources[0]
+    return [
+        f"Spacing {format_si(scenario.receiver.spacing_m, 'm')}; {scenario.n_samples:,} samples a "
+        f"channel; delays {delays_text(scenario)}.",
+        f"The bounds are for the hardest place, {format_si(source.carrier_hz)} at {source.doa_deg:g}°, "
+        f"with no other source near. {IDEAL_HARDWARE}",
+    ]

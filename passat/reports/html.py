@@ -1,0 +1,122 @@
+"""A scene, its results and its walk-through as one HTML file."""
+
+from collections.abc import Sequence
+from importlib.resources import files
+
+import numpy as np
+
+from ..io.documents import dumps
+from ..model.results import Method
+from ..model.scenario import Scenario
+from ..model.units import format_si
+from ..performance.outcome import Outcome, run_scene
+from ..plots.scatter import scatter_figure
+from ..teaching.lesson import Lesson, lessons_for
+from ..teaching.walkthrough import STAGES, make_step, typeset
+from .comparison import comparison_table
+from .designs import delays_text
+from .script import python_script
+
+
+def html_report(
+    scenario: Scenario,
+    method: Method | Sequence[Method] = "locked",
+    *,
+    known_count: bool = False,
+    max_lag: int | None = None,
+) -> str:
+    """The text of a page that needs no server and no network. Save it as UTF-8.
+
+    It holds the scene, each method's estimates, the bound, the conditions, the walk-through, and the script
+    that gives the same numbers. Its figures can be zoomed, so it carries Plotly and is about 5 MB.
+    """
+    from jinja2 import Environment, StrictUndefined
+    from plotly.io.json import to_json_plotly
+    from plotly.offline import get_plotlyjs
+
+    lessons = lessons_for(scenario, method, known_count, max_lag)
+    outcome = run_scene(scenario, [lesson.method for lesson in lessons], lessons[0].n_sources, max_lag)
+    main = next((lesson for lesson in lessons if lesson.method not in outcome.refusals), lessons[0])
+    steps = [make_step(main, name) for name in STAGES]
+    scatter = scatter_figure(scenario.receiver, outcome.estimates, scenario, main.bound)
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["typeset"] = typeset
+    template = environment.from_string(files(__package__).joinpath("report.html").read_text("utf-8"))
+    return template.render(
+        settings=_settings(main),
+        sources=_source_rows(main),
+        outcome=outcome,
+        results=_results(outcome),
+        bound=main.bound,
+        conditions=main.conditions,
+        steps=steps,
+        figures=to_json_plotly({"scatter": scatter} | {step.name: step.figure for step in steps}),
+        script=python_script(scenario, method, known_count=known_count, max_lag=max_lag),
+        document=dumps(scenario),
+        plotly=get_plotlyjs(),
+    )
+
+
+def _settings(lesson: Lesson) -> dict[str, str]:
+    scenario, receiver = lesson.scenario, lesson.scenario.receiver
+    rate = receiver.sample_rate_hz
+    settings = {
+        "Channels": f"{receiver.n_channels}, spaced by {format_si(receiver.spacing_m, 'm')}",
+        "Delays": delays_text(scenario),
+        "Band": " to ".join(format_si(edge) for edge in receiver.band_hz),
+        "Sampling": f"{format_si(rate)}, {'real' if scenario.real_samples else 'complex'}",
+        "Capture": f"{scenario.n_samples:,} samples",
+        "Duration": format_si(scenario.n_samples / rate, "s"),
+        "SNR": f"{scenario.snr_db:g} dB",
+        "Wave speed": f"{receiver.wave_speed_m_s:,.9g} m/s",
+        "Delay model": scenario.delay_model,
+        "Method": lesson.method,
+        "Source count": "told to the estimator" if lesson.known_count else "left to the estimator",
+        "Seed": str(scenario.seed),
+    }
+    if receiver.antenna_slots:
+        settings["Antenna slots"] = ", ".join(f"{slot:g}" for slot in receiver.antenna_slots)
+    if receiver.tuned_hz:
+        settings["Tuned to"] = format_si(receiver.tuned_hz)
+    if faults := scenario.impairments.active:
+        settings["Impairments"] = ", ".join(
+            f"{name} = {getattr(scenario.impairments, name):g}" for name in faults
+        )
+    return settings
+
+
+def _source_rows(lesson: Lesson) -> list[list[str]]:
+    bound = lesson.bound
+    return [
+        [
+            str(index + 1),
+            format_si(source.carrier_hz, digits=9),
+            f"{source.doa_deg:.3f}°",
+            format_si(source.occupied_hz),
+            f"{source.power_db:.1f} dB",
+            source.waveform,
+            format_si(carrier_std, digits=3) if np.isfinite(carrier_std) else "unbounded",
+            f"{doa_std:.3g}°" if np.isfinite(doa_std) else "unbounded",
+        ]
+        for index, (source, carrier_std, doa_std) in enumerate(
+            zip(lesson.scenario.sources, bound.carrier_std_hz, bound.doa_std_deg, strict=True)
+        )
+    ]
+
+
+def _results(outcome: Outcome) -> tuple[list[str], list[list[str]]]:
+    """The dashboard's table, with each estimate's bandwidth and power."""
+    header, cells = comparison_table(outcome)
+    return [*header, "Bandwidth", "Power"], [
+        [
+            *own,
+            *(
+                [format_si(row["bandwidth_hz"]), f"{row['power_db']:z.1f} dB"]
+                if "power_db" in row
+                else ["–"] * 2
+            ),
+        ]
+        for own, row in zip(cells, outcome.rows(), strict=True)
+    ]

@@ -1,0 +1,76 @@
+"""Estimates and receivers as rows of text, for the command line and the dashboard alike."""
+
+import math
+
+import numpy as np
+
+from ..model.receiver import SPEED_OF_LIGHT_M_S, Receiver
+from ..model.results import Estimate, SourceEstimate
+from ..model.units import format_si, si_scale
+
+SOURCE_HEADER = ("Source", "Carrier", "Angle", "Bandwidth", "Power", "Notes")
+CHANNEL_HEADER = ("Channel", "Delay", "Change", "Gain", "Phase")
+
+
+def source_rows(estimate: Estimate) -> list[tuple[str, ...]]:
+    """Each source, with one standard error and only the digits that it warrants."""
+    return [(str(number), *_source_cells(source)) for number, source in enumerate(estimate.sources, 1)]
+
+
+def _places(std: float, most: int) -> int:
+    """The decimal places that show a standard error to two figures."""
+    return min(max(1 - math.floor(math.log10(max(std, 1e-30))), 0), most)
+
+
+def _source_cells(source: SourceEstimate) -> tuple[str, ...]:
+    scale, prefix = si_scale(source.carrier_hz)
+    carrier = f"{source.carrier_hz / scale:.{_places(source.carrier_std_hz / scale, 9)}f} {prefix}Hz"
+    places = _places(source.doa_std_deg, 4)
+    notes = ["doubtful"] * source.doubtful + ["fold locked"] * source.locked
+    if source.other_doas_deg:
+        notes.append("or at " + ", ".join(f"{angle:.1f}°" for angle in source.other_doas_deg))
+    return (
+        f"{carrier} ± {format_si(source.carrier_std_hz, digits=2)}",
+        f"{source.doa_deg:.{places}f}° ± {source.doa_std_deg:.{places}f}°",
+        format_si(source.bandwidth_hz, digits=3),
+        f"{round(source.power_db, 1) + 0:.1f} dB",
+        "; ".join(notes),
+    )
+
+
+def capture_summary(receiver: Receiver, n_samples: int, is_complex: bool) -> str:
+    """What was read, in one line, so that a misreading shows at a glance."""
+    rate, band = receiver.sample_rate_hz, " to ".join(map(format_si, receiver.band_hz))
+    tuning = f", tuned to {format_si(receiver.tuned_hz, digits=9)}" if receiver.tuned_hz else ""
+    return (
+        f"{receiver.n_channels} channels of {n_samples:,} {'complex' if is_complex else 'real'} samples at "
+        f"{format_si(rate, digits=9)} ({format_si(n_samples / rate, 's', 3)}){tuning}; band {band}"
+    )
+
+
+def receiver_summary(receiver: Receiver) -> str:
+    scale, prefix = si_scale(max(map(abs, receiver.delays_s)))
+    delays = ", ".join(f"{delay / scale:.4g}" for delay in receiver.delays_s)
+    uniform = np.array_equal(receiver.slots, np.arange(receiver.n_channels))
+    slots = "" if uniform else f" at slots {', '.join(f'{slot:.4g}' for slot in receiver.slots)}"
+    in_light = receiver.wave_speed_m_s == SPEED_OF_LIGHT_M_S
+    speed = "" if in_light else f"; waves at {receiver.wave_speed_m_s:.6g} m/s"
+    corrected = "; gains and phases applied" if receiver.gains_db or receiver.phases_deg else ""
+    spacing = format_si(receiver.spacing_m, "m")
+    return f"Delays {delays} {prefix}s; spacing {spacing}{slots}{speed}{corrected}"
+
+
+def channel_rows(calibrated: Receiver, nominal: Receiver) -> list[tuple[str, ...]]:
+    """What calibration found for each channel."""
+    changes = np.subtract(calibrated.delays_s, nominal.delays_s)
+    response = calibrated.channel_response
+    return [
+        (
+            str(channel),
+            format_si(delay, "s"),
+            format_si(changes[channel], "s", 3),
+            f"{round(20 * np.log10(abs(response[channel])), 2) + 0:.2f} dB",
+            f"{round(np.angle(response[channel], deg=True), 1) + 0:.1f}°",
+        )
+        for channel, delay in enumerate(calibrated.delays_s)
+    ]

@@ -1,0 +1,1 @@
+"""The method explained on a given scene: a walk-through and experiments."""
