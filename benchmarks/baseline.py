@@ -4,7 +4,7 @@ import numpy as np
 from tensorly.decomposition import parafac
 
 from passat import Capture
-from passat.estimation.cp.als import carrier_and_angle
+from passat.estimation.cp.phase_differences import carrier_and_angle
 from passat.model.arrays import FloatArray
 
 

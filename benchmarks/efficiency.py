@@ -3,10 +3,10 @@
 import numpy as np
 
 import passat
-from passat.estimation.bearings import Bearings, bearings_batch
+from passat.estimation.estimate import locate_batch
 from passat.model.arrays import FloatArray
 from passat.model.geometry import PSI_SCALE, phase_step
-from passat.model.results import Method
+from passat.model.results import Locations, Method
 from passat.performance.monte_carlo import batches, trial_scenario
 
 from .baseline import baseline
@@ -20,23 +20,23 @@ CASES = (
 )
 
 
-def _found(scene: passat.Scenario, method: Method | None, trials: int) -> list[Bearings]:
+def _found(scene: passat.Scenario, method: Method | None, trials: int) -> list[Locations]:
     """Each trial's bearings by one of our methods, or by the baseline."""
     found, count = [], len(scene.sources)
     for batch in batches(scene, range(trials)):
         captures = (passat.simulate(trial_scenario(scene, trial)) for trial in batch)
         if method:
-            found += bearings_batch(captures, count, method)
+            found += locate_batch(captures, count, method)
         else:
             found += [
-                Bearings(*baseline(one, count, 10 if scene.n_samples < 1000 else 32)) for one in captures
+                Locations(*baseline(one, count, 10 if scene.n_samples < 1000 else 32)) for one in captures
             ]
     return found
 
 
-def _errors(scene: passat.Scenario, found: list[Bearings]) -> tuple[FloatArray, FloatArray]:
+def _errors(scene: passat.Scenario, found: list[Locations]) -> tuple[FloatArray, FloatArray]:
     """Errors (trials, sources) of ξ and of the carrier. Sources are paired in order of ξ, which is sharp."""
-    truth = Bearings(*np.transpose([(source.carrier_hz, source.doa_deg) for source in scene.sources]))
+    truth = Locations(*np.transpose([(source.carrier_hz, source.doa_deg) for source in scene.sources]))
     carriers = np.array([one.carriers_hz for one in [truth, *found]])
     xi = phase_step(scene.receiver, carriers, np.radians([one.doas_deg for one in [truth, *found]]))
     carriers, xi = (np.take_along_axis(values, xi.argsort(axis=1), axis=1) for values in (carriers, xi))

@@ -5,18 +5,15 @@ one array, and only those that need a closer look go through `estimate`. Both ro
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from itertools import chain
-from typing import Self
 
 import numpy as np
 
-from ..model.arrays import FloatArray
 from ..model.capture import Capture
 from ..model.manifold import manifold_of
-from ..model.results import Estimate, Method
+from ..model.results import Locations
 from .covariance import binned_sums, binning, dft_lines, fine_bins, summarise
-from .estimate import estimate_batch
+from .ml.estimator import estimate_ml
 from .ml.fisher_scoring import maximise
 from .ml.fold_lock import cosines, plainly_placed
 from .ml.initialisation import algebraic_start
@@ -28,45 +25,24 @@ from .preprocessing import dc_offsets, live_channels, mean_level, unequal_gains
 _SHORT = 1 << 16  # values in a capture; no more than any block of the statistics holds
 
 
-@dataclass(frozen=True, eq=False)
-class Bearings:
-    """Where the sources are, by rising carrier."""
-
-    carriers_hz: FloatArray
-    doas_deg: FloatArray
-
-    @classmethod
-    def of(cls, estimate: Estimate) -> Self:
-        sources = estimate.sources
-        return cls(np.array([one.carrier_hz for one in sources]), np.array([one.doa_deg for one in sources]))
-
-
-def bearings_batch(
-    captures: Iterable[Capture], n_sources: int | None, method: Method, max_lag: int | None = None
-) -> list[Bearings]:
-    """What `estimate` would find in one or more captures of one length. Long ones are held one at a time."""
+def locate_ml(captures: Iterable[Capture], n_sources: int | None) -> list[Locations]:
+    """What "ml" would find in one or more captures of one length. Long ones are held one at a time."""
     rest = iter(captures)
     first = next(rest)
     receiver, captures = first.receiver, chain([first], rest)
     simple = np.iscomplexobj(first.samples) and receiver.gains_db is None and receiver.phases_deg is None
-    if not (
-        method == "ml"
-        and simple
-        and first.samples.size <= _SHORT
-        and 0 < (n_sources or 0) < receiver.n_channels
-    ):
-        summaries = [summarise(capture) for capture in captures]
-        return [Bearings.of(one) for one in estimate_batch(summaries, n_sources, method, max_lag)]
+    if not (simple and first.samples.size <= _SHORT and 0 < (n_sources or 0) < receiver.n_channels):
+        return [Locations.of(one) for one in estimate_ml(list(map(summarise, captures)), n_sources)]
 
     held = list(captures)
     found = _plain_bearings(held, n_sources or 0) if all(one.receiver == receiver for one in held) else {}
     others = [index for index in range(len(held)) if index not in found]
-    estimates = estimate_batch([held[index] for index in others], n_sources, method)
-    found.update(zip(others, map(Bearings.of, estimates), strict=True))
+    estimates = estimate_ml([summarise(held[index]) for index in others], n_sources)
+    found.update(zip(others, map(Locations.of, estimates), strict=True))
     return [found[index] for index in range(len(held))]
 
 
-def _plain_bearings(captures: list[Capture], n_sources: int) -> dict[int, Bearings]:
+def _plain_bearings(captures: list[Capture], n_sources: int) -> dict[int, Locations]:
     """By position, the bearings of those captures in which nothing needs mending."""
     receiver, length = captures[0].receiver, captures[0].n_samples
     lines = dft_lines(np.array([capture.samples for capture in captures], dtype=complex))
@@ -96,5 +72,5 @@ def _plain_bearings(captures: list[Capture], n_sources: int) -> dict[int, Bearin
     points = np.take_along_axis(points, points[..., 1].argsort(axis=1)[..., None], axis=1)[plain]
     doas_deg = np.degrees(np.arccos(cosines(manifold, points)))
     return dict(
-        zip(trials[plain].tolist(), map(Bearings, points[..., 1] * manifold.span_hz, doas_deg), strict=True)
+        zip(trials[plain].tolist(), map(Locations, points[..., 1] * manifold.span_hz, doas_deg), strict=True)
     )

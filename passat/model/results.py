@@ -1,7 +1,10 @@
 """What an estimator returns."""
 
+import math
 from dataclasses import dataclass, field
-from typing import Any, Literal, get_args
+from typing import Any, Literal, Self, get_args
+
+import numpy as np
 
 from .arrays import FloatArray
 
@@ -19,7 +22,7 @@ class Spectrum:
 
 @dataclass(frozen=True, eq=False)
 class SourceEstimate:
-    """One recovered source. Every number is finite.
+    """One recovered source. What its method does not estimate is NaN, or an empty spectrum.
 
     Attributes:
         carrier_std_hz, doa_std_deg: standard errors, widened by any misfit between model and samples.
@@ -32,11 +35,11 @@ class SourceEstimate:
 
     carrier_hz: float
     doa_deg: float
-    carrier_std_hz: float
-    doa_std_deg: float
-    bandwidth_hz: float
-    power_db: float
-    spectrum: Spectrum = field(repr=False)
+    carrier_std_hz: float = math.nan
+    doa_std_deg: float = math.nan
+    bandwidth_hz: float = math.nan
+    power_db: float = math.nan
+    spectrum: Spectrum = field(default=Spectrum(np.empty(0), np.empty(0)), repr=False)
     correlation: float = 0.0
     locked: bool = False
     doubtful: bool = False
@@ -74,17 +77,32 @@ class Estimate:
     """The sources by rising carrier, and what to beware of."""
 
     sources: tuple[SourceEstimate, ...]
-    warnings: tuple[EstimateWarning, ...]
-    method: Method
-    noise_power_db: float
-    evidence: CountEvidence
+    warnings: tuple[EstimateWarning, ...] = ()
+    method: str = ""
+    noise_power_db: float = math.nan
+    evidence: CountEvidence = CountEvidence((), None, math.nan, ())
 
     def to_dict(self) -> dict[str, Any]:
-        """The same fields as plain lists, numbers and strings, ready for JSON."""
+        """The same fields as plain lists, numbers and strings, ready for JSON. NaN becomes None."""
         return {name: _plain(value) for name, value in vars(self).items()}
 
 
+@dataclass(frozen=True, eq=False)
+class Locations:
+    """Carriers and angles alone, by rising carrier: all that a Monte Carlo trial is scored on."""
+
+    carriers_hz: FloatArray
+    doas_deg: FloatArray
+
+    @classmethod
+    def of(cls, estimate: Estimate) -> Self:
+        sources = estimate.sources
+        return cls(np.array([one.carrier_hz for one in sources]), np.array([one.doa_deg for one in sources]))
+
+
 def _plain(value: Any) -> Any:
+    if isinstance(value, float) and math.isnan(value):
+        return None
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, tuple):

@@ -7,9 +7,7 @@ from typing import TypeVar
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from ..estimation.bearings import bearings_batch
-from ..estimation.covariance import summarise
-from ..estimation.estimate import estimate_batch
+from ..estimation.estimate import estimate_batch, locate_batch
 from ..model.capture import Capture
 from ..model.checks import check_method
 from ..model.errors import InputError
@@ -50,7 +48,7 @@ def trial_estimates(
     n_sources = len(scenario.sources) if known_count else None
 
     def solve(batch: range) -> list[Estimate]:
-        return estimate_batch(list(map(summarise, _captures(scenario, batch))), n_sources, method, max_lag)
+        return estimate_batch(_captures(scenario, batch), n_sources, method, max_lag)
 
     for batch in batches(scenario, trials, method):
         yield from _surviving(solve, batch)
@@ -63,7 +61,7 @@ def run_trials(
     scorer, n_sources = Scorer(scenario), len(scenario.sources) if known_count else None
 
     def solve(batch: range) -> list[Pairing]:
-        return scorer.pair_all(bearings_batch(_captures(scenario, batch), n_sources, method, max_lag))
+        return scorer.pair_all(locate_batch(_captures(scenario, batch), n_sources, method, max_lag))
 
     with _thread_pools().limit(limits=1):
         runs = batches(scenario, trials, method, known_count)

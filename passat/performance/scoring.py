@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..estimation.bearings import Bearings
 from ..model.arrays import FloatArray
 from ..model.geometry import PSI_SCALE, phase_step, slot_period, steering_matrix, wrap
-from ..model.results import Estimate
+from ..model.results import Estimate, Locations
 from ..model.scenario import Scenario
 
 MEASURES = ("xi", "psi", "theta", "omega")
@@ -92,9 +91,9 @@ class Scorer:
         return carrier, doa, xi, (carrier / (high - low)) ** 2 + (doa / np.pi) ** 2 + (xi / (2 * np.pi)) ** 2
 
     def pair(self, estimate: Estimate) -> Pairing:
-        return self.pair_all([Bearings.of(estimate)])[0]
+        return self.pair_all([Locations.of(estimate)])[0]
 
-    def pair_all(self, trials: Sequence[Bearings]) -> list[Pairing]:
+    def pair_all(self, trials: Sequence[Locations]) -> list[Pairing]:
         """All the estimates are set against the truth in one array; only the choice is per trial."""
         from scipy.optimize import linear_sum_assignment  # Slow to import, and most commands never score.
 

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..estimation.covariance import Statistics, summarise
-from ..estimation.cp.als import MAX_LAG, Decomposition
+from ..estimation.cp.als import Decomposition
+from ..estimation.cp.tensor import MAX_LAG
 from ..estimation.estimate import decompose, estimate
 from ..estimation.preprocessing import screen
 from ..model.arrays import ComplexArray, FloatArray

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..design.assessment import nyquist_rate_hz
-from ..estimation.cp.als import phase_differences, require_even_slots, usable_bends
+from ..estimation.cp.phase_differences import phase_differences, require_even_slots, usable_bends
 from ..model.geometry import phase_step
 from ..model.units import format_si
 from ..model.wording import join_words, name_sources

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import passat
-from passat.estimation.bearings import bearings_batch
+from passat.estimation.estimate import locate_batch
 
 NOMINAL = passat.preset("starter").receiver
 draw = np.random.default_rng(3)
@@ -48,7 +48,7 @@ def test_calibration_restores_the_array_to_within_twice_the_bound(starter):
 
     def ratios(believed, trials):
         captures = (recorded(starter.replace(receiver=ACTUAL, seed=seed), believed) for seed in range(trials))
-        found = bearings_batch(captures, 3, "ml")
+        found = locate_batch(captures, 3, "ml")
         carriers = np.array([one.carriers_hz for one in found]) - [one.carrier_hz for one in starter.sources]
         angles = np.array([one.doas_deg for one in found]) - [one.doa_deg for one in starter.sources]
         return np.mean((carriers / bound.carrier_std_hz) ** 2), np.mean((angles / bound.doa_std_deg) ** 2)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import passat
 from passat.estimation.covariance import summarise
-from passat.estimation.cp.als import lag_tensor
+from passat.estimation.cp.tensor import lag_tensor
 from passat.estimation.preprocessing import screen
 
 LONG = passat.simulate(passat.preset("starter").replace(n_samples=70_001))

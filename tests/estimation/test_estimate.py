@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import passat
-from passat.estimation.bearings import Bearings, bearings_batch
+from passat.estimation.estimate import locate_batch
+from passat.model.results import Locations
 
 METHODS = ["locked", "ml", "paper"]
 
@@ -47,7 +48,7 @@ def test_overlapping_spectra_come_apart_at_their_true_place_and_level(method):
 
 def test_ml_reaches_the_bound():
     scene = passat.preset("narrowband").replace(n_samples=1000, snr_db=5)
-    found = bearings_batch((passat.simulate(scene.replace(seed=seed)) for seed in range(400)), 2, "ml")
+    found = locate_batch((passat.simulate(scene.replace(seed=seed)) for seed in range(400)), 2, "ml")
     errors = np.array([one.carriers_hz for one in found]) - [152e6, 437e6]
     assert 0.85 < np.mean((errors / passat.crb(scene).carrier_std_hz) ** 2) < 1.2
 
@@ -57,8 +58,8 @@ def test_a_batch_gives_what_each_capture_gives_alone(snr_db):
     scene = passat.preset("narrowband").replace(snr_db=snr_db)
     captures = [passat.simulate(scene.replace(seed=seed)) for seed in range(12)]
     captures[3] = passat.Capture(captures[3].samples + 5, scene.receiver)
-    for capture, together in zip(captures, bearings_batch(captures, 2, "ml"), strict=True):
-        alone = Bearings.of(passat.estimate(capture, 2, "ml"))
+    for capture, together in zip(captures, locate_batch(captures, 2, "ml"), strict=True):
+        alone = Locations.of(passat.estimate(capture, 2, "ml"))
         np.testing.assert_allclose(together.carriers_hz, alone.carriers_hz, rtol=1e-9)
         np.testing.assert_allclose(together.doas_deg, alone.doas_deg, atol=1e-6)
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from tensorly import cp_to_tensor
 
 import passat
-from passat.estimation.cp.als import carrier_and_angle
+from passat.estimation.cp.phase_differences import carrier_and_angle
 from passat.model.geometry import steering_matrix
 
 PAPER = passat.preset("overlap").receiver

@@ -40,7 +40,7 @@ def test_trials_may_each_have_their_own_measured_delays():
 
 
 def test_a_breakdown_fails_its_own_trial_alone(monkeypatch):
-    real, cursed = trials_module.bearings_batch, passat.simulate(trial_scenario(SCENE, 2))
+    real, cursed = trials_module.locate_batch, passat.simulate(trial_scenario(SCENE, 2))
 
     def fragile(captures, *arguments):
         captures = list(captures)
@@ -48,7 +48,7 @@ def test_a_breakdown_fails_its_own_trial_alone(monkeypatch):
             raise np.linalg.LinAlgError
         return real(captures, *arguments)
 
-    monkeypatch.setattr(trials_module, "bearings_batch", fragile)
+    monkeypatch.setattr(trials_module, "locate_batch", fragile)
     totals = run_trials(SCENE, "ml", range(5))
     assert (totals.trials, totals.failed, totals.detected) == (5, 1, 4)
 

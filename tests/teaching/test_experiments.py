@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import passat
-from passat.estimation.cp.als import phase_differences
+from passat.estimation.cp.phase_differences import phase_differences
 from passat.model.geometry import wrap
 from passat.teaching.experiments import EXPERIMENTS
 from passat.teaching.figures.geometry import other_angles_deg

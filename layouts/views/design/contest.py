@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 
 from passat import InputError, Scenario, assess
 from passat.design.comparison import QUANTITIES, Contender
-from passat.estimation.cp.als import require_even_slots
+from passat.estimation.cp.phase_differences import require_even_slots
 from passat.performance.sweep import Sweep, SweepPoint
 from passat.performance.totals import Totals
 from passat.plots.design import comparison_figure

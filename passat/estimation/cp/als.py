@@ -1,7 +1,14 @@
-"""The paper's steps: the lag-correlation tensor, CP by ALS, and two stages of phase differences.
+"""The paper's second step: the CP decomposition of the correlation tensor, by alternating least squares.
 
-Wang, Fang, Duan and Li, "Phased Array-Based Sub-Nyquist Sampling for Joint Wideband Spectrum Sensing and
-Direction-of-Arrival Estimation", with the corrections listed in docs/method.md.
+For the denoised tensor T of shape (2L + 1, N, N), ALS takes each factor in turn to minimise
+
+    ‖T - Σ_k r_k ∘ a_k ∘ b_k‖² + μ (‖R‖² + ‖A‖² + ‖B‖²),
+
+where R is (2L + 1, K), and A and B are (N, K). Both a_k and b_k* estimate source k's steering vector. With
+the rank K known, μ is negligible. Otherwise K starts too high, and μ drives the spare components to zero.
+
+F. Wang, J. Fang, H. Duan and H. Li, "Phased Array-Based Sub-Nyquist Sampling for Joint Wideband Spectrum
+Sensing and Direction-of-Arrival Estimation". docs/method.md lists our corrections.
 """
 
 from dataclasses import dataclass
@@ -9,14 +16,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model.arrays import ComplexArray, FloatArray
-from ...model.errors import InputError
-from ...model.geometry import wrap
-from ...model.receiver import Receiver
 from ..ml.initialisation import algebraic_columns
 from ..ml.likelihood import Data
 from ..preprocessing import Screened
+from .tensor import default_lags, lag_tensor
 
-MAX_LAG = 256
 _MAX_SWEEPS = 200
 _RIDGE_RANK = 10
 
@@ -32,17 +36,6 @@ class Decomposition:
     correlations: ComplexArray
     columns: ComplexArray
     converged: bool
-
-
-def default_lags(n_samples: float) -> int:
-    return int(np.clip(n_samples // 30, 3, 32))
-
-
-def lag_tensor(screened: Screened, max_lag: int) -> ComplexArray:
-    """R(l) = E[x(t + l) x(t)ᴴ] for l = -L..L, as the inverse transform of the binned covariances."""
-    lags = np.arange(-max_lag, max_lag + 1)
-    turns = np.exp(2j * np.pi * np.outer(lags, screened.positions)) / screened.counts.sum()
-    return np.tensordot(turns, screened.sums, 1)
 
 
 def decompose_tensor(screened: Screened, n_sources: int | None, max_lag: int | None) -> Decomposition:
@@ -116,63 +109,3 @@ def _ridge_rank(tensor: ComplexArray, values: FloatArray, lines: float) -> int:
     columns = factors[1][:, kept] / norms[1][kept]
     twins = np.triu(np.abs(columns.conj().T @ columns) > 0.98, 1).any(axis=0)
     return int(min((~twins).sum(), channels - 1))
-
-
-def phase_differences(column: ComplexArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The phase lag η of each channel, and its first and second differences, each in [-π, π]."""
-    phases = -np.angle(column)
-    first = wrap(np.diff(phases), 2 * np.pi)
-    return phases, first, wrap(np.diff(first), 2 * np.pi)
-
-
-def require_even_slots(receiver: Receiver) -> None:
-    gaps = np.diff(receiver.slots)
-    if receiver.n_channels < 3 or not np.allclose(gaps, gaps[0], rtol=1e-6, atol=0):
-        raise InputError(
-            'the method "paper" needs three or more evenly spaced, working antennas; use "ml" or "locked"',
-            "method",
-        )
-
-
-def usable_bends(receiver: Receiver) -> tuple[FloatArray, bool]:
-    """The second differences of the delays to use, zero for the others, and whether they meet A4."""
-    bends = np.diff(receiver.delays_s, 2)
-    sizes = np.abs(bends) * (np.abs(bends) > 1e-9 * np.abs(receiver.delays_s).max())
-    cycles = sizes * (receiver.band_hz[1] - receiver.band_hz[0])
-    usable = (cycles > 0) & (cycles < 1)
-    if usable.any() or not sizes.any():
-        return bends * usable, bool(usable.any())
-    return bends * (sizes == sizes[sizes > 0].min()), False
-
-
-def carrier_and_angle(receiver: Receiver, column: ComplexArray) -> tuple[float, float]:
-    """The carrier in hertz and the angle in radians of one CP column, by two-stage differences."""
-    (low, high), bends = receiver.band_hz, usable_bends(receiver)[0]
-    _, first, second = phase_differences(column)
-    carrier = (low + high) / 2
-    if bends.any():
-        # Unwrapping about the middle of the band undoes the sign of a bend, and serves any band.
-        turns = wrap(second / (2 * np.pi) - bends * carrier, 1.0)
-        carrier += float(bends @ turns / (bends @ bends))
-    carrier = float(np.clip(carrier, max(low, 1e-6 * (high - low)), high))
-    steps = first - 2 * np.pi * carrier * np.diff(receiver.delays_s)
-    xi = np.angle(np.exp(1j * steps).sum())
-    gap_m = (receiver.slots[1] - receiver.slots[0]) * receiver.spacing_m
-    return carrier, float(
-        np.arccos(np.clip(xi * receiver.wave_speed_m_s / (2 * np.pi * carrier * gap_m), -1, 1))
-    )
-
-
-def lag_spectrum(correlation: ComplexArray) -> tuple[float, FloatArray, FloatArray]:
-    """The centre of a source's aliased band, and its levels at offsets from there, in fractions of fs.
-
-    Parzen's lag window has a non-negative transform, so truncating the lags cannot ring below zero.
-    """
-    max_lag = len(correlation) // 2
-    lags = np.arange(-max_lag, max_lag + 1)
-    reach = np.abs(lags) / (max_lag + 1)
-    window = np.where(reach < 0.5, 1 - 6 * reach**2 + 6 * reach**3, 2 * (1 - reach) ** 3)
-    centre = float(np.angle(correlation[max_lag + 1] + correlation[max_lag - 1].conj()) / (2 * np.pi))
-    offsets = np.linspace(-0.5, 0.5, max(8 * max_lag, 128) + 1)
-    levels = (np.exp(-2j * np.pi * np.outer(centre + offsets, lags)) @ (correlation * window)).real
-    return centre, offsets, np.maximum(levels, 1e-9 * max(levels.max(), 1e-20))

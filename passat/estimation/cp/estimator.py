@@ -12,16 +12,26 @@ from ...model.ambiguity import visible_angles_deg
 from ...model.arrays import ComplexArray
 from ...model.geometry import phase_step, slot_period, steering_matrix
 from ...model.receiver import Receiver
-from ...model.results import EstimateWarning
+from ...model.results import Estimate, EstimateWarning
+from ..covariance import Statistics
+from ..ml.estimator import report
 from ..ml.fisher_scoring import begin, maximise
 from ..ml.initialisation import locate
 from ..ml.likelihood import Data
 from ..ml.source_number import Count
 from ..ml.sources import Finding, linear_power, power_in_db, read_findings
 from ..ml.uncertainty import Diagnosis
-from ..preprocessing import Screened
+from ..preprocessing import Screened, screen
 from ..spectra import Band
-from .als import carrier_and_angle, decompose_tensor, lag_spectrum, require_even_slots, usable_bends
+from .als import decompose_tensor
+from .phase_differences import carrier_and_angle, require_even_slots, usable_bends
+from .tensor import lag_spectrum
+
+
+def estimate_paper(statistics: Statistics, n_sources: int | None, max_lag: int | None = None) -> Estimate:
+    """The paper's method: correlation tensor, CP decomposition, phase differences."""
+    screened = screen(statistics)
+    return report(screened, n_sources, *paper_findings(screened, n_sources, max_lag))
 
 
 def paper_findings(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...estimation.cp.als import phase_differences
+from ...estimation.cp.phase_differences import phase_differences
 from ...model.arrays import ComplexArray, FloatArray
 from ...model.geometry import wrap
 from ...plots.style import (

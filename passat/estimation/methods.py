@@ -1,0 +1,128 @@
+"""The registry of estimators. The library, commands, cost model, figures and page all read it.
+
+To add an estimator, write a function `(capture, n_sources)` that returns an `Estimate` or
+(carrier_hz, doa_deg) pairs, and give it an entry in `ESTIMATORS`.
+"""
+
+import reprlib
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
+
+from ..model.capture import Capture
+from ..model.errors import InputError
+from ..model.receiver import Receiver
+from ..model.results import Locations
+from .bearings import locate_ml
+from .cp.estimator import estimate_paper
+from .cp.phase_differences import require_even_slots
+from .ml.estimator import estimate_ml
+from .user_functions import check_signature, function_name
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """A method, and all that the rest of PASSAT knows about it.
+
+    Attributes:
+        name: what `method=` and `--method` call it.
+        summary: a few words for menus.
+        function: `(capture, n_sources)` to an `Estimate` or to (carrier_hz, doa_deg) pairs. `n_sources` is
+            None when the sources are to be counted.
+        takes: "samples" gives the function a `Capture`. "statistics" gives it the binned covariances, so
+            that it can serve a stream or a file of any length.
+        batched: the function takes a list of captures and returns a list, to share work between them.
+        uses_lags: the function also takes the keyword `max_lag`.
+        check_receiver: raises `InputError` for a receiver that the method cannot use.
+        locate: a quicker way for Monte Carlo to get only the carriers and angles of a batch of captures.
+        assumes: the codes of the conditions that it needs beyond those that every method needs.
+        work: the cost of one estimate, in the units of `performance.cost`.
+        locate_work: the same through `locate`, when the number of sources is given.
+        colours: on light and on dark backgrounds. Without them, figures choose.
+        symbols: Plotly's names of a thin marker for estimates and a solid one for error curves.
+    """
+
+    name: str
+    summary: str
+    function: Callable[..., Any]
+    takes: Literal["samples", "statistics"] = "samples"
+    batched: bool = False
+    uses_lags: bool = False
+    check_receiver: Callable[[Receiver], None] | None = None
+    locate: Callable[[Iterable[Capture], int | None], list[Locations]] | None = None
+    assumes: tuple[str, ...] = ()
+    work: float = 80_000
+    locate_work: float | None = None
+    colours: tuple[str, str] | None = None
+    symbols: tuple[str, str] | None = None
+
+    def refusal(self, receiver: Receiver) -> str | None:
+        """Why the method cannot use this receiver, or None if it can."""
+        try:
+            if self.check_receiver:
+                self.check_receiver(receiver)
+        except InputError as error:
+            return error.reason
+        return None
+
+
+ESTIMATORS = [
+    Estimator(
+        "locked",
+        "the most accurate",
+        partial(estimate_ml, lock=True),
+        takes="statistics",
+        batched=True,
+        colours=("#332288", "#b3a6ff"),
+        symbols=("cross-thin", "circle"),
+    ),
+    Estimator(
+        "ml",
+        "maximum likelihood",
+        estimate_ml,
+        takes="statistics",
+        batched=True,
+        locate=locate_ml,
+        locate_work=25_000,
+        colours=("#2a8f84", "#55c7b8"),
+        symbols=("x-thin", "diamond"),
+    ),
+    Estimator(
+        "paper",
+        "as published",
+        estimate_paper,
+        takes="statistics",
+        uses_lags=True,
+        check_receiver=require_even_slots,
+        work=240_000,
+        colours=("#cc5566", "#f28b99"),
+        symbols=("y-up", "square"),
+    ),
+]
+
+Method = str | Callable[[Capture, Any], Any] | Estimator
+"""What `method=` takes: a registered name, or a function `(capture, n_sources)`."""
+
+
+def method_names() -> tuple[str, ...]:
+    return tuple(each.name for each in ESTIMATORS)
+
+
+def registered(name: object) -> Estimator | None:
+    """The entry of this name, if there is one."""
+    return next((each for each in ESTIMATORS if isinstance(name, str) and each.name == name), None)
+
+
+def find_estimator(method: Method) -> Estimator:
+    """The entry that a name stands for, or one made on the spot for a user's function."""
+    if isinstance(method, Estimator):
+        return method
+    if callable(method):
+        name = function_name(method)
+        check_signature(method, name)
+        # A function that happens to be called "ml" must not pass for ours in tables and figures.
+        return Estimator(f"{name} (yours)" if registered(name) else name, "your function", method)
+    if found := registered(method):
+        return found
+    raise InputError(f"choose from {', '.join(method_names())} (got {reprlib.repr(method)})", "method")
