@@ -19,7 +19,7 @@ from passat.performance.sweep import vary
 from passat.plots import style
 
 from .charts import save_charts
-from .common import Report, is_short, out_path
+from .common import RIGHT, Report, is_short, out_path
 
 _RELIABLE = 0.95
 _STARTER = passat.preset("starter")
@@ -81,7 +81,7 @@ def _shares(scenario: passat.Scenario, method: Method, trials: int) -> Shares:
             for m in pairing.matches
         ]
         counted = not pairing.missed and not pairing.extra
-        right = counted and all(hz <= 5e6 and deg <= 2 for hz, deg, _ in errors)
+        right = pairing.is_right(RIGHT)
         covered = all(hz <= 4 * own.carrier_std_hz and deg <= 4 * own.doa_std_deg for hz, deg, own in errors)
         counts["right"] += right
         counts["locked"] += right and all(source.locked for source in estimate.sources)

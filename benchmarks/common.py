@@ -11,7 +11,11 @@ from typing import Any
 
 from loky import cpu_count
 
+from passat.performance.scoring import Tolerance
+
 OUT = Path(__file__).parent / "out"
+RIGHT = Tolerance(carrier_hz=5e6, doa_deg=2)
+"""What the benchmarks on scenes in a 500 MHz band call a right answer."""
 
 
 def is_short() -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 import passat
 from passat.design.delays import DEFAULT_SIDELOBE
-from passat.design.sidelobes import peak_sidelobe
+from passat.model.ambiguity import peak_sidelobe
 from passat.performance.monte_carlo import trial_estimates
 from passat.performance.scoring import pair
 from passat.reports.designs import delays_text

@@ -8,7 +8,7 @@ import passat
 from passat.model.geometry import steering_matrix
 from passat.performance.scoring import Match, pair
 
-from .common import Report, is_short
+from .common import RIGHT, Report, is_short
 
 
 def random_scene(seed: int, snr_db: tuple[float, float], power_spread_db: float = 0) -> passat.Scenario:
@@ -50,7 +50,7 @@ def _outcomes(
 def main() -> None:
     report, count = Report("random_scenes"), 40 if is_short() else 1000
     right = [
-        counted and all(abs(m.doa_error_deg) <= 2 and abs(m.carrier_error_hz) <= 5e6 for m, _ in matches)
+        counted and all(match.is_right(RIGHT) for match, _ in matches)
         for counted, matches in _outcomes(range(count), (5, 20))
     ]
     report.at_least("right at 5-20 dB", 100 * np.mean(right), 97, "%")

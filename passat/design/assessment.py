@@ -5,11 +5,11 @@ from math import floor, sqrt
 
 import numpy as np
 
+from ..model.ambiguity import peak_sidelobe
 from ..model.checks import require_kind
 from ..model.receiver import Receiver
 from ..model.scenario import Scenario
 from ..performance.crb import crb
-from .sidelobes import peak_sidelobe
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from math import log, pi, sqrt
 
 import numpy as np
 
+from ..model.ambiguity import carrier_gaps_hz, phase_gaps, visible_xi_gap
 from ..model.arrays import IntArray
 from ..model.receiver import Receiver
-from .sidelobes import carrier_gaps_hz, phase_gaps, visible_xi_gap
 
 PITCH_RAD = 0.25
 _GRID_LOSS = 0.008  # by which a peak between grid points may stand above them

@@ -5,6 +5,7 @@ from math import ceil, floor, log10
 import numpy as np
 from pydantic import Field
 
+from ..model.ambiguity import peak_sidelobe, phase_gaps, visible_xi_gap
 from ..model.arrays import FloatArray
 from ..model.base import Frozen
 from ..model.checks import require_kind
@@ -15,7 +16,6 @@ from ..model.scenario import Scenario
 from ..model.units import format_si
 from ..performance.crb import crb
 from .delay_search import PITCH_RAD, DelaySearch
-from .sidelobes import peak_sidelobe, phase_gaps, visible_xi_gap
 
 DEFAULT_SIDELOBE = 0.75
 ENVELOPE_SHARE = 0.25

@@ -1,16 +1,33 @@
-"""Which other carriers and angles look like a given source to the array."""
+"""The array's ambiguity function: which other carriers and angles look like a given source.
+
+The likeness of two steering vectors a and b depends only on their offset in the manifold's coordinates:
+
+    χ(δη, δφ) = |aᴴ b| / N = |Σ_n exp(j (u_n δη + w_n δφ))| / N.
+
+So one surface, `ambiguity`, covers every pair of sources. The estimator reads its peaks (`sidelobes`), and
+the design of delays its outline over all angles (`sidelobe_profile`).
+"""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from math import ceil, pi
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.ndimage import maximum_filter
 
-from .arrays import FloatArray
-from .geometry import phase_step, steering_matrix
-from .manifold import manifold_of
+from .arrays import ComplexArray, FloatArray
+from .geometry import detrended_delays, phase_step, slot_period, steering_matrix, wrap
+from .manifold import Manifold, manifold_of
 from .receiver import Receiver
 
+LOWEST_SIDELOBE = 0.3
+_MAX_SIDELOBES = 512
 _MAX_ALIASES = 64
+_PROFILE_PITCH_RAD = 0.08  # RMS over the channels; a peak between grid points loses under 0.2%
+_RIPPLE = 0.003  # more than that loss, so that the grid's own ripple is not taken for a sidelobe
+_MAX_POINTS_PER_AXIS = 4096
+_CELLS_AT_ONCE = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -20,6 +37,89 @@ class Rival:
     carrier_hz: float
     doa_deg: float
     likeness: float
+
+
+def ambiguity(manifold: Manifold, etas: FloatArray, phis: FloatArray) -> FloatArray:
+    """χ over a grid of offsets, shape (φ, η)."""
+    ones = np.ones(manifold.receiver.n_channels, dtype=complex)
+    return np.sqrt(manifold.correlate(ones, etas, phis)) / len(ones)
+
+
+@lru_cache(maxsize=16)
+def sidelobes(manifold: Manifold) -> tuple[FloatArray, ComplexArray]:
+    """Offsets (lobes, 2) of χ's high peaks, highest first, and the response (lobes, N) at each offset."""
+    (low, high), steps = manifold.band, manifold.steps
+    reach = 2 * high if manifold.mirrored else 1.0
+    etas = manifold.eta_axis(2 * high * manifold.endfire + reach * abs(manifold.tilt))
+    phis = manifold.axis(-1 - steps[1], 1 + steps[1], 1, len(etas) // 8)
+    if manifold.mirrored:
+        across = manifold.axis(max(2 * low, 1), 2 * high + steps[1], 1, len(etas) // 8)
+        phis = np.concatenate([-across[::-1], phis, across])
+    heights = ambiguity(manifold, etas, phis)
+    peaks = heights >= np.maximum(maximum_filter(heights, 3, mode="nearest"), 0.9 * LOWEST_SIDELOBE)
+    rows, columns = np.nonzero(peaks)
+    best = np.argsort(-heights[rows, columns], kind="stable")[: 2 * _MAX_SIDELOBES]
+    offsets = np.column_stack([etas[columns[best]], phis[rows[best]] * manifold.basis[1].any()])
+    for _ in range(4):
+        offsets = manifold.climb(np.ones(manifold.receiver.n_channels, dtype=complex), offsets)
+    offsets = offsets[np.argsort(-np.abs(manifold.response(offsets).mean(axis=1)), kind="stable")]
+    offsets = np.vstack([np.zeros(2), offsets])
+    apart = np.abs(wrap(offsets[:, 0, None] - offsets[:, 0], manifold.period)) > steps[0]
+    apart |= np.abs(offsets[:, 1, None] - offsets[:, 1]) > steps[1]
+    offsets = offsets[~np.tril(~apart, -1).any(axis=1)][1 : _MAX_SIDELOBES + 1]
+    return offsets, manifold.response(offsets)
+
+
+def sidelobe_profile(receiver: Receiver, real_samples: bool = False) -> tuple[FloatArray, FloatArray]:
+    """Differences of carrier in hertz, and at each the greatest χ over all visible angles."""
+    manifold, rms_delay_s = manifold_of(receiver, real_samples), float(detrended_delays(receiver)[1].std())
+    gaps_hz = carrier_gaps_hz(receiver, real_samples, rms_delay_s, _PROFILE_PITCH_RAD)
+    phis, visible = gaps_hz / manifold.span_hz, visible_xi_gap(receiver)
+    etas = phase_gaps(receiver, visible + abs(manifold.tilt * phis[-1]), _PROFILE_PITCH_RAD)
+    profile = []
+    for rows in np.array_split(phis, ceil(len(phis) * len(etas) / _CELLS_AT_ONCE)):
+        heights = ambiguity(manifold, etas, rows)
+        if visible < manifold.period / 2:
+            heights *= np.abs(manifold.xi(etas, rows[:, None])) <= visible + (etas[1] - etas[0]) / 2
+        profile.append(heights.max(axis=1))
+    return gaps_hz, np.minimum(np.concatenate(profile), 1)
+
+
+def peak_sidelobe(receiver: Receiver, real_samples: bool = False) -> float:
+    """The greatest likeness between two carriers once the main lobe has been left behind.
+
+    It is 0 if the main lobe fills the band, and 1 if two carriers can look exactly alike. Grating lobes at
+    one carrier do not count: they come of the spacing, and no delays move them.
+    """
+    if not detrended_delays(receiver)[1].any():
+        return 1.0
+    _, profile = sidelobe_profile(receiver, real_samples)
+    risen = profile > np.minimum.accumulate(profile) + _RIPPLE
+    return float(profile[risen].max(initial=0))
+
+
+def visible_xi_gap(receiver: Receiver) -> float:
+    """The most by which two sources' ξ can differ."""
+    return 4 * pi * receiver.band_hz[1] * receiver.spacing_m / receiver.wave_speed_m_s
+
+
+def phase_gaps(receiver: Receiver, reach: float, pitch_rad: float) -> FloatArray:
+    """Differences in the phase per slot, out to ±`reach` or over one period, `pitch_rad` RMS apart."""
+    reach = min(reach, slot_period(receiver) / 2)
+    half = min(ceil(reach * receiver.slots.std() / pitch_rad), _MAX_POINTS_PER_AXIS // 2)
+    return np.linspace(-reach, reach, 2 * half + 1)
+
+
+def carrier_gaps_hz(
+    receiver: Receiver, real_samples: bool, rms_delay_s: float, pitch_rad: float
+) -> FloatArray:
+    """Rising differences of carrier. Real samples show each source at −f too, which adds the sums."""
+    low, high = receiver.band_hz
+    spans = [(0.0, high - low), (max(2 * low, high - low), 2 * high)][: 1 + real_samples]
+    per_hz = 2 * pi * rms_delay_s / pitch_rad
+    return np.concatenate(
+        [np.linspace(a, b, min(ceil((b - a) * per_hz), _MAX_POINTS_PER_AXIS) + 2) for a, b in spans]
+    )
 
 
 def ambiguity_surface(
@@ -50,7 +150,7 @@ def rivals(receiver: Receiver, carrier_hz: float, doa_deg: float, min_likeness: 
     xi = float(phase_step(receiver, carrier_hz, np.radians(doa_deg)))
     own = visible_angles_deg(xi, manifold.endfire * phi, manifold.period)
     found = [Rival(carrier_hz, angle, 1.0) for angle in own[1:]]
-    offsets, responses = manifold.sidelobes
+    offsets, responses = sidelobes(manifold)
     for (eta_offset, phi_offset), likeness in zip(offsets, np.abs(responses.mean(axis=1)), strict=True):
         other = phi + phi_offset
         if likeness >= min_likeness and other > 0 and manifold.band[0] <= other <= manifold.band[1]:

@@ -15,7 +15,6 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.ndimage import maximum_filter
 
 from .arrays import BoolArray, ComplexArray, FloatArray
 from .errors import InputError
@@ -24,8 +23,6 @@ from .receiver import Receiver
 
 _PHASE_PER_GRID_STEP = 0.35  # RMS over the channels; a peak between grid points loses at most 6%
 _MAX_GRID_POINTS = 1_000_000
-_MAX_SIDELOBES = 512
-LOWEST_SIDELOBE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +70,8 @@ class Manifold:
     def grid(self) -> tuple[FloatArray, FloatArray, BoolArray]:
         """Values of η and of φ that cover the band, and which (φ, η) pairs are visible."""
         low, high = self.band
-        etas = self._etas(high * (self.endfire + abs(self.tilt)))
-        phis = self._spread(low, high, 1, len(etas))
+        etas = self.eta_axis(high * (self.endfire + abs(self.tilt)))
+        phis = self.axis(low, high, 1, len(etas))
         if self.mirrored:
             phis = np.concatenate([-phis[::-1], phis])
         reach = self.endfire * np.minimum(np.abs(phis) + self.steps[1], high)
@@ -97,36 +94,20 @@ class Manifold:
             points = points - np.clip(terms.imag @ self.basis.T / spread, -self.steps, self.steps)
         return points
 
-    @cached_property
+    @property
     def sidelobes(self) -> tuple[FloatArray, ComplexArray]:
-        """Offsets (lobes, 2) of the high sidelobes, highest first, and the response at each offset."""
-        low, high = self.band
-        reach = 2 * high if self.mirrored else 1.0
-        etas = self._etas(2 * high * self.endfire + reach * abs(self.tilt))
-        phis = self._spread(-1 - self.steps[1], 1 + self.steps[1], 1, len(etas) // 8)
-        if self.mirrored:
-            across = self._spread(max(2 * low, 1), 2 * high + self.steps[1], 1, len(etas) // 8)
-            phis = np.concatenate([-across[::-1], phis, across])
-        ones = np.ones(self.receiver.n_channels, dtype=complex)
-        heights = np.sqrt(self.correlate(ones, etas, phis)) / len(ones)
-        peaks = heights >= np.maximum(maximum_filter(heights, 3, mode="nearest"), 0.9 * LOWEST_SIDELOBE)
-        rows, columns = np.nonzero(peaks)
-        best = np.argsort(-heights[rows, columns], kind="stable")[: 2 * _MAX_SIDELOBES]
-        offsets = np.column_stack([etas[columns[best]], phis[rows[best]] * self.basis[1].any()])
-        for _ in range(4):
-            offsets = self.climb(ones, offsets)
-        offsets = offsets[np.argsort(-np.abs(self.response(offsets).mean(axis=1)), kind="stable")]
-        offsets = np.vstack([np.zeros(2), offsets])
-        apart = np.abs(wrap(offsets[:, 0, None] - offsets[:, 0], self.period)) > self.steps[0]
-        apart |= np.abs(offsets[:, 1, None] - offsets[:, 1]) > self.steps[1]
-        offsets = offsets[~np.tril(~apart, -1).any(axis=1)][1 : _MAX_SIDELOBES + 1]
-        return offsets, self.response(offsets)
+        """`ambiguity.sidelobes` of this manifold."""
+        from .ambiguity import sidelobes
 
-    def _etas(self, reach: float) -> FloatArray:
+        return sidelobes(self)
+
+    def eta_axis(self, reach: float) -> FloatArray:
+        """Grid values of η out to ±`reach`, or over one period."""
         reach = min(reach + self.steps[0], self.period / 2)
-        return self._spread(-reach, reach, 0, 1)
+        return self.axis(-reach, reach, 0, 1)
 
-    def _spread(self, low: float, high: float, axis: int, across: int) -> FloatArray:
+    def axis(self, low: float, high: float, axis: int, across: int) -> FloatArray:
+        """Grid values of η (axis 0) or φ (axis 1), for a grid with `across` values on its other axis."""
         count = np.ceil((high - low) / self.steps[axis]) + 1
         if not self.basis[axis].any():
             return np.array([(low + high) / 2])

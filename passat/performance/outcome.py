@@ -12,9 +12,8 @@ from ..model.results import Estimate, Method
 from ..model.scenario import Scenario
 from ..simulation.array import simulate
 from .crb import Bound, crb
-from .scoring import Match, pair
+from .scoring import pair
 
-_NEAR = 0.1  # of the band, and of the range of cos θ
 _TRUE_FIELDS = ("carrier_hz", "doa_deg", "bandwidth_hz", "power_db")
 _ESTIMATED_FIELDS = (*_TRUE_FIELDS, "carrier_std_hz", "doa_std_deg", "locked", "doubtful", "other_doas_deg")
 
@@ -38,7 +37,7 @@ class Outcome:
         rows = []
         for index, source in enumerate(self.scenario.sources):
             match = matches.get(index)
-            status = "missed" if match is None else "found" if is_right(self.scenario, match) else "wrong"
+            status = "missed" if match is None else "found" if match.is_right() else "wrong"
             row: dict[str, Any] = {"method": result.method, "source": index + 1, "status": status}
             row |= {f"true_{name}": getattr(source, name) for name in _TRUE_FIELDS}
             for name in ("carrier_std_hz", "doa_std_deg"):
@@ -50,14 +49,6 @@ class Outcome:
             rows.append(row)
         extra = {"method": result.method, "source": None, "status": "extra"}
         return rows + [extra | _estimated(result, index) for index in pairing.extra]
-
-
-def is_right(scenario: Scenario, match: Match) -> bool:
-    """Whether the estimate is at its source, and not at a distant place that looks the same to the array."""
-    low, high = scenario.receiver.band_hz
-    doa_deg = scenario.sources[match.source].doa_deg
-    cosine_error = math.cos(math.radians(doa_deg + match.doa_error_deg)) - math.cos(math.radians(doa_deg))
-    return match.found and max(abs(cosine_error) / 2, abs(match.carrier_error_hz) / (high - low)) <= _NEAR
 
 
 def _estimated(result: Estimate, index: int) -> dict[str, Any]:

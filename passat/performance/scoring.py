@@ -1,8 +1,8 @@
-"""An estimate against the truth."""
+"""An estimate against the truth: which goes with which source, its errors, and whether it is right."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +14,29 @@ from ..model.scenario import Scenario
 MEASURES = ("xi", "psi", "theta", "omega")
 """The paper's MSE(ξ), MSE(ψ), MSE(θ) in rad², and NMSE(ω). Each is a sum over the sources."""
 
-MAIN_LOBE = math.sqrt(0.5)
+
+@dataclass(frozen=True)
+class Tolerance:
+    """How near its source an estimate must be to count as right. A limit that is not given does not apply.
+
+    Attributes:
+        likeness: the least |aᴴ b| / N between the two steering vectors.
+        offset: the most that `Match.offset` may be.
+        carrier_hz: the largest error of the carrier.
+        doa_deg: the largest error of the angle.
+    """
+
+    likeness: float = 0.0
+    offset: float = math.inf
+    carrier_hz: float = math.inf
+    doa_deg: float = math.inf
+
+
+MAIN_LOBE = Tolerance(likeness=math.sqrt(0.5))
+"""Within the half-power lobe, which is all that the array can tell. Detection is judged by this."""
+
+AT_SOURCE = replace(MAIN_LOBE, offset=0.1)
+"""And not at a distant place that looks the same to the array."""
 
 
 @dataclass(frozen=True)
@@ -23,8 +45,9 @@ class Match:
 
     Attributes:
         xi_error: wrapped, since ξ is a phase.
-        found: the estimate's steering vector lies within the half-power lobe of the source's.
-        resolved: found, and off by less than half the way to the nearest other source.
+        likeness: |aᴴ b| / N between the steering vectors of the source and the estimate.
+        offset: the larger of the errors of carrier and of cos θ, each as a share of its range.
+        apart: off by less than half the way to the nearest other source.
     """
 
     source: int
@@ -32,8 +55,18 @@ class Match:
     carrier_error_hz: float
     doa_error_deg: float
     xi_error: float
-    found: bool
-    resolved: bool
+    likeness: float
+    offset: float
+    apart: bool
+
+    def is_right(self, tolerance: Tolerance = AT_SOURCE) -> bool:
+        """The one test of a right answer, for sweeps, tables, figures and benchmarks."""
+        return (
+            self.likeness >= tolerance.likeness
+            and self.offset <= tolerance.offset
+            and abs(self.carrier_error_hz) <= tolerance.carrier_hz
+            and abs(self.doa_error_deg) <= tolerance.doa_deg
+        )
 
 
 @dataclass(frozen=True)
@@ -49,15 +82,19 @@ class Pairing:
     extra: tuple[int, ...]
     squared_errors: tuple[float, ...]
 
+    def is_right(self, tolerance: Tolerance = AT_SOURCE) -> bool:
+        """Every source has a right estimate, and there is no other."""
+        return not self.missed and not self.extra and all(match.is_right(tolerance) for match in self.matches)
+
     @property
     def detected(self) -> bool:
-        """Every source is found, and nothing else."""
-        return not self.missed and not self.extra and all(match.found for match in self.matches)
+        """Every source has an estimate in its main lobe, and there is no other."""
+        return self.is_right(MAIN_LOBE)
 
     @property
     def resolved(self) -> bool:
         """Every source is told apart from its neighbours."""
-        return not self.missed and all(match.resolved for match in self.matches)
+        return not self.missed and all(match.apart and match.is_right(MAIN_LOBE) for match in self.matches)
 
 
 def pair(scenario: Scenario, estimate: Estimate) -> Pairing:
@@ -101,9 +138,12 @@ class Scorer:
         doas = np.radians(np.concatenate([[], *(trial.doas_deg for trial in trials)]))
         carrier, doa, xi, distance = self._errors(carriers, doas)
         likeness = np.abs(self._conjugates @ steering_matrix(self._receiver, carriers, doas))
-        found = likeness >= MAIN_LOBE * self._receiver.n_channels
-        resolved = found & (distance < self._half_way[:, None])
-        tables = [table.tolist() for table in (carrier, np.degrees(doa), xi, found, resolved)]
+        likeness /= self._receiver.n_channels
+        low, high = self._receiver.band_hz
+        cosine = np.cos(doas) - np.cos(self._doas)[:, None]
+        offset = np.maximum(np.abs(carrier) / (high - low), np.abs(cosine) / 2)
+        apart = distance < self._half_way[:, None]
+        tables = [table.tolist() for table in (carrier, np.degrees(doa), xi, likeness, offset, apart)]
         pairings, first = [], 0
         for trial in trials:
             count = len(trial.carriers_hz)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..model.ambiguity import sidelobes
 from ..model.arrays import FloatArray
 from ..model.errors import InputError
 from ..model.geometry import detrended_delays, phase_step
@@ -56,7 +57,7 @@ def _twin_offsets(receiver: Receiver, reach_xi: float) -> list[tuple[float, floa
     """Offsets in carrier and in ξ, the nearest first, since those cover the most."""
     manifold = manifold_of(receiver)
     try:
-        offsets, responses = manifold.sidelobes
+        offsets, responses = sidelobes(manifold)
     except InputError:
         offsets, responses = np.zeros((0, 2)), np.zeros((0, 1), dtype=complex)
     full = offsets[np.abs(responses.mean(axis=1)) >= TWIN_LIKENESS]

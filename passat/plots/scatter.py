@@ -11,7 +11,6 @@ from ..model.results import Estimate, SourceEstimate
 from ..model.scenario import Scenario
 from ..model.units import format_si
 from ..performance.crb import Bound
-from ..performance.outcome import is_right
 from ..performance.scoring import Match, pair
 from . import style
 from .regions import ambiguous_regions, ellipse, joined
@@ -168,8 +167,7 @@ def _errors(
 ) -> tuple[list[Trace], dict[str, Any]]:
     """The panel in which every true source sits at the origin. Gross errors show in the other panel."""
     near = [
-        [match for match in pair(scenario, estimate).matches if is_right(scenario, match)]
-        for estimate in estimates
+        [match for match in pair(scenario, estimate).matches if match.is_right()] for estimate in estimates
     ]
     own: dict[int, list[FloatArray]] = {}
     for estimate, matches in zip(estimates, near, strict=True):

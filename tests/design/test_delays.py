@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import passat
-from passat.design.sidelobes import peak_sidelobe
+from passat.model.ambiguity import peak_sidelobe
 from passat.model.geometry import steering_matrix
 
 SCENE = passat.preset("narrowband").replace(snr_db=5)

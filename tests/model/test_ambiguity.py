@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from scipy.ndimage import maximum_filter
 
 import passat
-from passat.model.ambiguity import ambiguity_surface, rivals
+from passat.model.ambiguity import ambiguity_surface, rivals, sidelobe_profile, sidelobes
+from passat.model.manifold import manifold_of
 
 PAPER = passat.preset("overlap").receiver
 
@@ -45,3 +46,14 @@ def test_rivals_are_the_high_peaks_of_a_brute_force_surface(seed):
 def test_delays_in_the_wrong_unit_are_refused():
     with pytest.raises(passat.InputError, match="check their units"):
         rivals(PAPER.replace(delays_s=[0, 0, 0, 0, 1, 1, 1, 1]), 100e6, 90)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_each_of_the_estimators_sidelobes_touches_or_lies_under_the_designers_profile(seed):
+    receiver = PAPER.replace(delays_s=np.random.default_rng(seed).uniform(0, 12e-9, 6))
+    offsets, responses = sidelobes(manifold_of(receiver))
+    in_band = np.abs(offsets[:, 1]) < 1
+    heights = np.abs(responses.mean(axis=1))[in_band]
+    profile = np.interp(np.abs(offsets[in_band, 1]) * np.ptp(receiver.band_hz), *sidelobe_profile(receiver))
+    assert (heights <= profile + 0.004).all()
+    assert heights[0] == pytest.approx(profile[0], abs=0.004)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import passat
-from passat.performance.scoring import pair
+from passat.performance.scoring import Tolerance, pair
 
 SCENE = passat.preset("three-sources")
 TRUTH = [(source.carrier_hz, source.doa_deg) for source in SCENE.sources]
@@ -67,3 +67,20 @@ def test_every_source_and_estimate_is_accounted_for_once(rows):
         range(len(rows))
     )
     assert all(abs(match.xi_error) <= math.pi for match in pairing.matches)
+
+
+def test_a_grating_lobe_is_in_the_main_lobe_but_not_at_the_source():
+    source = SCENE.sources[0].replace(carrier_hz=425e6, doa_deg=40)
+    scene = SCENE.replace(receiver=SCENE.receiver.replace(spacing_m=0.7), sources=[source])
+    cosine = math.cos(math.radians(40)) - scene.receiver.wave_speed_m_s / 425e6 / 0.7
+    pairing = pair(scene, estimate((425e6, math.degrees(math.acos(cosine)))))
+    assert pairing.matches[0].likeness == pytest.approx(1)
+    assert pairing.detected
+    assert not pairing.is_right()
+
+
+def test_a_stated_tolerance_replaces_the_default():
+    pairing = pair(SCENE, estimate(*((f + 1e6, angle - 0.5) for f, angle in TRUTH)))
+    assert pairing.is_right(Tolerance(carrier_hz=1.1e6, doa_deg=0.6))
+    assert not pairing.is_right(Tolerance(carrier_hz=0.9e6))
+    assert not pairing.is_right(Tolerance(doa_deg=0.4))

@@ -11,7 +11,7 @@ from passat.design.assessment import nyquist_rate_hz
 from passat.model.results import Method
 from passat.model.units import format_si
 from passat.model.wording import join_words
-from passat.performance.outcome import Outcome, is_right
+from passat.performance.outcome import Outcome
 from passat.performance.scoring import pair
 from passat.reports.comparison import comparison_table
 
@@ -46,7 +46,7 @@ def _verdict(outcome: Outcome) -> list[Component]:
     if not outcome.estimates:
         return [html.Strong("No estimate", className="bad")]
     pairing = pair(outcome.scenario, outcome.estimates[0])
-    found = sum(is_right(outcome.scenario, match) for match in pairing.matches)
+    found = sum(match.is_right() for match in pairing.matches)
     count = len(outcome.scenario.sources)
     text = f"{found} of {count} found" if count else "Noise alone"
     text += f", {len(pairing.extra)} extra" if pairing.extra else ""

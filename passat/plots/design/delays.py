@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...design.sidelobes import sidelobe_profile
+from ...model.ambiguity import sidelobe_profile
 from ...model.scenario import Scenario
 from ...model.units import si_scale
 from .. import style
