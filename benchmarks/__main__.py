@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from passat.parallel.cluster import ONE_THREAD
+from passat.parallel.processes import ONE_THREAD
 
 from .common import out_path
 

@@ -9,8 +9,8 @@ from collections import Counter
 from dataclasses import dataclass
 
 import passat
+from passat.estimation.methods import method_names
 from passat.io.csv.tables import rows_to_csv
-from passat.model.results import METHODS, Method
 from passat.model.units import format_si
 from passat.performance.monte_carlo import trial_estimates
 from passat.performance.parameters import find_parameter
@@ -54,7 +54,7 @@ def main() -> None:
     report, trials = Report("breakdown"), 4 if is_short() else 40
     for stress in _STRESSES:
         scenes = [vary(_SCENE, stress.parameter, value) for value in stress.values]
-        results = {method: [_shares(scene, method, trials) for scene in scenes] for method in METHODS}
+        results = {method: [_shares(scene, method, trials) for scene in scenes] for method in method_names()}
         for method, shares in results.items():
             report.note(f"{stress.title}: {method} is right", _limit(stress, shares, "right"))
             silent = sum(each["silently wrong"] for each in shares) / len(shares)
@@ -70,7 +70,7 @@ def main() -> None:
         report.note("Chart", save_charts(name, stress.title, _chart(stress, results)).name)
 
 
-def _shares(scenario: passat.Scenario, method: Method, trials: int) -> Shares:
+def _shares(scenario: passat.Scenario, method: str, trials: int) -> Shares:
     counts: Counter[str] = Counter()
     for estimate in trial_estimates(scenario, method, range(trials), known_count=False):
         if estimate is None:
@@ -99,7 +99,7 @@ def _limit(stress: Stress, shares: list[Shares], name: str) -> str:
     return f"down to {text}{', the least tried' if held == len(shares) else ''}"
 
 
-def _chart(stress: Stress, results: dict[Method, list[Shares]]) -> style.Figure:
+def _chart(stress: Stress, results: dict[str, list[Shares]]) -> style.Figure:
     parameter = find_parameter(stress.parameter)
     traces = [
         {
@@ -107,7 +107,7 @@ def _chart(stress: Stress, results: dict[Method, list[Shares]]) -> style.Figure:
             "y": [100 * each[name] for each in shares],
             "name": "both locked" if name == "locked" else f"{method} {name}",
             "mode": "lines+markers" if name == "right" else "lines",
-            "line": {"color": style.METHOD_COLOURS[method], "dash": dash},
+            "line": {"color": style.method_style(method, list(results)).colour, "dash": dash},
         }
         for name, dash in _DASHES.items()
         for method, shares in results.items()

@@ -6,7 +6,7 @@ import passat
 from passat.estimation.estimate import locate_batch
 from passat.model.arrays import FloatArray
 from passat.model.geometry import PSI_SCALE, phase_step
-from passat.model.results import Locations, Method
+from passat.model.results import Locations
 from passat.performance.monte_carlo import batches, trial_scenario
 
 from .baseline import baseline
@@ -20,7 +20,7 @@ CASES = (
 )
 
 
-def _found(scene: passat.Scenario, method: Method | None, trials: int) -> list[Locations]:
+def _found(scene: passat.Scenario, method: str | None, trials: int) -> list[Locations]:
     """Each trial's bearings by one of our methods, or by the baseline."""
     found, count = [], len(scene.sources)
     for batch in batches(scene, range(trials)):
@@ -45,7 +45,7 @@ def _errors(scene: passat.Scenario, found: list[Locations]) -> tuple[FloatArray,
 
 def main() -> None:
     report, trials = Report("efficiency"), 50 if is_short() else 1000
-    methods: tuple[Method | None, ...] = ("ml", "paper", None)
+    methods: tuple[str | None, ...] = ("ml", "paper", None)
     for name, n_samples, snr_db in CASES:
         scene = passat.preset(name).replace(n_samples=n_samples, snr_db=snr_db)
         bound = passat.crb(scene)

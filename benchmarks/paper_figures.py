@@ -4,7 +4,6 @@ import numpy as np
 
 import passat
 from passat.io.csv.tables import rows_to_csv
-from passat.model.results import Method
 from passat.performance.monte_carlo import trial_estimates
 from passat.performance.outcome import run_scene
 from passat.performance.scoring import pair
@@ -15,7 +14,7 @@ from passat.plots.spectra import spectra_figure
 from .charts import save_charts
 from .common import Report, is_short, out_path
 
-_METHODS: tuple[Method, ...] = ("paper", "ml")
+_METHODS: tuple[str, ...] = ("paper", "ml")
 _SAMPLES = (50, 100, 200, 300, 500, 1000)
 _SNRS_DB = (-10, -5, 0, 5, 10, 15, 20)
 

@@ -13,7 +13,7 @@ from typing import Self
 
 import psutil
 
-from passat.parallel.cluster import ONE_THREAD
+from passat.parallel.processes import ONE_THREAD
 
 ROOT = Path(__file__).resolve().parents[1]
 _PATIENCE_S = 120

@@ -14,7 +14,7 @@ from .estimation.estimate import decompose, estimate
 from .io.captures import load_capture, load_samples, save_capture, subsample
 from .io.documents import load_receiver, load_scenario, save
 from .model.capture import Capture
-from .model.conditions import Condition, check_conditions
+from .model.conditions import Condition
 from .model.errors import InputError
 from .model.impairments import Impairments
 from .model.presets import preset
@@ -24,6 +24,7 @@ from .model.scenario import Scenario
 from .model.source import Source
 from .model.waveforms import true_spectrum
 from .performance.bound_map import bound_map
+from .performance.conditions import check_conditions
 from .performance.crb import Bound, crb
 from .performance.dense_crb import dense_crb
 from .performance.sweep import Sweep, sweep

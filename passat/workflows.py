@@ -7,11 +7,13 @@ from typing import Any
 from .estimation.calibration import calibrate
 from .estimation.covariance import Accumulator, Statistics
 from .estimation.estimate import estimate
+from .estimation.methods import Method, find_estimator
 from .io.captures import GivenReceiver, OpenCapture, open_capture
 from .io.storage.disk import PathLike
+from .model.capture import Capture
 from .model.errors import InputError
 from .model.receiver import Receiver
-from .model.results import Estimate, EstimateWarning, Method
+from .model.results import Estimate, EstimateWarning
 from .model.source import Source
 
 Progress = Callable[[int], object]
@@ -35,7 +37,13 @@ def estimate_opened(
     progress: Progress | None = None,
 ) -> Estimate:
     """The estimate of an open recording. Notes on how the file was read lead its warnings."""
-    result = estimate(accumulate(opened, progress), n_sources, method, max_lag=max_lag)
+    estimator = find_estimator(method)
+    data: Capture | Statistics
+    if estimator.takes == "statistics":
+        data = accumulate(opened, progress)
+    else:
+        data = Capture(opened.recording.load(opened.options.max_bytes), opened.receiver)
+    result = estimate(data, n_sources, estimator, max_lag=max_lag)
     warnings = (_with_remedy(warning, opened.options.channels) for warning in result.warnings)
     return replace(result, warnings=(*opened.recording.notes, *warnings))
 

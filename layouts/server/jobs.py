@@ -19,7 +19,9 @@ from filelock import FileLock, Timeout
 from loky.process_executor import ProcessPoolExecutor, ShutdownExecutorError
 
 from passat import InputError, Scenario
-from passat.parallel.cluster import Cluster, ClusterError, local_pool
+from passat.parallel.dask_cluster import Cluster
+from passat.parallel.jobs import ClusterError
+from passat.parallel.processes import local_pool
 from passat.performance.cost import trial_work
 
 from .queue import Turns, visitor_has_left

@@ -6,10 +6,11 @@ from typing import Any
 import click
 
 from ..io.captures import open_capture
+from ..model.tables import format_table
 from ..reports.summaries import CHANNEL_HEADER, channel_rows
 from ..workflows import calibrate_references, read_reference
 from .reading import RECORDING, reading_options
-from .shared import HERTZ, OUTPUT, format_table, progress_bar, require_distinct, warning_lines, write_receiver
+from .shared import HERTZ, OUTPUT, progress_bar, require_distinct, warning_lines, write_receiver
 
 
 @click.command("calibrate")

@@ -11,12 +11,13 @@ from ..design.architectures import rival_notes, rival_receivers
 from ..design.comparison import Contender, compare, contenders, fault_by_fault
 from ..design.delays import design_delays, usual_delay_s
 from ..design.requirement import Requirement, fewest_antennas, shortest_capture
+from ..estimation.methods import method_names
 from ..io.csv.tables import rows_to_csv
 from ..io.documents import dumps, save, to_document
 from ..model.errors import InputError
 from ..model.receiver import SPEED_OF_LIGHT_M_S
-from ..model.results import METHODS
 from ..model.scenario import Scenario
+from ..model.tables import format_table
 from ..performance.bound_map import bound_map
 from ..reports.designs import (
     BOUNDS,
@@ -30,17 +31,7 @@ from ..reports.designs import (
     proposal_notes,
     readout,
 )
-from .shared import (
-    BAND,
-    HERTZ,
-    OUTPUT,
-    SCENARIO,
-    SECONDS,
-    echo_csv,
-    format_table,
-    progress_bar,
-    write_receiver,
-)
+from .shared import BAND, HERTZ, OUTPUT, SCENARIO, SECONDS, echo_csv, progress_bar, write_receiver
 
 _NOT_MET = 1
 _EVERYTHING = COST | DELAYS | BOUNDS
@@ -67,7 +58,7 @@ def _trial_options(trials: int, json_help: str = "Print JSON.") -> _Decorator:
         click.option(
             "--trials", type=click.IntRange(0), default=trials, show_default=True, help="Of each design."
         ),
-        click.option("--method", type=click.Choice(METHODS), default="ml", show_default=True),
+        click.option("--method", type=click.Choice(method_names()), default="ml", show_default=True),
         click.option("--unknown-count", is_flag=True, help="Let the estimator count the sources."),
         click.option("--json", "form", flag_value="json", help=json_help),
         click.option("--csv", "form", flag_value="csv", help="Print CSV."),

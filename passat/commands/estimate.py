@@ -5,14 +5,16 @@ from typing import Any
 
 import click
 
+from ..estimation.methods import method_names
 from ..io.captures import open_capture
 from ..io.storage.disk import write_text
-from ..model.results import METHODS, Estimate, Method
+from ..model.results import SOURCE_HEADER, Estimate, source_rows
+from ..model.tables import format_table
 from ..reports.estimates import estimate_json, sources_csv, spectra_csv
-from ..reports.summaries import SOURCE_HEADER, capture_summary, receiver_summary, source_rows
+from ..reports.summaries import capture_summary, receiver_summary
 from ..workflows import estimate_opened
 from .reading import RECORDING, reading_options
-from .shared import OUTPUT, echo_csv, format_table, progress_bar, require_distinct, warning_lines
+from .shared import OUTPUT, echo_csv, progress_bar, require_distinct, warning_lines
 
 
 def _report(summary: str, result: Estimate) -> str:
@@ -25,7 +27,7 @@ def _report(summary: str, result: Estimate) -> str:
 @click.option(
     "-k", "--sources", "--n-sources", "n_sources", type=click.IntRange(0), help="How many, if known."
 )
-@click.option("--method", type=click.Choice(METHODS), default="locked", show_default=True)
+@click.option("--method", type=click.Choice(method_names()), default="locked", show_default=True)
 @click.option("--max-lag", type=click.IntRange(1), help="The lags L of the correlation tensor.")
 @click.option("--json", "form", flag_value="json", help="Print everything as JSON.")
 @click.option("--csv", "form", flag_value="csv", help="Print the sources as CSV.")
@@ -34,7 +36,7 @@ def _report(summary: str, result: Estimate) -> str:
 def command(
     file: Path,
     n_sources: int | None,
-    method: Method,
+    method: str,
     max_lag: int | None,
     form: str | None,
     spectra: Path | None,

@@ -68,13 +68,6 @@ def progress_bar(total: int, description: str, unit: str, initial: int = 0) -> t
     )
 
 
-def format_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    """Aligned columns of text."""
-    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows))
-    return "\n".join(lines)
-
-
 def echo_csv(text: str) -> None:
     """Standard output ends its lines in the system's own way."""
     click.echo(text.replace("\r\n", "\n"), nl=False)

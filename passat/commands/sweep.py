@@ -10,17 +10,18 @@ from typing import Any
 
 import click
 
+from ..estimation.methods import method_names
 from ..io.csv.tables import rows_to_csv
 from ..io.quantities import parse_quantity
 from ..io.storage.text import quoted
 from ..model.errors import InputError
-from ..model.results import METHODS, Method
 from ..model.scenario import Scenario
+from ..model.tables import format_table
 from ..performance.parameters import PARAMETERS, find_parameter
 from ..performance.resume import resume_sweep, save_sweep, sweep_document
 from ..performance.scoring import MEASURES
 from ..performance.sweep import MAX_POINTS, Sweep, continue_sweep, plan_sweep, vary
-from .shared import OUTPUT, SCENARIO, echo_csv, format_table, progress_bar
+from .shared import OUTPUT, SCENARIO, echo_csv, progress_bar
 
 _SAVE_EVERY_S = 1.0
 _INTERRUPTED = 130
@@ -127,7 +128,7 @@ def _table(sweep: Sweep) -> str:
 )
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Fix another parameter first.")
 @click.option("--trials", type=click.IntRange(1), default=100, show_default=True, help="At each value.")
-@click.option("--method", type=click.Choice(METHODS), default="locked", show_default=True)
+@click.option("--method", type=click.Choice(method_names()), default="locked", show_default=True)
 @click.option("--unknown-count", is_flag=True, help="Let the estimator count the sources.")
 @click.option("--max-lag", type=click.IntRange(1), help="The lags L of the correlation tensor.")
 @click.option("--seed", type=click.IntRange(0), help="In place of the scenario's seed.")
@@ -145,7 +146,7 @@ def _table(sweep: Sweep) -> str:
 @click.option("--overwrite", is_flag=True, help="Start afresh, whatever the output holds.")
 @click.option("--json", "form", flag_value="json", help="Print JSON, with confidence intervals.")
 @click.option("--csv", "form", flag_value="csv", help="Print CSV, with confidence intervals.")
-def command(scenario: Scenario, parameter: str, method: Method, output: Path | None, **options: Any) -> None:
+def command(scenario: Scenario, parameter: str, method: str, output: Path | None, **options: Any) -> None:
     """Measure the error against the bound by Monte Carlo.
 
     SCENARIO is a preset's name, a scenario file or a share link. The numbers are the same on one core,

@@ -5,11 +5,11 @@ from dataclasses import asdict, dataclass, field, replace
 from math import degrees, isfinite, pi, sqrt
 from typing import Any
 
+from ..estimation.methods import Method
 from ..model.checks import require_kind
 from ..model.errors import InputError
 from ..model.geometry import PSI_SCALE
 from ..model.impairments import Impairments
-from ..model.results import Method
 from ..model.scenario import Scenario
 from ..performance.sweep import sweep
 from ..performance.totals import Interval, Totals

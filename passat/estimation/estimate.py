@@ -81,8 +81,7 @@ def locate_batch(
     rest: Iterator[Capture] = iter(captures)
     first = next(rest)
     _checked(first, n_sources, max_lag)
-    if estimator.check_receiver:
-        estimator.check_receiver(first.receiver)
+    estimator.require_receiver(first.receiver)
     return estimator.locate(chain([first], rest), n_sources)
 
 
@@ -126,8 +125,7 @@ def _checked(
 
 
 def _input_for(estimator: Estimator, capture: Capture | Statistics) -> Capture | Statistics:
-    if estimator.check_receiver:
-        estimator.check_receiver(capture.receiver)
+    estimator.require_receiver(capture.receiver)
     if estimator.takes == "statistics":
         return summarise(capture)
     if not isinstance(capture, Capture):

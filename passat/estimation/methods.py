@@ -57,20 +57,15 @@ class Estimator:
     colours: tuple[str, str] | None = None
     symbols: tuple[str, str] | None = None
 
-    def refusal(self, receiver: Receiver) -> str | None:
-        """Why the method cannot use this receiver, or None if it can."""
-        try:
-            if self.check_receiver:
-                self.check_receiver(receiver)
-        except InputError as error:
-            return error.reason
-        return None
+    def require_receiver(self, receiver: Receiver) -> None:
+        if self.check_receiver:
+            self.check_receiver(receiver)
 
 
 ESTIMATORS = [
     Estimator(
         "locked",
-        "the most accurate",
+        "ml and fold lock",
         partial(estimate_ml, lock=True),
         takes="statistics",
         batched=True,
@@ -90,11 +85,12 @@ ESTIMATORS = [
     ),
     Estimator(
         "paper",
-        "as published",
+        "the paper's steps",
         estimate_paper,
         takes="statistics",
         uses_lags=True,
         check_receiver=require_even_slots,
+        assumes=("A4", "kruskal", "real"),
         work=240_000,
         colours=("#cc5566", "#f28b99"),
         symbols=("y-up", "square"),
@@ -123,6 +119,11 @@ def find_estimator(method: Method) -> Estimator:
         check_signature(method, name)
         # A function that happens to be called "ml" must not pass for ours in tables and figures.
         return Estimator(f"{name} (yours)" if registered(name) else name, "your function", method)
-    if found := registered(method):
+    return named_estimator(method)
+
+
+def named_estimator(name: object) -> Estimator:
+    """The entry of this name, where a function will not do."""
+    if found := registered(name):
         return found
-    raise InputError(f"choose from {', '.join(method_names())} (got {reprlib.repr(method)})", "method")
+    raise InputError(f"choose from {', '.join(method_names())} (got {reprlib.repr(name)})", "method")

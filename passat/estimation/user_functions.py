@@ -1,11 +1,14 @@
 """Taking in an estimator that is a plain function: its name, its arguments and what it returns."""
 
+import hashlib
 import inspect
 import math
+import pickle
 import reprlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -19,6 +22,59 @@ def function_name(function: Callable[..., Any]) -> str:
     while isinstance(function, partial) and not hasattr(function, "__name__"):
         function = function.func
     return str(getattr(function, "__name__", type(function).__name__)).strip("<>")
+
+
+def fingerprint(function: Callable[..., Any]) -> str:
+    """A digest of a function's code and of the values that it refers to, the same in every process.
+
+    It follows helpers in the function's own module, and takes those of other modules by name.
+    """
+    return hashlib.sha256(repr(_described(function, None, ())).encode()).hexdigest()[:16]
+
+
+def _described(value: Any, module: str | None, within: tuple[int, ...]) -> Any:
+    if id(value) in within:
+        return "itself"
+
+    def parts(*items: Any) -> list[Any]:
+        home = module or (value.__module__ if isinstance(value, FunctionType) else None)
+        return [_described(item, home, (*within, id(value))) for item in items]
+
+    match value:
+        case None | str() | bytes() | int() | float() | complex():
+            return value
+        case ModuleType():
+            return value.__name__
+        case FunctionType() if module in (None, value.__module__):
+            names = value.__globals__.keys() & _names(value.__code__)
+            cells = [cell.cell_contents for cell in value.__closure__ or ()]
+            used = {name: value.__globals__[name] for name in sorted(names)}
+            return parts(value.__code__, value.__defaults__, value.__kwdefaults__, cells, used)
+        case FunctionType() | type():
+            return value.__module__, value.__qualname__
+        case CodeType():
+            return parts(value.co_code, value.co_consts, value.co_names)
+        case MethodType():
+            return parts(value.__func__, getattr(value.__self__, "__dict__", None))
+        case partial():
+            return parts(value.func, value.args, value.keywords)
+        case dict():
+            return parts(*value.items())
+        case list() | tuple():
+            return parts(*value)
+        case set() | frozenset():
+            return sorted(map(repr, parts(*value)))
+    if callable(value) and isinstance(value.__call__, MethodType):
+        return parts(value.__call__)
+    try:
+        return hashlib.sha256(pickle.dumps(value)).hexdigest()
+    except (pickle.PicklingError, TypeError, AttributeError):
+        return type(value).__qualname__
+
+
+def _names(code: CodeType) -> set[str]:
+    inner = (_names(each) for each in code.co_consts if isinstance(each, CodeType))
+    return set(code.co_names).union(*inner)
 
 
 def check_signature(function: Callable[..., Any], name: str) -> None:

@@ -5,7 +5,6 @@ from numbers import Integral
 from typing import Any
 
 from .errors import InputError
-from .results import METHODS, Method
 
 
 def require_kind(value: object, name: str, *kinds: type) -> None:
@@ -20,9 +19,3 @@ def check_whole(value: Any, least: int, most: int, name: str) -> int:
             f"should be a whole number from {least} to {most:,} (got {reprlib.repr(value)})", name
         )
     return int(value)
-
-
-def check_method(method: Any) -> Method:
-    if method not in METHODS:
-        raise InputError(f"choose from {', '.join(METHODS)} (got {reprlib.repr(method)})", "method")
-    return method

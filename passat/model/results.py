@@ -2,14 +2,15 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self, get_args
+from typing import Any, Self
 
 import numpy as np
 
 from .arrays import FloatArray
+from .tables import NOT_GIVEN, PrintsAsTable, Table
+from .units import format_si, si_scale
 
-Method = Literal["locked", "ml", "paper"]
-METHODS: tuple[Method, ...] = get_args(Method)
+SOURCE_HEADER = ("Source", "Carrier", "Angle", "Bandwidth", "Power", "Notes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,11 @@ class SourceEstimate:
     doubtful: bool = False
     other_doas_deg: tuple[float, ...] = ()
 
+    @property
+    def has_errors(self) -> bool:
+        """Whether the method gave standard errors."""
+        return math.isfinite(self.carrier_std_hz) and math.isfinite(self.doa_std_deg)
+
 
 @dataclass(frozen=True)
 class EstimateWarning:
@@ -72,8 +78,8 @@ class CountEvidence:
     eigenvalues_db: tuple[float, ...]
 
 
-@dataclass(frozen=True, eq=False)
-class Estimate:
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate(PrintsAsTable):
     """The sources by rising carrier, and what to beware of."""
 
     sources: tuple[SourceEstimate, ...]
@@ -85,6 +91,12 @@ class Estimate:
     def to_dict(self) -> dict[str, Any]:
         """The same fields as plain lists, numbers and strings, ready for JSON. NaN becomes None."""
         return {name: _plain(value) for name, value in vars(self).items()}
+
+    def _table(self) -> Table:
+        count = len(self.sources)
+        title = f"Estimate{f' by {self.method}' if self.method else ''}: {count} source{'s' * (count != 1)}"
+        notes = [f"Warning ({each.code}): {each.message}" for each in self.warnings]
+        return Table(title, SOURCE_HEADER, source_rows(self), notes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,13 +112,46 @@ class Locations:
         return cls(np.array([one.carrier_hz for one in sources]), np.array([one.doa_deg for one in sources]))
 
 
+def source_rows(estimate: Estimate) -> list[tuple[str, ...]]:
+    """Each source, with one standard error and only the digits that it warrants."""
+    return [(str(number), *_source_cells(source)) for number, source in enumerate(estimate.sources, 1)]
+
+
+def _places(std: float, most: int) -> int:
+    """The decimal places that show a standard error to two figures."""
+    return min(max(1 - math.floor(math.log10(max(std, 1e-30))), 0), most)
+
+
+def _source_cells(source: SourceEstimate) -> tuple[str, ...]:
+    carrier, angle = format_si(source.carrier_hz, digits=6), f"{source.doa_deg:.2f}°"
+    if source.has_errors:
+        scale, prefix = si_scale(source.carrier_hz)
+        carrier = f"{source.carrier_hz / scale:.{_places(source.carrier_std_hz / scale, 9)}f} {prefix}Hz"
+        carrier += f" ± {format_si(source.carrier_std_hz, digits=2)}"
+        places = _places(source.doa_std_deg, 4)
+        angle = f"{source.doa_deg:.{places}f}° ± {source.doa_std_deg:.{places}f}°"
+    notes = ["doubtful"] * source.doubtful + ["fold locked"] * source.locked
+    if source.other_doas_deg:
+        notes.append("or at " + ", ".join(f"{other:.1f}°" for other in source.other_doas_deg))
+    return (
+        carrier,
+        angle,
+        NOT_GIVEN if math.isnan(source.bandwidth_hz) else format_si(source.bandwidth_hz, digits=3),
+        NOT_GIVEN if math.isnan(source.power_db) else f"{round(source.power_db, 1) + 0:.1f} dB",
+        "; ".join(notes),
+    )
+
+
+def given(value: Any) -> Any:
+    """The value, or None for the NaN that stands for what a method does not estimate."""
+    return None if isinstance(value, float) and math.isnan(value) else value
+
+
 def _plain(value: Any) -> Any:
-    if isinstance(value, float) and math.isnan(value):
-        return None
     if hasattr(value, "tolist"):
-        return value.tolist()
-    if isinstance(value, tuple):
+        return given(value.tolist())
+    if isinstance(value, tuple | list):
         return [_plain(item) for item in value]
     if hasattr(value, "__dataclass_fields__"):
         return {name: _plain(item) for name, item in vars(value).items()}
-    return value
+    return given(value)

@@ -3,14 +3,12 @@
 The unit is the cost of simulating and summarising one sample of one channel. The weights are rough.
 """
 
-from ..model.results import Method
+from ..estimation.methods import Method, find_estimator
 from ..model.scenario import Scenario
 from ..model.source import Source
 from ..simulation.waveforms import MAX_FOLDS
 
 _WORK_PER_BATCH = 2_500_000
-_WORK_PER_FIT = {"locked": 80_000, "ml": 80_000, "paper": 240_000}
-_WORK_PER_BATCHED_FIT = 25_000
 
 
 def scene_work(scenario: Scenario) -> float:
@@ -37,7 +35,8 @@ def _source_work(source: Source, scenario: Scenario) -> float:
 def trial_work(scenario: Scenario, method: Method = "locked", known_count: bool = False) -> float:
     """The cost of simulating one capture and estimating from it."""
     size = max(scenario.receiver.n_channels / 8, 1) ** 1.5 * max(len(scenario.sources) / 2, 1) ** 2
-    fit = _WORK_PER_BATCHED_FIT if method == "ml" and known_count else _WORK_PER_FIT[method]
+    estimator = find_estimator(method)
+    fit = (known_count and estimator.locate_work) or estimator.work
     return scene_work(scenario) + fit * size
 
 

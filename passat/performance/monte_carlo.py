@@ -8,10 +8,10 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from ..estimation.estimate import estimate_batch, locate_batch
+from ..estimation.methods import Method
 from ..model.capture import Capture
-from ..model.checks import check_method
 from ..model.errors import InputError
-from ..model.results import Estimate, Method
+from ..model.results import Estimate
 from ..model.scenario import Scenario
 from ..simulation.array import simulate
 from .cost import batch_size
@@ -34,7 +34,7 @@ def batches(
     """These trials in short runs. The cuts depend on the arguments alone, and not on any machine's speed."""
     if not isinstance(trials, range) or trials.step != 1 or trials.start < 0 or trials.stop > MAX_TRIALS:
         raise InputError("should be a range of trial numbers, such as range(100)", "trials")
-    size, start = batch_size(scenario, method=check_method(method), known_count=known_count), trials.start
+    size, start = batch_size(scenario, method=method, known_count=known_count), trials.start
     while start < trials.stop:
         stop = min(start - start % size + size, trials.stop)
         yield range(start, stop)

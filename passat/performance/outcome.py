@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..estimation.covariance import summarise
+from ..estimation.covariance import Statistics, summarise
 from ..estimation.estimate import estimate
+from ..estimation.methods import named_estimator
+from ..model.capture import Capture
 from ..model.errors import InputError
-from ..model.results import Estimate, Method
+from ..model.results import Estimate, given
 from ..model.scenario import Scenario
 from ..simulation.array import simulate
 from .crb import Bound, crb
@@ -25,7 +27,7 @@ class Outcome:
     scenario: Scenario
     bound: Bound
     estimates: tuple[Estimate, ...]
-    refusals: dict[Method, str]
+    refusals: dict[str, str]
 
     def rows(self) -> list[dict[str, Any]]:
         """One flat row for each method and source, whether found, missed or extra."""
@@ -53,19 +55,22 @@ class Outcome:
 
 def _estimated(result: Estimate, index: int) -> dict[str, Any]:
     codes = [each.code for each in result.warnings if index in each.sources or not each.sources]
-    values = {name: getattr(result.sources[index], name) for name in _ESTIMATED_FIELDS}
+    values = {name: given(getattr(result.sources[index], name)) for name in _ESTIMATED_FIELDS}
     return {**values, "warnings": list(dict.fromkeys(codes))}
 
 
 def run_scene(
-    scenario: Scenario, methods: Sequence[Method], n_sources: int | None = None, max_lag: int | None = None
+    scenario: Scenario, methods: Sequence[str], n_sources: int | None = None, max_lag: int | None = None
 ) -> Outcome:
     """Simulate once, and give every method the same samples."""
-    statistics = summarise(simulate(scenario))
+    capture = simulate(scenario)
+    inputs: dict[str, Capture | Statistics] = {"samples": capture, "statistics": summarise(capture)}
     estimates, refusals = [], {}
     for method in methods:
         try:
-            estimates.append(estimate(statistics, n_sources, method, max_lag=max_lag))
+            estimates.append(
+                estimate(inputs[named_estimator(method).takes], n_sources, method, max_lag=max_lag)
+            )
         except InputError as error:
             refusals[method] = str(error)
     return Outcome(scenario, crb(scenario), tuple(estimates), refusals)

@@ -35,7 +35,13 @@ def sweep_document(sweep: Sweep) -> dict[str, Any]:
 
 def _identity(sweep: Sweep, point: SweepPoint) -> str:
     """A name for the trials at a point, which changes with whatever would change them."""
-    fields = (sweep.parameter, point.value, sweep.method, sweep.known_count, sweep.max_lag)
+    fields = (
+        sweep.parameter,
+        point.value,
+        sweep.method + sweep.fingerprint,
+        sweep.known_count,
+        sweep.max_lag,
+    )
     return "id" + hashlib.sha256(repr((sweep.scenario.model_dump_json(), fields)).encode()).hexdigest()[:16]
 
 

@@ -4,16 +4,18 @@ import heapq
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from ..model.checks import check_method, check_whole, require_kind
+from ..estimation.methods import Estimator, Method, find_estimator, registered
+from ..estimation.user_functions import fingerprint
+from ..model.checks import check_whole, require_kind
 from ..model.errors import InputError
-from ..model.results import Method
 from ..model.scenario import Scenario
-from ..parallel.cluster import Job, run_jobs
+from ..parallel.dispatch import can_be_sent, run_jobs
+from ..parallel.jobs import Job
 from .cost import batch_size
 from .crb import crb
 from .monte_carlo import MAX_TRIALS, batches, run_trials
@@ -39,11 +41,13 @@ class Sweep:
 
     scenario: Scenario
     parameter: str
-    method: Method
+    method: str
     trials: int
     known_count: bool
     max_lag: int | None
     points: tuple[SweepPoint, ...]
+    fingerprint: str = field(default="", compare=False)
+    estimator: Estimator | None = field(default=None, compare=False)
 
     @property
     def trials_done(self) -> int:
@@ -119,7 +123,11 @@ def plan_sweep(
     points = (SweepPoint(at, Totals(), measure_bounds(vary(scenario, parameter, at))) for at in numbers)
     trials = check_whole(trials, 1, MAX_TRIALS, "trials")
     lag = None if max_lag is None else check_whole(max_lag, 1, MAX_TRIALS, "max_lag")
-    return Sweep(scenario, parameter, check_method(method), trials, bool(known_count), lag, tuple(points))
+    estimator = find_estimator(method)
+    plan = Sweep(scenario, parameter, estimator.name, trials, bool(known_count), lag, tuple(points))
+    if estimator is registered(estimator.name):
+        return plan
+    return replace(plan, fingerprint=fingerprint(estimator.function), estimator=estimator)
 
 
 def continue_sweep(
@@ -130,16 +138,24 @@ def continue_sweep(
 ) -> Sweep:
     """Run the trials that a sweep still lacks. All points advance together."""
     workers = None if workers is None else check_whole(workers, 1, 1024, "workers")
-    plan = state
+    plan, method = state, state.estimator or state.method
+    if plan.estimator and (scheduler or workers != 1) and not can_be_sent(method):
+        if workers or scheduler:
+            raise InputError(
+                f"{plan.method} holds something that cannot be sent to another process, such as a lock or an "
+                "open file; make that inside the function, or run with one worker",
+                "method",
+            )
+        workers = 1
     scenes = [vary(plan.scenario, plan.parameter, point.value) for point in plan.points]
     lacking = [range(point.totals.trials, plan.trials) for point in plan.points]
 
     def jobs_at(index: int) -> Iterator[Job]:
-        for batch in batches(scenes[index], lacking[index], plan.method, plan.known_count):
-            yield batch, index, scenes[index], plan.method, plan.known_count, plan.max_lag
+        for batch in batches(scenes[index], lacking[index], method, plan.known_count):
+            yield batch, index, scenes[index], method, plan.known_count, plan.max_lag
 
     jobs = heapq.merge(*map(jobs_at, range(len(scenes))), key=lambda job: job[0].start)
-    sizes = [batch_size(scene, method=plan.method, known_count=plan.known_count) for scene in scenes]
+    sizes = [batch_size(scene, method=method, known_count=plan.known_count) for scene in scenes]
     count = sum(math.ceil(len(left) / size) for size, left in zip(sizes, lacking, strict=True))
     if count:
         with closing(run_jobs(_run_batch, jobs, count, workers, scheduler)) as results:
@@ -184,4 +200,5 @@ def sweep(
     plan = plan_sweep(
         scenario, parameter, values, trials=trials, method=method, known_count=known_count, max_lag=max_lag
     )
-    return continue_sweep(plan, workers, scheduler, progress)
+    # Without the function, which may be a closure, the result can be pickled.
+    return replace(continue_sweep(plan, workers, scheduler, progress), estimator=None)

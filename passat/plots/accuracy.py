@@ -28,7 +28,7 @@ def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: fl
     for place, measure in enumerate(measures):
         name = str(place + 1) if place else ""
         x, y = f"x{name}", f"y{name}"
-        panel = [_bound(first, measure), *(_errors(sweep, measure) for sweep in sweeps)]
+        panel = [_bound(first, measure), *(_errors(sweep, measure, _look(sweep, sweeps)) for sweep in sweeps)]
         traces += [{**trace, "xaxis": x, "yaxis": y, "showlegend": place == 0} for trace in panel]
         pitch = (1 + _GAP) / len(measures)
         layout[f"xaxis{name}"] = style.axis(
@@ -108,11 +108,14 @@ def _bound(sweep: Sweep, measure: str) -> Trace:
     }
 
 
-def _errors(sweep: Sweep, measure: str) -> Trace:
-    colour = style.METHOD_COLOURS[sweep.method]
+def _look(sweep: Sweep, sweeps: Sequence[Sweep]) -> style.MethodStyle:
+    return style.method_style(sweep.method, [each.method for each in sweeps])
+
+
+def _errors(sweep: Sweep, measure: str, look: style.MethodStyle) -> Trace:
+    colour, shape, name = look.colour, look.solid, style.plain(sweep.method)
     totals = [point.totals for point in sweep.points]
     intervals = [each.mse(measure) for each in totals]
-    shape = {"locked": "circle", "ml": "diamond", "paper": "square"}[sweep.method]
     return {
         "x": [point.value for point in sweep.points],
         "y": [interval.value if interval else None for interval in intervals],
@@ -126,10 +129,10 @@ def _errors(sweep: Sweep, measure: str) -> Trace:
         "mode": "lines+markers",
         "line": {"color": colour, "width": 1.5},
         "marker": {"size": 6, "symbol": [f"{shape}-open" if each.failed else shape for each in totals]},
-        "name": sweep.method,
+        "name": name,
         "legendgroup": sweep.method,
         "hovertext": [f"{each.trials} trials, {each.failed} failed" for each in totals],
-        "hovertemplate": f"{sweep.method} %{{y:.3g}}<br>%{{hovertext}}<extra></extra>",
+        "hovertemplate": f"{name} %{{y:.3g}}<br>%{{hovertext}}<extra></extra>",
     }
 
 
@@ -145,7 +148,7 @@ def _failures(sweeps: Sequence[Sweep], x: str, y: str, narrow: bool) -> list[dic
             xref=x,
             yref=f"{y} domain",
             yanchor="bottom",
-            font={"size": 10, "color": style.METHOD_COLOURS[sweep.method]},
+            font={"size": 10, "color": _look(sweep, sweeps).colour},
             hovertext=f"{point.totals.failed} of {point.totals.trials} trials missed a source",
         )
         for row, sweep in enumerate(failing)

@@ -1,5 +1,7 @@
 """Why the estimator reports this many sources."""
 
+import math
+
 from ..model.results import Estimate
 from ..model.scenario import Scenario
 from . import style
@@ -10,6 +12,10 @@ from .style import Figure
 def evidence_figure(estimate: Estimate, scenario: Scenario | None = None) -> Figure:
     """Each source's score against the threshold that noise seldom reaches, and the eigenvalues beside it."""
     evidence = estimate.evidence
+    if math.isnan(evidence.threshold):
+        hidden = {"visible": False}
+        note = style.caption("This method gives no evidence for its count", 0.5, 0.5)
+        return style.figure([], xaxis=hidden, yaxis=hidden, annotations=[note])
     labels = estimate_labels(estimate, scenario)
     paired = sorted(zip(labels, evidence.scores, strict=True), key=lambda bar: (bar[0] is None, bar[0] or 0))
     bars = [("extra" if label is None else str(label + 1), label, score) for label, score in paired]

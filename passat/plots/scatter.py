@@ -38,11 +38,11 @@ def scatter_figure(
     found = [source for estimate in estimates for source in estimate.sources]
     shaded = joined(ambiguous_regions(receiver))
     around_truth = joined(ring + _place(truth[index]) for index, ring in bounds.items())
-    around_found = joined(_own_ellipse(source) + _place(source) for source in found)
+    around_found = joined(_own_ellipse(source) + _place(source) for source in found if source.has_errors)
     traces = [
         _outline(shaded, scale, style.MUTED, name="ambiguous", line={"width": 0}, **_filled(style.MUTED)),
         *([_truth(scenario, scale)] if scenario else []),
-        *(_estimated(estimate, scenario, scale, len(estimates) > 1) for estimate in estimates),
+        *(_estimated(estimate, scenario, scale, estimates) for estimate in estimates),
         _outline(around_truth, scale, style.MUTED, "dot", name="CRB"),
         _outline(around_found, scale, style.MUTED, name="own 95%"),
         _other_angles(found, scale),
@@ -83,7 +83,23 @@ def _place(source: Any) -> FloatArray:
 
 
 def _own_ellipse(source: SourceEstimate) -> FloatArray:
+    """Without standard errors, it shrinks to the estimate itself."""
+    if not source.has_errors:
+        return np.zeros((1, 2))
     return ellipse(source.carrier_std_hz, source.doa_std_deg, source.correlation)
+
+
+def _symbol(estimate: Estimate, among: Sequence[Estimate]) -> str:
+    names = [each.method for each in among]
+    return style.method_style(estimate.method, names).thin if len(among) > 1 else "cross-thin"
+
+
+def _described(source: SourceEstimate) -> str:
+    carrier, angle = format_si(source.carrier_hz, digits=6), f"{source.doa_deg:.2f}°"
+    if source.has_errors:
+        carrier += f" ± {format_si(source.carrier_std_hz, digits=2)}"
+        angle += f" ± {source.doa_std_deg:.2g}°"
+    return f"{carrier}<br>{angle}{', doubtful' if source.doubtful else ''}"
 
 
 def _bound_ellipses(bound: Bound) -> dict[int, FloatArray]:
@@ -136,21 +152,18 @@ def _truth(scenario: Scenario, scale: float) -> Trace:
     )
 
 
-def _estimated(estimate: Estimate, scenario: Scenario | None, scale: float, overlaid: bool) -> Trace:
+def _estimated(
+    estimate: Estimate, scenario: Scenario | None, scale: float, among: Sequence[Estimate]
+) -> Trace:
     labels = estimate_labels(estimate, scenario)
-    notes = [
-        f"{estimate.method}: {format_si(each.carrier_hz, digits=6)} "
-        f"± {format_si(each.carrier_std_hz, digits=2)}"
-        f"<br>{each.doa_deg:.2f}° ± {each.doa_std_deg:.2g}°{', doubtful' if each.doubtful else ''}"
-        for each in estimate.sources
-    ]
+    notes = [f"{style.plain(estimate.method)}: {_described(each)}" for each in estimate.sources]
     numbered: Trace = {"mode": "markers+text", "text": [str(index + 1) for index in range(len(labels))]}
     return _markers(
         [(source.carrier_hz, source.doa_deg) for source in estimate.sources],
         scale,
-        style.METHOD_SYMBOLS[estimate.method if overlaid else "locked"],
+        _symbol(estimate, among),
         [style.source_colour(label) for label in labels],
-        name=estimate.method if overlaid else "estimated",
+        name=style.plain(estimate.method) if len(among) > 1 else "estimated",
         hovertext=notes,
         **({} if scenario else {**numbered, "textposition": "top right"}),
     )
@@ -187,10 +200,10 @@ def _errors(
         colour = style.source_colour(at)
         traces.append(_outline(joined(rings), scale, colour, **_filled(colour), **_INSET))
     for estimate, matches in zip(estimates, near, strict=True):
-        symbol = style.METHOD_SYMBOLS[estimate.method if len(estimates) > 1 else "locked"]
+        symbol = _symbol(estimate, estimates)
         colours = [style.source_colour(match.source) for match in matches]
         notes = [
-            f"Source {match.source + 1}, {estimate.method}: off by "
+            f"Source {match.source + 1}, {style.plain(estimate.method)}: off by "
             f"{format_si(match.carrier_error_hz, digits=3)} and {match.doa_error_deg:.2g}°"
             for match in matches
         ]

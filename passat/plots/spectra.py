@@ -28,10 +28,14 @@ class _Subject:
     found: SourceEstimate | None
 
     @property
+    def recovered(self) -> Spectrum | None:
+        """None too if the method gives no spectra."""
+        return self.found.spectrum if self.found and len(self.found.spectrum.power_per_hz) else None
+
+    @property
     def spectra(self) -> list[Spectrum]:
-        return ([true_spectrum(self.source)] if self.source else []) + (
-            [self.found.spectrum] if self.found else []
-        )
+        true = [true_spectrum(self.source)] if self.source else []
+        return true + ([self.recovered] if self.recovered else [])
 
 
 def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scenario | None = None) -> Figure:
@@ -40,7 +44,8 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
     The close-ups keep a source readable however narrow it is. A recovered spectrum in the wrong fold is
     moved into its close-up, and the caption says by how much.
     """
-    subjects = _subjects(estimate, scenario)
+    everything = _subjects(estimate, scenario)
+    subjects = [subject for subject in everything if subject.spectra]
     peaks_db = [_decibels(subject.spectra[0].power_per_hz.max(initial=0)) for subject in subjects] or [0.0]
     floor, top = min(peaks_db) - _DEPTH_DB, max(peaks_db) + 8
     close_ups = [subject for subject in subjects if subject.label is not None][:_MAX_CLOSE_UPS]
@@ -62,7 +67,8 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
         "annotations": [],
     }
     if not close_ups:
-        layout["annotations"].append(style.caption("No source to show", 0.5, 0.5))
+        absent = "This method gives no spectra" if len(subjects) < len(everything) else "No source to show"
+        layout["annotations"].append(style.caption(absent, 0.5, 0.5))
     for place, subject in enumerate(close_ups):
         name = str(place + 2)
         low, high = _window(receiver, subject, 0.85)
@@ -106,7 +112,10 @@ def _window(receiver: Receiver, subject: _Subject, bandwidths: float) -> tuple[f
     centre = subject.source or subject.found
     assert centre is not None
     least = 0.0 if subject.source else receiver.sample_rate_hz / 100
-    half = bandwidths * max(centre.bandwidth_hz, least, centre.carrier_hz * 1e-10)
+    width = (
+        np.ptp(subject.spectra[0].frequencies_hz) if np.isnan(centre.bandwidth_hz) else centre.bandwidth_hz
+    )
+    half = bandwidths * max(width, least, centre.carrier_hz * 1e-10)
     return centre.carrier_hz - half, centre.carrier_hz + half
 
 
@@ -140,8 +149,8 @@ def _curves(subject: _Subject, scale: float, floor_db: float, moved_hz: float = 
         shade = {"fill": "toself", "fillcolor": style.translucent(colour, 0.2), "hoveron": "points"}
         curve = _curve(subject.spectra[0], scale, floor_db, 0.0)
         traces.append({**curve, **shade, "line": line, "name": f"{name}, true"})
-    if subject.found:
-        curve = _curve(subject.found.spectrum, scale, floor_db, moved_hz)
+    if subject.recovered:
+        curve = _curve(subject.recovered, scale, floor_db, moved_hz)
         traces.append({**curve, "line": {"color": colour, "width": 1.6}, "name": f"{name}, recovered"})
     return traces
 

@@ -5,9 +5,10 @@ They are drawn in the light theme's colours; `DARK` maps each to its counterpart
 """
 
 import html
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..estimation.methods import ESTIMATORS, registered
 from ..model.units import si_scale
 
 if TYPE_CHECKING:
@@ -19,8 +20,19 @@ INK, MUTED, GRID, PAPER = "#1b2430", "#5a6675", "#e6eaef", "#ffffff"
 ACCENT, DANGER = "#1c64b8", "#b42318"
 # After Okabe and Ito's and Paul Tol's palettes for colour-blind readers. Figures number the sources too.
 SOURCE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#b8589a", "#b98300", "#3d9bd1", "#5b3fa8", "#7a5c48")
-METHOD_COLOURS = {"locked": "#332288", "ml": "#2a8f84", "paper": "#cc5566"}
-METHOD_SYMBOLS = {"locked": "cross-thin", "ml": "x-thin", "paper": "y-up"}
+# For methods that name no look of their own: colours for each theme, and thin and solid markers.
+_SPARE_COLOURS = (
+    ("#a8641c", "#f0b060"),
+    ("#882255", "#e58ab8"),
+    ("#4d7a1f", "#a3d070"),
+    ("#2f6f9f", "#8cc4ee"),
+)
+_SPARE_SYMBOLS = (
+    ("y-down", "triangle-up"),
+    ("asterisk", "star"),
+    ("y-left", "triangle-down"),
+    ("hash", "cross"),
+)
 HEAT = "Viridis"
 
 DARK = {
@@ -37,7 +49,8 @@ DARK = {
             strict=True,
         )
     ),
-    **dict(zip(METHOD_COLOURS.values(), ("#b3a6ff", "#55c7b8", "#f28b99"), strict=True)),
+    **dict(each.colours for each in ESTIMATORS if each.colours),
+    **dict(_SPARE_COLOURS),
 }
 
 
@@ -120,6 +133,23 @@ def caption(text: str, x: float, y: float, **settings: Any) -> dict[str, Any]:
 def source_colour(index: int | None) -> str:
     """None is for an estimate that matches no source."""
     return MUTED if index is None else SOURCE_COLOURS[index % len(SOURCE_COLOURS)]
+
+
+class MethodStyle(NamedTuple):
+    """A method's colour, its thin marker for estimates, and its solid one for error curves."""
+
+    colour: str
+    thin: str
+    solid: str
+
+
+def method_style(name: str, among: Sequence[str] = ()) -> MethodStyle:
+    """The look that the registry gives a method, or a spare one that differs from others `among` it."""
+    entry = registered(name)
+    plain = [each for each in dict.fromkeys([*among, name]) if not getattr(registered(each), "colours", None)]
+    spare = plain.index(name) % len(_SPARE_COLOURS) if name in plain else 0
+    colours = (entry.colours if entry else None) or _SPARE_COLOURS[spare]
+    return MethodStyle(colours[0], *((entry.symbols if entry else None) or _SPARE_SYMBOLS[spare]))
 
 
 def frequency_unit(frequency_hz: float) -> tuple[float, str]:

@@ -3,11 +3,10 @@
 import math
 from typing import Any
 
+from ..model.tables import NOT_GIVEN
 from ..model.units import format_si
 from ..performance.outcome import Outcome
 from ..plots.style import frequency_unit
-
-_NONE = "–"
 
 
 def comparison_table(outcome: Outcome) -> tuple[list[str], list[list[str]]]:
@@ -27,12 +26,12 @@ def comparison_table(outcome: Outcome) -> tuple[list[str], list[list[str]]]:
 
 
 def _cells(row: dict[str, Any], scale: float, name_method: bool) -> list[str]:
-    name = f"{row['source'] or _NONE}{' ' + row['method'] if name_method else ''}"
-    cells = [name, *[_NONE] * 6, _status(row)]
+    name = f"{row['source'] or NOT_GIVEN}{' ' + row['method'] if name_method else ''}"
+    cells = [name, *[NOT_GIVEN] * 6, _status(row)]
     if "true_carrier_hz" in row:
         cells[1], cells[4] = f"{row['true_carrier_hz'] / scale:.7g}", f"{row['true_doa_deg']:.5g}"
     if "carrier_hz" in row:
-        cells[2] = _give_or_take(row["carrier_hz"] / scale, row["carrier_std_hz"] / scale)
+        cells[2] = _give_or_take(row["carrier_hz"], row["carrier_std_hz"], scale)
         cells[5] = _give_or_take(row["doa_deg"], row["doa_std_deg"])
     if "carrier_error_hz" in row:
         error_hz = row["carrier_error_hz"]
@@ -41,14 +40,16 @@ def _cells(row: dict[str, Any], scale: float, name_method: bool) -> list[str]:
     return cells
 
 
-def _decimals(spread: float) -> int:
+def _decimals(spread: float | None) -> int:
     """Enough to show a spread to one figure, or to two if it starts with a 1."""
-    return min(max(-math.floor(math.log10(spread / 2)), 0), 9) if spread > 0 else 3
+    return min(max(-math.floor(math.log10(spread / 2)), 0), 9) if spread and spread > 0 else 3
 
 
-def _give_or_take(value: float, spread: float) -> str:
-    decimals = _decimals(spread)
-    return f"{value:.{decimals}f} ± {spread:.{decimals}f}"
+def _give_or_take(value: float, spread: float | None, scale: float = 1) -> str:
+    if spread is None:
+        return f"{value / scale:.6g}"
+    decimals = _decimals(spread / scale)
+    return f"{value / scale:.{decimals}f} ± {spread / scale:.{decimals}f}"
 
 
 def _status(row: dict[str, Any]) -> str:

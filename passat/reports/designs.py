@@ -6,9 +6,9 @@ from math import isfinite
 from ..design.comparison import Contender
 from ..design.delays import usable_delay_s
 from ..design.requirement import Proposal
-from ..model.conditions import check_conditions
 from ..model.scenario import Scenario
 from ..model.units import error_text, format_si, rounded, si_scale
+from ..performance.conditions import check_conditions
 
 Lines = dict[str, Callable[[Contender], str]]
 

@@ -3,7 +3,7 @@
 import json
 
 from ..io.csv.tables import rows_to_csv
-from ..model.results import Estimate
+from ..model.results import Estimate, given
 
 
 def estimate_json(estimate: Estimate) -> str:
@@ -14,7 +14,7 @@ def sources_csv(estimate: Estimate) -> str:
     """One row for each source, with the codes of the warnings that bear on it."""
     rows = []
     for index, source in enumerate(estimate.sources):
-        values = {name: value for name, value in vars(source).items() if name != "spectrum"}
+        values = {name: given(value) for name, value in vars(source).items() if name != "spectrum"}
         codes = [item.code for item in estimate.warnings if not item.sources or index in item.sources]
         rows.append({"source": index + 1, **values, "warnings": list(dict.fromkeys(codes))})
     return rows_to_csv(rows) or "source,carrier_hz,doa_deg\r\n"

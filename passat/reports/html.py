@@ -6,8 +6,8 @@ from importlib.resources import files
 import numpy as np
 
 from ..io.documents import dumps
-from ..model.results import Method
 from ..model.scenario import Scenario
+from ..model.tables import NOT_GIVEN
 from ..model.units import format_si
 from ..performance.outcome import Outcome, run_scene
 from ..plots.scatter import scatter_figure
@@ -20,7 +20,7 @@ from .script import python_script
 
 def html_report(
     scenario: Scenario,
-    method: Method | Sequence[Method] = "locked",
+    method: str | Sequence[str] = "locked",
     *,
     known_count: bool = False,
     max_lag: int | None = None,
@@ -109,14 +109,12 @@ def _source_rows(lesson: Lesson) -> list[list[str]]:
 def _results(outcome: Outcome) -> tuple[list[str], list[list[str]]]:
     """The dashboard's table, with each estimate's bandwidth and power."""
     header, cells = comparison_table(outcome)
-    return [*header, "Bandwidth", "Power"], [
+    rows = [
         [
             *own,
-            *(
-                [format_si(row["bandwidth_hz"]), f"{row['power_db']:z.1f} dB"]
-                if "power_db" in row
-                else ["–"] * 2
-            ),
+            NOT_GIVEN if row.get("bandwidth_hz") is None else format_si(row["bandwidth_hz"]),
+            NOT_GIVEN if row.get("power_db") is None else f"{row['power_db']:z.1f} dB",
         ]
         for own, row in zip(cells, outcome.rows(), strict=True)
     ]
+    return [*header, "Bandwidth", "Power"], rows

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..model.base import Frozen
-from ..model.results import Method
 from ..model.scenario import Scenario
 from ..teaching.lesson import lessons_for
 
@@ -48,7 +47,7 @@ for condition in passat.check_conditions(scenario):
 
 def python_script(
     scenario: Scenario,
-    method: Method | Sequence[Method] = "locked",
+    method: str | Sequence[str] = "locked",
     *,
     known_count: bool = False,
     max_lag: int | None = None,

@@ -1,41 +1,11 @@
 """Estimates and receivers as rows of text, for the command line and the dashboard alike."""
 
-import math
-
 import numpy as np
 
 from ..model.receiver import SPEED_OF_LIGHT_M_S, Receiver
-from ..model.results import Estimate, SourceEstimate
 from ..model.units import format_si, si_scale
 
-SOURCE_HEADER = ("Source", "Carrier", "Angle", "Bandwidth", "Power", "Notes")
 CHANNEL_HEADER = ("Channel", "Delay", "Change", "Gain", "Phase")
-
-
-def source_rows(estimate: Estimate) -> list[tuple[str, ...]]:
-    """Each source, with one standard error and only the digits that it warrants."""
-    return [(str(number), *_source_cells(source)) for number, source in enumerate(estimate.sources, 1)]
-
-
-def _places(std: float, most: int) -> int:
-    """The decimal places that show a standard error to two figures."""
-    return min(max(1 - math.floor(math.log10(max(std, 1e-30))), 0), most)
-
-
-def _source_cells(source: SourceEstimate) -> tuple[str, ...]:
-    scale, prefix = si_scale(source.carrier_hz)
-    carrier = f"{source.carrier_hz / scale:.{_places(source.carrier_std_hz / scale, 9)}f} {prefix}Hz"
-    places = _places(source.doa_std_deg, 4)
-    notes = ["doubtful"] * source.doubtful + ["fold locked"] * source.locked
-    if source.other_doas_deg:
-        notes.append("or at " + ", ".join(f"{angle:.1f}°" for angle in source.other_doas_deg))
-    return (
-        f"{carrier} ± {format_si(source.carrier_std_hz, digits=2)}",
-        f"{source.doa_deg:.{places}f}° ± {source.doa_std_deg:.{places}f}°",
-        format_si(source.bandwidth_hz, digits=3),
-        f"{round(source.power_db, 1) + 0:.1f} dB",
-        "; ".join(notes),
-    )
 
 
 def capture_summary(receiver: Receiver, n_samples: int, is_complex: bool) -> str:

@@ -5,7 +5,6 @@ from math import acos, cos, degrees, radians
 
 from ..model.errors import InputError
 from ..model.presets import preset
-from ..model.results import Method
 from ..model.scenario import Scenario
 from ..model.source import Source
 
@@ -32,7 +31,7 @@ class Experiment:
     after: Scenario
     step: str
     source: int = 0
-    method: Method = "locked"
+    method: str = "locked"
 
 
 def _scene(*sources: tuple[float, float, float], **receiver: object) -> Scenario:

@@ -12,14 +12,16 @@ from ..estimation.covariance import Statistics, summarise
 from ..estimation.cp.als import Decomposition
 from ..estimation.cp.tensor import MAX_LAG
 from ..estimation.estimate import decompose, estimate
+from ..estimation.methods import named_estimator
 from ..estimation.preprocessing import screen
 from ..model.arrays import ComplexArray, FloatArray
-from ..model.checks import check_method, check_whole, require_kind
-from ..model.conditions import Condition, check_conditions
+from ..model.checks import check_whole, require_kind
+from ..model.conditions import Condition
 from ..model.geometry import steering_matrix
 from ..model.receiver import Receiver
-from ..model.results import Estimate, Method
+from ..model.results import Estimate
 from ..model.scenario import Scenario
+from ..performance.conditions import check_conditions
 from ..performance.cost import batch_size
 from ..performance.crb import Bound, crb
 from ..performance.monte_carlo import trial_estimates
@@ -67,13 +69,13 @@ class Lesson:
     """Each stage is worked out when first asked for, and only once."""
 
     scenario: Scenario
-    method: Method = "locked"
+    method: str = "locked"
     known_count: bool = False
     max_lag: int | None = None
 
     def __post_init__(self) -> None:
         require_kind(self.scenario, "scenario", Scenario)
-        check_method(self.method)
+        named_estimator(self.method)
         if self.max_lag is not None:
             check_whole(self.max_lag, 1, MAX_LAG, "max_lag")
 
@@ -87,7 +89,10 @@ class Lesson:
 
     @cached_property
     def estimate(self) -> Estimate:
-        return estimate(self.statistics, self.n_sources, self.method, max_lag=self.max_lag)
+        given = (
+            self.statistics if named_estimator(self.method).takes == "statistics" else simulate(self.scenario)
+        )
+        return estimate(given, self.n_sources, self.method, max_lag=self.max_lag)
 
     @cached_property
     def pairing(self) -> Pairing:
@@ -149,7 +154,7 @@ class Lesson:
 
 
 @lru_cache(maxsize=8)
-def _errors(scenario: Scenario, method: Method, max_lag: int | None) -> tuple[tuple[float, ...], ...]:
+def _errors(scenario: Scenario, method: str, max_lag: int | None) -> tuple[tuple[float, ...], ...]:
     """As many captures as a fixed amount of work allows; for a long capture, that is a few SNRs or none."""
     affordable = batch_size(scenario, _SNR_SCAN_WORK)
     if affordable < 3 or not scenario.sources:
@@ -165,7 +170,7 @@ def _errors(scenario: Scenario, method: Method, max_lag: int | None) -> tuple[tu
 
 
 def lessons_for(
-    scenario: Scenario, method: Method | Sequence[Method], known_count: bool, max_lag: int | None
+    scenario: Scenario, method: str | Sequence[str], known_count: bool, max_lag: int | None
 ) -> list[Lesson]:
     """A lesson for one method, or for each of several."""
     methods = method if isinstance(method, list | tuple) and method else [method]

@@ -111,8 +111,9 @@ def on_spectra(lesson: Lesson, focus: int) -> str:
     if match is None:
         return f"Source {focus + 1} was not found."
     found = lesson.estimate.sources[match.estimate]
+    width = "" if np.isnan(found.bandwidth_hz) else f"{format_si(found.bandwidth_hz, digits=3)} wide "
     text = (
-        f"Source {focus + 1} comes back {format_si(found.bandwidth_hz, digits=3)} wide at "
+        f"Source {focus + 1} comes back {width}at "
         f"{format_si(found.carrier_hz, digits=5)}; the truth is {format_si(source.occupied_hz, digits=3)} at "
         f"{format_si(source.carrier_hz, digits=5)}."
     )

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from ..model.errors import InputError
-from ..model.results import Method
 from ..model.scenario import Scenario
 from ..plots import style
 from ..plots.spectra import spectra_figure
@@ -160,7 +159,7 @@ STAGES: dict[str, Stage] = {
 
 def walk_through(
     scenario: Scenario,
-    method: Method = "locked",
+    method: str = "locked",
     *,
     known_count: bool = False,
     max_lag: int | None = None,

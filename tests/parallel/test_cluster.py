@@ -8,8 +8,10 @@ import pytest
 
 import passat
 from benchmarks.server import ROOT, dask_cluster, free_port, job_processes
-from passat.parallel import cluster
-from passat.parallel.cluster import Cluster, ClusterError, run_jobs
+from passat.parallel import dispatch
+from passat.parallel.dask_cluster import Cluster
+from passat.parallel.dispatch import run_jobs
+from passat.parallel.jobs import ClusterError
 from passat.performance.cost import batch_size
 
 SCENE = passat.preset("narrowband")
@@ -46,6 +48,16 @@ def test_local_processes_give_the_same_numbers_though_one_is_killed(expected):
 def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(expected, tmp_path):
     with dask_cluster(tmp_path, 2) as (address, (first, second, scheduler)):
         assert sweep(scheduler=address, progress=once(first.kill)) == expected
+        method = "ml"
+        mine = passat.sweep(
+            SCENE,
+            "snr_db",
+            [15],
+            trials=3,
+            method=lambda x, k: passat.estimate(x, k, method),
+            scheduler=address,
+        )
+        assert (mine.method, mine.points[0].totals.detected) == ("lambda", 3)
         uneven = SCENE.replace(receiver=SCENE.receiver.replace(antenna_slots=[0, 1, 2, 3, 5, 8, 9, 11]))
         with pytest.raises(passat.InputError, match="even"):
             passat.sweep(uneven, "snr_db", [5], trials=1, method="paper", scheduler=address)
@@ -72,8 +84,8 @@ def test_short_work_starts_no_process():
 
 
 def test_long_work_moves_to_every_core(monkeypatch):
-    monkeypatch.setattr(cluster, "cpu_count", lambda: 2)
-    monkeypatch.setattr(cluster, "_WORTH_A_POOL_S", 0.1)
+    monkeypatch.setattr(dispatch, "cpu_count", lambda: 2)
+    monkeypatch.setattr(dispatch, "_WORTH_A_POOL_S", 0.1)
 
     def job(seconds):
         time.sleep(seconds)

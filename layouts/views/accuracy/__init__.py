@@ -21,7 +21,7 @@ from ...server.settings import get_settings
 from ...shared.components import Static, static
 from ...shared.phrases import scene_summary
 from ...shared.runner import Progress, register_runner, runner
-from ...shared.scene import METHOD_NAMES, read_options, read_scene
+from ...shared.scene import METHODS_OR_ALL, read_options, read_scene
 from ...shared.sweeping import advance, lock_note, read_sweeps, sweep_job, sweep_progress
 from ...shared.view import View
 from ...shared.widgets import (
@@ -69,7 +69,7 @@ def layout() -> Component:
         slider("accuracy-points", "Points", *points, tip="How many values, ends included.", integer=True),
         slider("accuracy-trials", "Trials", *trials, tip="Trials at each point.", log=True, integer=True),
         choice(
-            "accuracy-method", "Method", METHOD_NAMES, "locked", tip="The estimator, here and in Explore."
+            "accuracy-method", "Method", METHODS_OR_ALL, "locked", tip="The estimator, here and in Explore."
         ),
         message("accuracy-error"),
         runner("accuracy-run"),

@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 
 from passat import InputError, Scenario, assess
 from passat.design.comparison import QUANTITIES, Contender
-from passat.estimation.cp.phase_differences import require_even_slots
+from passat.estimation.methods import named_estimator
 from passat.performance.sweep import Sweep, SweepPoint
 from passat.performance.totals import Totals
 from passat.plots.design import comparison_figure
@@ -43,8 +43,7 @@ def refusal(design: Contender, trials: Trials) -> str | None:
     """Why these trials cannot be run on a design, if they cannot."""
     try:
         check_scenario(require_sources(design.scenario))
-        if trials.method == "paper":
-            require_even_slots(design.scenario.receiver)
+        named_estimator(trials.method).require_receiver(design.scenario.receiver)
     except InputError as error:
         return f"{design.name} has a bound but no trials: {error.reason}."
     return None

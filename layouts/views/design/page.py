@@ -45,14 +45,13 @@ def layout() -> Component:
 
 
 def _trials() -> Component:
-    methods = {name: text for name, text in METHOD_NAMES.items() if name != "all"}
     controls = section(
         "Trials",
         field_slider(
             "trials.count", "Trials", "", "Monte Carlo trials of each design.", log=True, integer=True
         ),
         field_choice(
-            "trials.method", "Method", methods, "The estimator. The bound is the one that ml can reach."
+            "trials.method", "Method", METHOD_NAMES, "The estimator. The bound is the one that ml can reach."
         ),
         field_choice(
             "trials.known_count",

@@ -10,14 +10,13 @@ from pydantic import Field, field_validator
 
 from passat import Scenario
 from passat.model.base import Frozen
-from passat.model.results import Method
 from passat.model.units import format_si
 
 from ...server.limits import check_trials
 from ...server.settings import get_settings
 from ...shared.components import OwnComponent
 from ...shared.runner import Progress
-from ...shared.scene import scene_data
+from ...shared.scene import MethodName, scene_data
 from ..explore.ranges import Controls
 
 
@@ -68,7 +67,7 @@ class SourceForm(Form):
 class Trials(Form):
     """How designs are tried. `ml` is the default, being the estimator that the bound describes."""
 
-    method: Method = "ml"
+    method: MethodName = "ml"
     known_count: bool = False
     count: int = 50
 

@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...shared.components import ChannelDelays, Choice, SceneEditor, Slider, SourceTabs
-from ...shared.scene import METHOD_NAMES
+from ...shared.scene import METHODS_OR_ALL
 from ...shared.widgets import section
 
 _WAVEFORMS = {"gaussian": "Gaussian noise", "qpsk": "QPSK", "ofdm": "OFDM", "fm": "FM", "tone": "Tone"}
@@ -120,7 +120,7 @@ def _advanced() -> Component:
             field_choice(
                 "method",
                 "Method",
-                METHOD_NAMES,
+                METHODS_OR_ALL,
                 "paper follows the paper's steps; ml maximises the likelihood; locked then refines each "
                 "carrier by the centre of its aliased spectrum.",
             ),

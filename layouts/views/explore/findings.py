@@ -8,7 +8,6 @@ from dash.development.base_component import Component
 
 from passat import Condition, Scenario
 from passat.design.assessment import nyquist_rate_hz
-from passat.model.results import Method
 from passat.model.units import format_si
 from passat.model.wording import join_words
 from passat.performance.outcome import Outcome
@@ -78,9 +77,7 @@ def comparison(outcome: Outcome) -> list[Component]:
     return parts
 
 
-def condition_list(
-    scenario: Scenario, conditions: Sequence[Condition], methods: Sequence[Method]
-) -> list[Any]:
+def condition_list(scenario: Scenario, conditions: Sequence[Condition], methods: Sequence[str]) -> list[Any]:
     """A tick or a cross for each condition, and for each cross the cause, the effect and the remedy."""
     ticks, explanations = [], []
     for condition in conditions:

@@ -9,11 +9,12 @@ from dash import ClientsideFunction, Dash, Input, Output, State, no_update
 from passat import InputError, preset
 from passat.io.documents import dumps
 from passat.io.options import Unsettled
+from passat.model.results import SOURCE_HEADER, source_rows
 from passat.plots.evidence import evidence_figure
 from passat.plots.scatter import scatter_figure
 from passat.plots.spectra import spectra_figure
 from passat.reports.estimates import estimate_json, sources_csv, spectra_csv
-from passat.reports.summaries import SOURCE_HEADER, receiver_summary, source_rows
+from passat.reports.summaries import receiver_summary
 
 from ...server import uploads
 from ...server.jobs import run_heavy

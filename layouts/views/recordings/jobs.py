@@ -12,7 +12,6 @@ from passat.io.captures import OpenCapture, open_capture
 from passat.io.documents import parse_document, receiver_fields
 from passat.io.formats import recordings_among
 from passat.io.options import Unsettled
-from passat.model.results import Method
 from passat.reports.summaries import capture_summary
 from passat.workflows import Calibration, calibrate_references, estimate_opened, read_reference
 
@@ -33,7 +32,7 @@ class Reading:
     receiver: Mapping[str, Any] | None
     choices: Mapping[str, Any]
     n_sources: int | None
-    method: Method
+    method: str
 
 
 @dataclass(frozen=True)

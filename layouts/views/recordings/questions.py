@@ -155,7 +155,7 @@ QUESTIONS = {
     "method": _list(
         "Method",
         "The estimator.",
-        {name: text for name, text in METHOD_NAMES.items() if name != "all"},
+        METHOD_NAMES,
         ESTIMATOR,
     ),
 }

@@ -1,14 +1,13 @@
 """The paper's assumptions A1 to A6, as corrected, and Kruskal's condition, checked on a scene."""
 
-from ..checks import require_kind
 from ..scenario import Scenario
 from .array import delays_tell_the_carrier, spacing_tells_the_angle
 from .sampling import images_stay_apart, rate_covers_the_bandwidth
 from .sources import sources_are_distinct, sources_fit_the_model, sources_lie_in_band
 from .uniqueness import decomposition_is_unique
-from .verdict import Condition, judge
+from .verdict import Assumptions, Condition, judge
 
-__all__ = ["Condition", "check_conditions"]
+__all__ = ["Condition", "judge_scene"]
 
 _CHECKS = (
     ("A1", "signal model", sources_fit_the_model),
@@ -22,11 +21,7 @@ _CHECKS = (
 _REAL_CHECK = ("real", "real samples", images_stay_apart)
 
 
-def check_conditions(scenario: Scenario) -> tuple[Condition, ...]:
-    """Conditions "A1" to "A6" and "kruskal", then "real" if the samples are real.
-
-    A scene that breaks one can still be simulated and estimated.
-    """
-    require_kind(scenario, "scenario", Scenario)
+def judge_scene(scenario: Scenario, methods: Assumptions) -> tuple[Condition, ...]:
+    """Each condition's verdict, and which of these methods it harms."""
     checks = (*_CHECKS, _REAL_CHECK) if scenario.real_samples else _CHECKS
-    return tuple(judge(code, title, check, scenario) for code, title, check in checks)
+    return tuple(judge(code, title, check, scenario, methods) for code, title, check in checks)

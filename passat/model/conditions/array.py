@@ -8,7 +8,6 @@ from ..ambiguity import rivals
 from ..errors import InputError
 from ..geometry import detrended_delays, phase_step, slot_period
 from ..receiver import Receiver
-from ..results import METHODS
 from ..scenario import Scenario
 from ..units import format_si, si_scale
 from ..wording import name_sources
@@ -50,7 +49,7 @@ def delays_tell_the_carrier(scenario: Scenario) -> Fault | None:
         remedies = _shorter_delays(scenario, rounded(0.8 / (least * width), math.floor, digits=2))
     sidelobes, deceptive = _highest_sidelobe(scenario)
     consequence = f"{outcome} ml and locked do not need A4: the array's sidelobes limit them. {sidelobes}"
-    return Fault(problem, consequence, remedies, advice, harms=METHODS if deceptive else ("paper",))
+    return Fault(problem, consequence, remedies, advice, harms="all" if deceptive else "assuming")
 
 
 def _highest_sidelobe(scenario: Scenario) -> tuple[str, bool]:
@@ -143,5 +142,5 @@ def spacing_tells_the_angle(scenario: Scenario) -> Fault | None:
         else "No source here has a second angle, but one higher in the band or nearer the axis would.",
         remedies(),
         "Move the antennas closer together.",
-        harms=METHODS if len(hit) else (),
+        harms="all" if len(hit) else "none",
     )

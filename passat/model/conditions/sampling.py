@@ -64,7 +64,7 @@ def images_stay_apart(scenario: Scenario) -> Fault | None:
         "usually still part the two.",
         remedies(),
         "Tune the mixer away from the source, or take complex samples.",
-        harms=("paper",),
+        harms="assuming",
     )
 
 

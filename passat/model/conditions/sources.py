@@ -138,5 +138,5 @@ def sources_lie_in_band(scenario: Scenario) -> Fault | None:
         " ".join(consequences),
         remedies(),
         "Move the sources into the band.",
-        harms=Fault.harms if outside else (),
+        harms="all" if outside else "none",
     )

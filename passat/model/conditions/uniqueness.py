@@ -8,14 +8,13 @@ import numpy as np
 from ..arrays import ComplexArray, FloatArray
 from ..geometry import detrended_delays, steering_matrix
 from ..receiver import MAX_CHANNELS
-from ..results import METHODS
 from ..scenario import Scenario
 from ..segments import spectral_segments
 from ..units import format_si
 from ..wording import join_words, name_sources
 from .array import delays_tell_the_carrier
 from .sources import turned_apart
-from .verdict import Fault, Remedies, rounded, with_receiver, with_sources
+from .verdict import Fault, Harm, Remedies, rounded, with_receiver, with_sources
 
 # Least eigenvalues of unit columns' Gram matrices that count as zero. The first is two flat bands a
 # thousandth of their width apart.
@@ -33,7 +32,7 @@ def decomposition_is_unique(scenario: Scenario) -> Fault | None:
         return None
     equal, alike = _parallel(spectra, _SAME_SPECTRA), _parallel(steering, _SAME_STEERING)
     problem = f"Kruskal's condition fails: {k_r} + 2 × {k_a} is less than 2K + 2 = {2 * count + 2}."
-    harms = METHODS
+    harms: Harm = "all"
     if len(alike):
         problem += f" The array responds alike to {name_sources(np.unique(alike))}."
         consequence = "Every method merges them, and cannot say which part of the spectrum is whose."
@@ -50,7 +49,7 @@ def decomposition_is_unique(scenario: Scenario) -> Fault | None:
             "mixtures: wrong carriers and angles. ml and locked fit the array's own response, and can still "
             "part them."
         )
-        harms = ("paper",) if k_a == count else METHODS
+        harms = "assuming" if k_a == count else "all"
     else:
         problem += f" {channels} channels cannot keep the steering vectors of {count} sources apart."
         consequence = (

@@ -3,10 +3,9 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from ..errors import InputError
-from ..results import METHODS, Method
 from ..scenario import Scenario
 
 
@@ -26,25 +25,33 @@ class Condition:
     problem: str = ""
     consequence: str = ""
     remedy: str = ""
-    harms: tuple[Method, ...] = ()
+    harms: tuple[str, ...] = ()
     mended: Scenario | None = field(default=None, repr=False)
 
 
 Remedies = Iterable[tuple[str, Scenario]]
+Harm = Literal["all", "assuming", "none"]
+Assumptions = Mapping[str, tuple[str, ...]]
+"""For each method, the codes of the conditions that it assumes beyond those that all need."""
 
 
 @dataclass(frozen=True)
 class Fault:
-    """What a check found. `remedies` is lazy and best first; `advice` is for when none of them works."""
+    """What a check found. `remedies` is lazy and best first; `advice` is for when none of them works.
+
+    It `harms` every method, those that say that they assume this condition, or none in this scene.
+    """
 
     problem: str
     consequence: str
     remedies: Remedies
     advice: str
-    harms: tuple[Method, ...] = METHODS
+    harms: Harm = "all"
 
 
-def judge(code: str, title: str, check: Callable[[Scenario], Fault | None], scenario: Scenario) -> Condition:
+def judge(
+    code: str, title: str, check: Callable[[Scenario], Fault | None], scenario: Scenario, methods: Assumptions
+) -> Condition:
     """Run a check, and offer the first remedy that passes the same check."""
     fault = check(scenario)
     if fault is None:
@@ -55,7 +62,9 @@ def judge(code: str, title: str, check: Callable[[Scenario], Fault | None], scen
         )
     except InputError:  # The value needed lies beyond what a scenario can hold.
         remedy, mended = fault.advice, None
-    return Condition(code, title, False, fault.problem, fault.consequence, remedy, fault.harms, mended)
+    assuming = tuple(name for name, assumed in methods.items() if code in assumed)
+    harms = {"all": tuple(methods), "assuming": assuming, "none": ()}[fault.harms]
+    return Condition(code, title, False, fault.problem, fault.consequence, remedy, harms, mended)
 
 
 def with_receiver(scenario: Scenario, **changes: Any) -> Scenario:

@@ -19,7 +19,10 @@ def sweep_error_figure(sweep: Sweep, quantity: str = "carrier_hz") -> Figure:
         scene = vary(sweep.scenario, sweep.parameter, point.value)
         bounds.append(finite(rms(quantity, point.bound[QUANTITIES[quantity][0]], scene)))
         errors.append(rms_error(quantity, point.totals, scene))
-    measured, colour = [each.value if each else None for each in errors], style.METHOD_COLOURS[sweep.method]
+    measured, colour = (
+        [each.value if each else None for each in errors],
+        style.method_style(sweep.method).colour,
+    )
     bound = {
         "x": values,
         "y": bounds,

@@ -1,55 +1,15 @@
-"""Where jobs run: in this process, on this machine's cores, or on a Dask cluster."""
+"""Jobs on a Dask cluster."""
 
 import contextlib
-import multiprocessing
-import os
-import signal
-import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from itertools import islice
-from typing import Any, TypeVar
-
-from loky import ProcessPoolExecutor, cpu_count
+from typing import Any
 
 from ..model.errors import InputError
-
-Result = TypeVar("Result")
-Job = tuple[Any, ...]
-
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
-_WORTH_A_POOL_S = 3.0
-_JOBS_PER_WORKER = 8
-_MAX_DEATHS = 3
-
-
-class ClusterError(InputError):
-    """The processes or machines that were to do the work could not."""
-
-
-def local_pool(processes: int, niceness: int = 0) -> ProcessPoolExecutor:
-    """Fresh interpreters that never import the caller's script, and that end when the caller does."""
-    return ProcessPoolExecutor(
-        processes, initializer=_settle, initargs=(os.getpid(), niceness), env=ONE_THREAD
-    )
-
-
-def _settle(parent: int, niceness: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if not hasattr(os, "nice"):
-        return
-    os.nice(niceness)
-
-    def follow_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
-        os._exit(1)
-
-    threading.Thread(target=follow_parent, daemon=True).start()
+from .jobs import JOBS_PER_WORKER, ClusterError, Job, Result
 
 
 class Cluster:
@@ -123,64 +83,7 @@ def _call(function: Callable[..., Any], arguments: _Opaque) -> Any:
         return error
 
 
-def run_jobs(
-    function: Callable[..., Result],
-    jobs: Iterator[Job],
-    count: int,
-    workers: int | None = None,
-    scheduler: str | None = None,
-) -> Generator[tuple[Job, Result], None, None]:
-    """Each of `count` jobs with `function(*job)`, in order.
-
-    Unless told how many workers to use, this starts here and now, and takes to all the cores once what
-    remains is long enough to pay for starting them.
-    """
-    if scheduler is not None:
-        yield from _on_cluster(function, jobs, scheduler)
-        return
-    processes = 1 if multiprocessing.current_process().daemon else min(workers or cpu_count(), count)
-    if workers is None or processes < 2:
-        start = time.monotonic()
-        for done, job in enumerate(jobs, 1):
-            yield job, function(*job)
-            spent = time.monotonic() - start
-            if (
-                processes > 1
-                and spent > 0.2
-                and done < count - 1
-                and spent * (count / done - 1) > _WORTH_A_POOL_S
-            ):
-                processes = min(processes, count - done)
-                break
-        else:
-            return
-    yield from _on_pool(function, jobs, processes)
-
-
-def _on_pool(
-    function: Callable[..., Result], jobs: Iterator[Job], processes: int
-) -> Iterator[tuple[Job, Result]]:
-    waiting: deque[Job] = deque()
-    deaths = 0
-    while deaths < _MAX_DEATHS:
-        pool, futures = local_pool(processes), deque[Any]()
-        try:
-            while True:
-                waiting.extend(islice(jobs, _JOBS_PER_WORKER * processes - len(waiting)))
-                if not waiting:
-                    return
-                futures.extend([pool.submit(function, *job) for job in islice(waiting, len(futures), None)])
-                result = futures.popleft().result()
-                deaths = 0
-                yield waiting.popleft(), result
-        except BrokenExecutor:
-            deaths += 1
-        finally:
-            pool.shutdown(kill_workers=bool(waiting))
-    raise ClusterError("the worker processes keep dying, perhaps for want of memory; use fewer workers")
-
-
-def _on_cluster(
+def run_on_cluster(
     function: Callable[..., Result], jobs: Iterator[Job], address: str
 ) -> Iterator[tuple[Job, Result]]:
     pending: deque[tuple[Job, Any]] = deque()
@@ -188,7 +91,7 @@ def _on_cluster(
         window, counted = 0, float("-inf")
         while True:
             if time.monotonic() - counted > 1:  # Workers may join at any time.
-                window, counted = _JOBS_PER_WORKER * max(cluster.threads(), 1), time.monotonic()
+                window, counted = JOBS_PER_WORKER * max(cluster.threads(), 1), time.monotonic()
             room = max(window - len(pending), 0)
             pending.extend((job, cluster.submit(function, job)) for job in islice(jobs, room))
             if not pending:
