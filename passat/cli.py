@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from .commands.flags import as_flag
 from .model.errors import InputError
 
 # Each name is a module of passat.commands that defines `command`. Only the one that runs is imported.
@@ -33,7 +34,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            raise _BadInput(str(error)) from None
+            raise _BadInput(error.worded(as_flag)) from None
         except click.BadParameter as error:
             raise _BadInput(error.format_message()) from None
         except MemoryError:

@@ -11,12 +11,24 @@ from .estimation.methods import Method, find_estimator
 from .io.captures import GivenReceiver, OpenCapture, open_capture
 from .io.storage.disk import PathLike
 from .model.capture import Capture
-from .model.errors import InputError
+from .model.errors import InputError, Remedy
 from .model.receiver import Receiver
 from .model.results import Estimate, EstimateWarning
 from .model.source import Source
 
 Progress = Callable[[int], object]
+
+_LEAVE_OUT = Remedy("To leave a channel out, choose the others ({}).", ("channels",))
+_MISREAD = Remedy(
+    "The file may also be misread: see {}, {}, {} and the order of {}.",
+    ("swap_iq", "iq", "tuned_hz", "channels"),
+)
+_REMEDIES = {
+    "dead_channel": _LEAVE_OUT,
+    "clipped_channel": _LEAVE_OUT,
+    "poor_fit": _MISREAD,
+    "out_of_range": _MISREAD,
+}
 
 
 def accumulate(opened: OpenCapture, progress: Progress | None = None) -> Statistics:
@@ -50,14 +62,10 @@ def estimate_opened(
 
 def _with_remedy(warning: EstimateWarning, channels: tuple[int, ...] | None) -> EstimateWarning:
     """The estimator knows nothing of files, or that its channels may be a choice from one."""
-    message = warning.message
     if channels and warning.code in ("dead_channel", "clipped_channel", "dc_offset"):
-        message += f" The count runs over the chosen channels, {', '.join(map(str, channels))}."
-    if warning.code in ("dead_channel", "clipped_channel"):
-        message += " To leave a channel out, choose the others (--channels)."
-    if warning.code in ("poor_fit", "out_of_range"):
-        message += " The file may also be misread: see --swap-iq, --iq, --tuned and the order of --channels."
-    return replace(warning, message=message)
+        chosen = f"The count runs over the chosen channels, {', '.join(map(str, channels))}."
+        warning = replace(warning, message=f"{warning.message} {chosen}")
+    return warning.with_remedy(_REMEDIES.get(warning.code))
 
 
 def estimate_file(

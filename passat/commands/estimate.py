@@ -1,5 +1,6 @@
 """`passat estimate`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from ..model.tables import format_table
 from ..reports.estimates import estimate_json, sources_csv, spectra_csv
 from ..reports.summaries import capture_summary, receiver_summary
 from ..workflows import estimate_opened
+from .flags import as_flag
 from .reading import RECORDING, reading_options
 from .shared import OUTPUT, echo_csv, progress_bar, require_distinct, warning_lines
 
@@ -55,7 +57,8 @@ def command(
     if spectra:
         write_text(spectra, spectra_csv(result))
     if form == "json":
-        click.echo(estimate_json(result), nl=False)
+        warnings = tuple(replace(each, message=each.worded(as_flag)) for each in result.warnings)
+        click.echo(estimate_json(replace(result, warnings=warnings)), nl=False)
     elif form == "csv":
         echo_csv(sources_csv(result))
         click.echo(warning_lines(result.warnings), err=True, nl=bool(result.warnings))

@@ -7,9 +7,10 @@ from typing import Any, TypeVar, get_args
 import click
 
 from ..io.csv.delays import MAX_CHARACTERS, parse_delays
-from ..io.options import Layout, Pairing, flag, parse_channels
+from ..io.options import Layout, Pairing, parse_channels
 from ..io.quantities import parse_numbers, parse_quantity
 from ..io.storage.disk import read_bytes
+from .flags import flag
 from .shared import BAND, HERTZ, METRES, SECONDS, Parsed
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])

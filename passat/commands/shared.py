@@ -17,6 +17,7 @@ from ..model.presets import PRESETS
 from ..model.receiver import Receiver
 from ..model.results import EstimateWarning
 from ..model.scenario import Scenario
+from .flags import as_flag
 
 
 class Parsed(click.ParamType):
@@ -74,7 +75,7 @@ def echo_csv(text: str) -> None:
 
 
 def warning_lines(warnings: Sequence[EstimateWarning]) -> str:
-    return "\n".join(f"Warning ({warning.code}): {warning.message}" for warning in warnings)
+    return "\n".join(f"Warning ({warning.code}): {warning.worded(as_flag)}" for warning in warnings)
 
 
 def require_distinct(output: Path | None, *inputs: Path | None) -> None:

@@ -16,7 +16,7 @@ from ..model.errors import InputError
 from ..model.receiver import Receiver
 from ..model.units import format_si
 from .documents import load_document, receiver_fields
-from .options import ReadOptions, Unsettled
+from .options import MissingOptionError, ReadOptions
 from .receivers import assemble, channel_count, reversed_array
 from .recording import Recording, Request, Samples, as_complex
 from .storage.blobs import Scratch
@@ -63,7 +63,7 @@ def open_recording(
         for channel in options.channels or ():
             if channel >= recording.n_channels or (options.channels or ()).count(channel) > 1:
                 last = recording.n_channels - 1
-                raise Unsettled(
+                raise MissingOptionError(
                     f"the file's channels are 0 to {last}, and each may be chosen once", "channels"
                 )
         yield recording
@@ -79,7 +79,7 @@ def open_capture(path: PathLike, receiver: GivenReceiver = None, **choices: Any)
             stated = dict(recording.stated)
             rate_hz = rate_hz or stated.get("sample_rate_hz")
             if not isinstance(rate_hz, int | float):
-                raise Unsettled(
+                raise MissingOptionError(
                     "the file does not state the rate at which it was recorded", "recording_rate_hz"
                 )
             stated.pop("sample_rate_hz", None)
@@ -105,11 +105,11 @@ def _selected(recording: Recording, options: ReadOptions, rate_hz: float | None,
     if not options.start_s and not options.duration_s:
         return recording
     if not rate_hz:
-        raise Unsettled("a time span needs the sample rate", "sample_rate_hz")
+        raise MissingOptionError("a time span needs the sample rate", "sample_rate_hz")
     first = round(options.start_s * rate_hz)
     left, length = recording.n_samples - first, format_si(recording.n_samples / rate_hz, "s")
     if left <= 0:
-        raise Unsettled(f"the recording lasts only {length}", "start_s")
+        raise MissingOptionError(f"the recording lasts only {length}", "start_s")
     wanted = max(round(options.duration_s * rate_hz), 1) if options.duration_s else left
     if wanted > left + 1:
         recording = recording.noting(

@@ -77,7 +77,7 @@ def load_document(path: PathLike, build: Callable[[Any], _Value]) -> _Value:
     try:
         return build(parse_document(content))
     except InputError as error:
-        raise InputError(f"{error.reason} (in {Path(path).name})", error.field) from None
+        raise InputError(f"{error.reason} (in {Path(path).name})", error.field, error.remedy) from None
 
 
 def load_scenario(path: PathLike) -> Scenario:

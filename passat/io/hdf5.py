@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..model.errors import Remedy
 from .channels.variables import MAX_DEPTH, from_variables, require_few_variables
 from .recording import Recording, Request, Samples
 from .storage.arrays import Stored, floating, is_numeric
@@ -69,7 +70,7 @@ def _stored(dataset: Any, name: str, max_bytes: int) -> Stored:
         with damage_explained(name):
             unpacked = max(dataset.size, math.prod(dataset.chunks or ())) * dataset.dtype.itemsize
             if unpacked > dataset.id.get_storage_size():
-                require_size(f"unpacking {name}", unpacked, max_bytes, "raise --max-bytes")
+                require_size(f"unpacking {name}", unpacked, max_bytes, Remedy("raise {}", ("max_bytes",)))
             if not dataset.shape:
                 return floating(dataset[...].reshape(1))
             return floating(dataset[(slice(None),) * axis + (slice(start, stop),)])

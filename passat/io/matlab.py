@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from ..model.capture import Capture
-from ..model.errors import InputError
+from ..model.errors import InputError, Remedy
 from .channels.variables import MAX_DEPTH, from_variables, require_few_variables, to_variables
 from .hdf5 import read_hdf5
 from .recording import Recording, Request
@@ -158,6 +158,6 @@ def _text(content: bytes) -> str:
 def write_mat(capture: Capture, path: Path) -> None:
     from scipy.io import savemat
 
-    require_size("a MATLAB variable", capture.samples.nbytes, _MAX_VARIABLE_BYTES, "save it as SigMF")
+    require_size("a MATLAB variable", capture.samples.nbytes, _MAX_VARIABLE_BYTES, Remedy("save it as SigMF"))
     with path.open("wb") as file:
         savemat(file, to_variables(capture.samples, capture.receiver))

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 
 from ..model.base import Frozen
-from ..model.errors import InputError
+from ..model.errors import InputError, Remedy
 from ..model.receiver import NonNegative, Positive
 from .storage.text import plain, quoted
 
@@ -61,33 +61,26 @@ class ReadOptions(Frozen):
         return parse_channels(value) if isinstance(value, str) else value
 
 
-def flag(option: str) -> str:
-    """The command line's name for an option or a receiver field: its own, without the unit."""
-    special = {"gains_db": "receiver", "phases_deg": "receiver", "antenna_slots": "slots"}
-    return "--" + special.get(option, re.sub(r"_(m_s|s|m|hz)$", "", option)).replace("_", "-")
-
-
-class Unsettled(InputError):
+class MissingOptionError(InputError):
     """A recording cannot be read until one of `options` is given. `choices` lists the first one's values."""
 
     def __init__(self, reason: str, options: str | Iterable[str], choices: Iterable[str] = ()) -> None:
-        super().__init__(reason)
         self.options = (options,) if isinstance(options, str) else tuple(options)
         self.choices = tuple(choices)
+        super().__init__(reason, remedy=self._remedy())
         self.args = (reason, self.options, self.choices)
 
-    def __str__(self) -> str:
-        ways = [flag(option) for option in self.options]
-        if self.choices:
-            ways[0] += " " + " | ".join(self.choices[:12]) + (" | ..." if len(self.choices) > 12 else "")
-        return f"{self.reason}; settle this with {' or '.join(ways)}"
+    def _remedy(self) -> Remedy:
+        return Remedy(
+            "settle this with " + " or ".join(["{}"] * len(self.options)), self.options, self.choices
+        )
 
 
-class Incomplete(Unsettled):
+class IncompleteReceiverError(MissingOptionError):
     """The receiver lacks all of the fields in `options`."""
 
-    def __str__(self) -> str:
-        return f"{self.reason}; give --receiver FILE, or {', '.join(map(flag, self.options))}"
+    def _remedy(self) -> Remedy:
+        return Remedy("give {}, or " + ", ".join(["{}"] * len(self.options)), ("receiver", *self.options))
 
 
 def parse_channels(text: str) -> tuple[int, ...]:

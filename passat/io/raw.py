@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..model.errors import InputError
+from ..model.errors import InputError, Remedy
 from ..model.results import EstimateWarning
 from .channels.iq import paired
-from .options import Unsettled
+from .options import MissingOptionError
 from .recording import Recording, Request, Samples, cut_short
 from .storage.blobs import Blob
 from .storage.text import quoted
@@ -107,16 +107,16 @@ def read_raw(blob: Blob, request: Request) -> Recording:
     name = options.datatype or ALIASES.get(blob.name.rpartition(".")[2].lower())
     if not name:
         problem = f"{blob.name} is in no known format; if it holds raw samples, their type is needed"
-        raise Unsettled(problem, "datatype", DATATYPES)
+        raise MissingOptionError(problem, "datatype", DATATYPES)
     kind = sample_type(ALIASES.get(name.lower(), name))
     if kind is None:
         problem = f"{quoted(name)} is not a datatype: c or r (complex or real), then the type of each part"
-        raise Unsettled(problem, "datatype", DATATYPES)
+        raise MissingOptionError(problem, "datatype", DATATYPES)
     count = options.file_channels
     if not count and request.n_channels and max(options.channels or [0]) < request.n_channels:
         count = request.n_channels * (2 if options.iq in ("pairs", "halves") else 1)
     if not count:
-        raise Unsettled("a raw file does not say how many channels it interleaves", "file_channels")
+        raise MissingOptionError("a raw file does not say how many channels it interleaves", "file_channels")
     if options.header_bytes >= blob.size:
         raise InputError(f"{blob.name} has only {blob.size:,} bytes", "header_bytes")
     n_bytes, causes = blob.size - options.header_bytes, ("datatype", "file_channels", "header_bytes")
@@ -125,13 +125,14 @@ def read_raw(blob: Blob, request: Request) -> Recording:
     middle = options.header_bytes + n_samples // 2 * kind.n_bytes * count
     content = blob.read(middle, min(n_samples - n_samples // 2, _PROBED) * kind.n_bytes * count)
     if kind.part.kind == "f" and _is_absurd(kind.decode(content, count)):
-        raise Unsettled(f"read as {name}, {blob.name} holds absurd values", "datatype", DATATYPES)
+        raise MissingOptionError(f"read as {name}, {blob.name} holds absurd values", "datatype", DATATYPES)
     if kind.part.kind != "f" and _suits_another_type(content, kind):
         message = (
-            f"Read as {name}, the samples fill the whole range, as those of another sign or byte order "
-            "would. Check --datatype."
+            f"Read as {name}, the samples fill the whole range, as those of another sign or byte order would."
         )
-        notes += (EstimateWarning("file_type_doubtful", message),)
+        notes += (
+            EstimateWarning("file_type_doubtful", message).with_remedy(Remedy("Check {}.", ("datatype",))),
+        )
     return paired(replace(recording, notes=notes), request)
 
 

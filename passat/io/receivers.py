@@ -5,12 +5,12 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
-from ..model.errors import InputError
+from ..model.errors import InputError, Remedy
 from ..model.receiver import Receiver
 from ..model.results import EstimateWarning
 from ..model.units import format_si
 from ..model.wording import join_words
-from .options import Incomplete, Unsettled
+from .options import IncompleteReceiverError, MissingOptionError
 from .recording import Recording
 from .sigmf.geometry import line_geometry
 
@@ -71,14 +71,17 @@ def assemble(
         words = join_words(REQUIRED[name] for name in missing)
         held = f"{recording.n_channels} channel{'s' * (recording.n_channels != 1)}"
         held += f" of {recording.n_samples:,} samples"
-        raise Incomplete(f"the file has {held}, but does not state the receiver's {words}", missing)
+        raise IncompleteReceiverError(
+            f"the file has {held}, but does not state the receiver's {words}", missing
+        )
     receiver = Receiver(**fields)
     if differing := [name for name in own if name not in explicit and _differs(name, own, receiver)]:
         message = f"The file states other values of {join_words(differing)}; the given receiver's were used."
         notes.append(EstimateWarning("file_contradicted", message))
     if recording.tuning_hint and "tuned_hz" not in fields:
-        message = f"The file's {recording.tuning_hint} was not used. If it is a mixer's, give --tuned."
-        notes.append(EstimateWarning("file_tuning_ignored", message))
+        message = f"The file's {recording.tuning_hint} was not used."
+        remedy = Remedy("If it is a mixer's, give {}.", ("tuned_hz",))
+        notes.append(EstimateWarning("file_tuning_ignored", message).with_remedy(remedy))
     return receiver, notes
 
 
@@ -114,7 +117,7 @@ def _checked(name: str, stated: Any, given: Any, recording: Recording) -> Estima
     if inferred:
         return EstimateWarning("file_contradicted", f"The file suggests {problem}, which was used.")
     faster = name == "sample_rate_hz" and stated > given
-    raise Unsettled(f"the file states {problem}", (name, "nyquist") if faster else name)
+    raise MissingOptionError(f"the file states {problem}", (name, "nyquist") if faster else name)
 
 
 def _own_fields(recording: Recording, chosen: list[int], theirs: Fields) -> Fields:
@@ -137,7 +140,7 @@ def _own_fields(recording: Recording, chosen: list[int], theirs: Fields) -> Fiel
     if len(points) == len(chosen):
         try:
             own.update(line_geometry(points, int(np.argmin(chosen))))
-        except Unsettled:
+        except MissingOptionError:
             if "spacing_m" not in theirs:
                 raise
             own["spacing_m"] = np.nan  # Whatever line is given contradicts the file.
@@ -153,7 +156,7 @@ def _for_channels(fields: Fields, count: int, chosen: list[int]) -> Fields:
         have = f"the file has {count} channel{'s' * (count != 1)}"
         have = have if len(chosen) == count else f"{len(chosen)} of the file's {count} channels are chosen"
         ways = ("channels", "delays_s") if count > length else ("delays_s", "receiver")
-        raise Unsettled(f"{have}, but the receiver has {length}", ways)
+        raise MissingOptionError(f"{have}, but the receiver has {length}", ways)
     result = {"antenna_slots": range(count), **fields} if "spacing_m" in fields else dict(fields)
     for name in _PER_CHANNEL:
         values = result.get(name)

@@ -7,8 +7,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model.errors import Remedy
 from ..model.results import EstimateWarning
-from .options import ReadOptions, Unsettled
+from .options import MissingOptionError, ReadOptions
 from .storage.blobs import Scratch
 from .storage.disk import require_size
 
@@ -63,8 +64,8 @@ class Recording:
             n_channels, n_samples, np.iscomplexobj(samples), lambda start, stop: samples[:, start:stop]
         )
 
-    def noting(self, code: str, message: str) -> Self:
-        return replace(self, notes=(*self.notes, EstimateWarning(code, message)))
+    def noting(self, code: str, message: str, remedy: Remedy | None = None) -> Self:
+        return replace(self, notes=(*self.notes, EstimateWarning(code, message).with_remedy(remedy)))
 
     def mapped(self, change: Callable[[Samples], Samples], **fields: Any) -> Self:
         """This recording with `change` applied to every block."""
@@ -85,7 +86,7 @@ class Recording:
                 problem = (
                     f"channel {channel} holds NaN or infinity at sample {start + index}, counting from 0"
                 )
-                raise Unsettled(problem, ("channels", "start_s", "duration_s"))
+                raise MissingOptionError(problem, ("channels", "start_s", "duration_s"))
             return block
 
         return replace(self, read=read)
@@ -101,7 +102,12 @@ class Recording:
         """All the samples as one array. `progress` is told the length of each block."""
         dtype = self.read(0, 1).dtype
         needed = self.n_channels * self.n_samples * dtype.itemsize
-        require_size("the samples", needed, max_bytes, "choose a shorter time span, or raise --max-bytes")
+        require_size(
+            "the samples",
+            needed,
+            max_bytes,
+            Remedy("choose a shorter time span, or raise {}", ("max_bytes",)),
+        )
         samples, filled = np.empty((self.n_channels, self.n_samples), dtype), 0
         for block in self.blocks():
             samples[:, filled : filled + block.shape[1]] = block
@@ -121,5 +127,5 @@ def as_complex(real: Samples, imaginary: Samples) -> Samples:
 def cut_short(problem: str, options: ReadOptions, *other_causes: str) -> tuple[EstimateWarning]:
     """Refuse a truncated file, or return the note that goes with reading what there is of it."""
     if not options.allow_damaged:
-        raise Unsettled(f"{problem}, so it seems to be truncated", ("allow_damaged", *other_causes))
+        raise MissingOptionError(f"{problem}, so it seems to be truncated", ("allow_damaged", *other_causes))
     return (EstimateWarning("file_truncated", f"The file is truncated: {problem}. The rest was read."),)

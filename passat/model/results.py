@@ -1,12 +1,13 @@
 """What an estimator returns."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 
 from .arrays import FloatArray
+from .errors import Naming, Remedy
 from .tables import NOT_GIVEN, PrintsAsTable, Table
 from .units import format_si, si_scale
 
@@ -54,11 +55,33 @@ class SourceEstimate:
 
 @dataclass(frozen=True)
 class EstimateWarning:
-    """A stable code, a plain sentence, and the positions in `Estimate.sources` that it is about."""
+    """Something to beware of in an estimate.
+
+    Attributes:
+        code: a stable name for programs, such as "poor_fit".
+        message: plain sentences for people. They end with the remedy, in the library's keywords.
+        sources: the positions in `Estimate.sources` that it is about; empty if it is about them all.
+        remedy: the options that may mend it, or None.
+
+    Example:
+        >>> passat.EstimateWarning("weak", "Source 1 is weak.", (0,)).code
+        'weak'
+    """
 
     code: str
     message: str
     sources: tuple[int, ...] = ()
+    remedy: Remedy | None = None
+
+    def with_remedy(self, remedy: Remedy | None) -> Self:
+        """This warning with a remedy, which also ends its message."""
+        return replace(self, message=f"{self.message} {remedy.worded()}", remedy=remedy) if remedy else self
+
+    def worded(self, naming: Naming) -> str:
+        """The message, with the remedy's options named as another interface names them."""
+        if self.remedy is None:
+            return self.message
+        return self.message.removesuffix(self.remedy.worded()) + self.remedy.worded(naming)
 
 
 @dataclass(frozen=True)

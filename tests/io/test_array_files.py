@@ -56,7 +56,7 @@ def test_matlab_structs_and_cells(compressed, read, samples, receiver, tmp_path)
     cell[0] = 2 * samples
     content = {"run": {"site": "roof", "ok": np.ones((8, 50), bool), "rx": {"iq": samples.T}}, "more": cell}
     savemat(tmp_path / "x.mat", content, do_compression=compressed)
-    with pytest.raises(InputError, match=r"--variable run.rx.iq \| more\{1\}$"):
+    with pytest.raises(InputError, match=r"variable='run.rx.iq' \| 'more\{1\}'$"):
         read(tmp_path / "x.mat", receiver)
     assert np.array_equal(read(tmp_path / "x.mat", receiver, variable="iq").samples, samples)
     assert np.array_equal(read(tmp_path / "x.mat", receiver, variable="more{1}").samples, 2 * samples)
@@ -120,7 +120,7 @@ def test_unpacked_size_is_checked_before_memory_is_taken(kind, receiver, tmp_pat
             file.create_dataset("iq", (8, 10**11), float, chunks=(8, 1000))
     tracemalloc.start()
     try:
-        with pytest.raises(InputError, match=r"unpacking.*limit is 5 MB.*--max-bytes"):
+        with pytest.raises(InputError, match=r"unpacking.*limit is 5 MB.*`max_bytes`"):
             passat.estimate_file(path, receiver, max_bytes=5_000_000)
         assert tracemalloc.get_traced_memory()[1] < 10_000_000
     finally:
@@ -156,7 +156,7 @@ def test_raw_needs_its_type(read, samples, receiver, tmp_path):
     (tmp_path / "x.bin").write_bytes(b"hdr" + counts.tobytes())
     counts.tofile(tmp_path / "x.CS16")
     expected = (counts / 32768).view(complex).T
-    with pytest.raises(InputError, match="--datatype cf32_le"):
+    with pytest.raises(InputError, match="datatype='cf32_le'"):
         read(tmp_path / "x.bin", receiver)
     with pytest.raises(InputError, match="absurd values"):
         read(tmp_path / "x.CS16", receiver, datatype="cf32")
@@ -183,7 +183,7 @@ def test_truncation_is_named(name, capture, tmp_path):
 @pytest.mark.parametrize("datatype", ["cu16", "ci16_be"])
 def test_raw_integers_of_another_sign_or_byte_order_are_doubted(datatype, samples, receiver, tmp_path):
     (np.ascontiguousarray(samples.T).view(float) * 1000).astype("<i2").tofile(tmp_path / "x.bin")
-    with pytest.warns(UserWarning, match="Check --datatype"):
+    with pytest.warns(UserWarning, match="Check `datatype`"):
         passat.load_capture(tmp_path / "x.bin", receiver, datatype=datatype)
 
 
@@ -205,7 +205,7 @@ def test_matlab_version_4(read, samples, receiver, tmp_path):
 
 def test_a_centre_frequency_is_not_passed_over_in_silence(read, samples, receiver, tmp_path):
     np.savez(tmp_path / "x.npz", x=samples, center_freq=250e6)
-    with pytest.warns(UserWarning, match="'center_freq' of 250 MHz was not used.*--tuned"):
+    with pytest.warns(UserWarning, match="'center_freq' of 250 MHz was not used.*`tuned_hz`"):
         assert passat.load_capture(tmp_path / "x.npz", receiver).receiver == receiver
     assert read(tmp_path / "x.npz", receiver, tuned_hz=250e6).receiver.tuned_hz == 250e6
 

@@ -38,7 +38,7 @@ def test_streaming_holds_a_block_at_a_time(npy, samples, receiver):
 
 def test_only_what_is_missing_is_asked_for(samples, tmp_path):
     wavfile.write(tmp_path / "x.wav", 600, samples.real.T)
-    with pytest.raises(InputError, match=r"--receiver FILE, or --delays, --band$") as raised:
+    with pytest.raises(InputError, match=r"`receiver`, or `delays_s`, `band_hz`$") as raised:
         passat.load_capture(tmp_path / "x.wav", spacing_m=0.03)
     assert pickle.loads(pickle.dumps(raised.value)).options == ("delays_s", "band_hz")
 
@@ -46,7 +46,9 @@ def test_only_what_is_missing_is_asked_for(samples, tmp_path):
 def test_a_contradicted_rate_must_be_settled(capture, read, tmp_path):
     (path,) = passat.save_capture(capture, tmp_path / "x.sigmf")
     slower = capture.receiver.replace(sample_rate_hz=14e6)
-    with pytest.raises(InputError, match=r"28 MHz, but the receiver has 14 MHz.*--sample-rate or --nyquist"):
+    with pytest.raises(
+        InputError, match=r"28 MHz, but the receiver has 14 MHz.*`sample_rate_hz` or `nyquist`"
+    ):
         read(path, slower)
     assert read(path, slower, sample_rate_hz=14e6).receiver == slower
 
@@ -98,13 +100,13 @@ def test_unlabelled_i_and_q_are_told_by_their_correlations(axis, npy, samples, r
 
 def test_twice_as_many_antennas_are_not_taken_for_i_and_q(npy, scene):
     longer = scene.replace(receiver=scene.receiver.replace(delays_s=(0,) * 16), real_samples=True)
-    with pytest.raises(InputError, match="--iq pairs"):
+    with pytest.raises(InputError, match="iq='pairs'"):
         passat.load_capture(npy(passat.simulate(longer).samples), scene.receiver)
 
 
 def test_a_square_matrix_asks_which_way_it_lies(npy, read, samples, receiver):
     wide, square = receiver.replace(delays_s=(0,) * 16), samples.reshape(16, -1)[:, :16]
-    with pytest.raises(InputError, match="--layout"):
+    with pytest.raises(InputError, match="layout="):
         read(npy(square), wide)
     assert np.array_equal(read(npy(square), wide, layout="time-by-channels").samples, square.T)
 
@@ -113,7 +115,7 @@ def test_a_square_matrix_asks_which_way_it_lies(npy, read, samples, receiver):
     ("count", "choices", "cause"),
     [
         (6, {}, "has 6 channels, but the receiver has 8"),
-        (9, {}, "has 9 channels, but the receiver has 8; settle this with --channels"),
+        (9, {}, "has 9 channels, but the receiver has 8; settle this with `channels`"),
         (8, {"channels": "0-8"}, "channels are 0 to 7"),
         (8, {"channels": "0,0,1"}, "chosen once"),
         (8, {"start_s": 1}, "lasts only 14.29 µs"),
@@ -130,7 +132,7 @@ def test_nan_is_placed_and_can_be_avoided(npy, read, samples, receiver):
     spoilt = samples.copy()
     spoilt[5, 300] = np.nan
     with pytest.raises(
-        InputError, match=r"channel 5 holds NaN or infinity at sample 300.*--channels or --start"
+        InputError, match=r"channel 5 holds NaN or infinity at sample 300.*`channels` or `start_s`"
     ):
         read(npy(spoilt), receiver, channels="2-7", start_s=1e-6)
     assert read(npy(spoilt), receiver, channels="0-4").n_samples == 400
@@ -161,4 +163,4 @@ def test_i_and_q_are_told_in_a_poor_capture(axis, snr_db, q_gain, npy, scene):
 
 def test_a_mirrored_spectrum_names_the_option_that_mends_it(npy, samples, receiver):
     warnings = passat.estimate_file(npy(samples.conj()), receiver).warnings
-    assert any("--swap-iq" in each.message for each in warnings)
+    assert any("`swap_iq`" in each.message and "swap_iq" in each.remedy.options for each in warnings)

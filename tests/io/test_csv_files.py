@@ -133,7 +133,7 @@ def test_thousands_and_accounting_brackets(write):
 
 def test_a_mark_that_could_be_either_is_asked_about(write):
     path = write([["1,234", "12"], ["7", "-2,500"]] * 10, ";")
-    with pytest.raises(InputError, match="--decimal"):
+    with pytest.raises(InputError, match="decimal='point' . 'comma'"):
         passat.load_samples(path)
     assert passat.load_samples(path, decimal="comma")[0, 0] == 1.234
     assert passat.load_samples(path, decimal="point")[0, 0] == 1234
@@ -153,7 +153,7 @@ def test_a_bad_cell_is_placed(cell, column, row, write, samples, receiver):
 def test_a_cut_last_line(write, samples, receiver):
     rows = samples.T.tolist()
     path = write([*rows[:-1], rows[-1][:3]])
-    with pytest.raises(InputError, match=r"truncated.*--allow-damaged"):
+    with pytest.raises(InputError, match=r"truncated.*`allow_damaged`"):
         passat.load_capture(path, receiver)
     with pytest.warns(UserWarning, match="truncated"):
         assert passat.load_capture(path, receiver, allow_damaged=True).n_samples == 399

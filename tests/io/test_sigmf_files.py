@@ -79,7 +79,7 @@ def test_geometry_on_any_axis(direction, pair, read, samples):
 
 def test_a_planar_array_asks_for_one_line_of_it(pair, read, samples):
     path = pair(samples, captures=[geometry([(0, 0.1 * (n % 4), 0.1 * (n // 4)) for n in range(8)])])
-    with pytest.raises(InputError, match=r"straight line.*--channels"):
+    with pytest.raises(InputError, match=r"straight line.*`channels`"):
         read(path, LACKING)
     assert read(path, LACKING, channels="4-7").receiver.spacing_m == pytest.approx(0.1)
 
@@ -175,7 +175,7 @@ def test_a_retuned_recording_asks_for_a_segment(pair, read, samples, receiver):
     path = pair(
         samples, captures=[{"core:frequency": 1e8}, {"core:sample_start": 100, "core:frequency": 2e8}]
     )
-    with pytest.raises(InputError, match=r"core:frequency changes.*--segment 0 \| 1"):
+    with pytest.raises(InputError, match=r"core:frequency changes.*segment=0 \| 1"):
         read(path, receiver)
     second = read(path, receiver, segment=1)
     assert second.receiver.tuned_hz == 2e8
@@ -192,7 +192,7 @@ def test_a_calibration_segment_is_left_out(pair, samples, receiver):
 def test_truncation(lost, cause, capture, tmp_path):
     meta, data = passat.save_capture(capture, tmp_path / "x.sigmf-meta")
     data.write_bytes(data.read_bytes()[:-lost])
-    with pytest.raises(InputError, match=f"{cause}.*--allow-damaged"):
+    with pytest.raises(InputError, match=f"{cause}.*`allow_damaged`"):
         passat.load_capture(meta)
     with pytest.warns(UserWarning, match="truncated|checksum"):
         assert passat.load_capture(meta, allow_damaged=True).n_samples == 399

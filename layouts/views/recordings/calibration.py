@@ -13,7 +13,7 @@ from passat.reports.summaries import CHANNEL_HEADER, channel_rows
 from ...server.jobs import run_heavy
 from ...shared.widgets import hint, notice, reports, table
 from . import jobs
-from .questions import warning_list
+from .questions import as_label, warning_list
 from .state import STATE, on_click, with_receiver
 
 MAX_REFERENCES = 8
@@ -66,7 +66,7 @@ def _calibrate(references: Any) -> tuple[bool, Any, str | None]:
         readings = [jobs.reading_of(reference.get("state")) for reference in references]
         found = run_heavy(jobs.calibrate, readings, known)
     except InputError as error:
-        return False, notice(f"No calibration: {error.reason}.", "error"), None
+        return False, notice(f"No calibration: {error.explained(as_label)}.", "error"), None
     listed = "; ".join(
         f"{reading.path.name} at {format_si(carrier_hz, digits=9)} and {angle_deg:g}°"
         for reading, (carrier_hz, angle_deg) in zip(readings, known, strict=True)

@@ -8,7 +8,7 @@ from dash import ClientsideFunction, Dash, Input, Output, State, no_update
 
 from passat import InputError, preset
 from passat.io.documents import dumps
-from passat.io.options import Unsettled
+from passat.io.options import MissingOptionError
 from passat.model.results import SOURCE_HEADER, source_rows
 from passat.plots.evidence import evidence_figure
 from passat.plots.scatter import scatter_figure
@@ -23,7 +23,7 @@ from ...shared.scene import read_scene
 from ...shared.widgets import hint, reports, swatch, table
 from . import calibration, jobs
 from .page import CAPTURE_FORMATS, RESULT_FILES
-from .questions import COMPANIONS, QUESTIONS, in_the_forms_words, warning_list
+from .questions import COMPANIONS, QUESTIONS, as_label, warning_list
 from .routes import visitor
 from .state import STATE, on_click, with_receiver
 
@@ -81,12 +81,12 @@ def _analyse(state: Any, shown: Any) -> tuple[Any, ...]:
 def _verdict(error: InputError) -> dict[str, Any]:
     """An error as the form shows it: beside the answer at fault, or above the questions that settle it."""
     field = error.field.removeprefix("receiver.").partition(".")[0]
-    reason = in_the_forms_words(error.reason)
-    if isinstance(error, Unsettled):
+    reason = error.explained(as_label)
+    if isinstance(error, MissingOptionError):
         asked = [name for option in error.options for name in (option, *COMPANIONS.get(option, ()))]
         choices = {error.options[0]: error.choices[:200]} if error.choices else {}
         return {
-            "message": sentence(reason),
+            "message": sentence(error.reason),
             "asked": [name for name in asked if name in QUESTIONS],
             "choices": choices,
         }

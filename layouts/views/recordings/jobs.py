@@ -11,7 +11,7 @@ from passat import Capture, Estimate, InputError, Receiver, Scenario, save_captu
 from passat.io.captures import OpenCapture, open_capture
 from passat.io.documents import parse_document, receiver_fields
 from passat.io.formats import recordings_among
-from passat.io.options import Unsettled
+from passat.io.options import MissingOptionError
 from passat.reports.summaries import capture_summary
 from passat.workflows import Calibration, calibrate_references, estimate_opened, read_reference
 
@@ -52,7 +52,7 @@ def reading_of(state: Any) -> Reading:
     choices = read_answers(state.get("answers", {}))
     names, wanted = recordings_among(list(upload.sizes)), choices.pop("file", None)
     if len(names) > 1 and wanted not in names:
-        raise Unsettled("several of these files could be the recording", "file", names)
+        raise MissingOptionError("several of these files could be the recording", "file", names)
     path = upload.files / (wanted if len(names) > 1 else names[0])
     n_sources, method = check_source_count(choices.pop("n_sources", None)), choices.pop("method", "locked")
     choices["max_bytes"] = _UNPACKED_PER_UPLOAD * uploads.max_upload_bytes()

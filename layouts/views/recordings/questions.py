@@ -1,7 +1,6 @@
 """Everything that the form may ask. Each question is named after its keyword in the library."""
 
-import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
@@ -9,8 +8,9 @@ from typing import Any, Literal
 from dash.development.base_component import Component
 
 from passat import EstimateWarning, InputError
+from passat.commands.flags import flag
 from passat.io.csv.delays import parse_delays
-from passat.io.options import flag, parse_channels
+from passat.io.options import parse_channels
 from passat.io.quantities import parse_band, parse_numbers, parse_quantity
 from passat.io.raw import DATATYPES
 
@@ -163,15 +163,15 @@ COMPANIONS = {"delays_s": ("delay_unit",), "spacing_m": ("wave_speed_m_s",)}
 """Asked along with another, since a wrong default would pass unnoticed."""
 
 
-def in_the_forms_words(message: str) -> str:
-    """The library names an option as the command line does; here it goes by its label in the form."""
-    labels = {flag(name): f"“{question.label}”" for name, question in QUESTIONS.items()}
-    message = message.replace("raise --max-bytes", "use the command line")
-    return re.sub(r"(?<![\w-])--[a-z-]+", lambda option: labels.get(option[0], option[0]), message)
+def as_label(option: str, choices: Sequence[str] = ()) -> str:
+    """An option as a remedy names it here: by its label in the form, whose own list shows any choices."""
+    if option == "receiver":
+        return "a receiver file"
+    return f"“{QUESTIONS[option].label}”" if option in QUESTIONS else f"{flag(option)} on the command line"
 
 
 def warning_list(warnings: Iterable[EstimateWarning]) -> list[Component]:
-    return [notice(in_the_forms_words(warning.message), "warning") for warning in warnings]
+    return [notice(warning.worded(as_label), "warning") for warning in warnings]
 
 
 def specification() -> list[dict[str, Any]]:

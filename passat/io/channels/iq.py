@@ -4,8 +4,8 @@ from typing import get_args
 
 import numpy as np
 
-from ...model.errors import InputError
-from ..options import Pairing, Unsettled
+from ...model.errors import InputError, Remedy
+from ..options import MissingOptionError, Pairing
 from ..recording import BLOCK_VALUES, Recording, Request, Samples, as_complex
 
 _PAIRINGS = {"pairs": "I, Q, I, Q and so on", "halves": "all the I and then all the Q"}
@@ -24,10 +24,11 @@ def paired(recording: Recording, request: Request) -> Recording:
         if recording.is_complex or count != 2 * (request.n_channels or 0) or 2 * chosen == count:
             return recording
         pairing, shown = _likely_pairing(recording)
-        why = "as their correlations show" if shown else "which is the usual order. If not, give --iq"
+        why = "as their correlations show" if shown else "which is the usual order"
         recording = recording.noting(
             "file_iq_inferred",
             f"The file's {count} real columns were read as {_PAIRINGS[pairing]}, {why}.",
+            None if shown else Remedy("If not, give {}.", ("iq",)),
         )
     if pairing == "real":
         return recording
@@ -62,7 +63,7 @@ def _likely_pairing(recording: Recording) -> tuple[Pairing, bool]:
     pairing: Pairing = "halves" if shown and lead > 0 else "pairs"
     if _is_circular(_joined(block, pairing)):
         return pairing, bool(shown)
-    raise Unsettled(
+    raise MissingOptionError(
         f"the file has {count} real channels and the receiver has {count // 2}: they may be I and Q in turn "
         "(pairs), all the I and then all the Q (halves), or more antennas than the receiver describes",
         ("iq", "channels"),

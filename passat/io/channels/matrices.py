@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.errors import InputError
 from ...model.scenario import MIN_SAMPLES
-from ..options import MAX_FILE_CHANNELS, Layout, ReadOptions, Unsettled
+from ..options import MAX_FILE_CHANNELS, Layout, MissingOptionError, ReadOptions
 from ..recording import Recording, Samples, as_complex
 from ..storage.arrays import Stored
 
@@ -30,7 +30,7 @@ def channels_are_rows(rows: int, columns: int, n_channels: int | None, options: 
     problem = f"either side of this {shape_in_words((rows, columns))} matrix could be the channels"
     if n_channels not in (None, rows) and not options.channels:
         problem += f", though neither matches the receiver's {n_channels}"
-    raise Unsettled(problem, "layout", get_args(Layout))
+    raise MissingOptionError(problem, "layout", get_args(Layout))
 
 
 def from_matrix(array: Stored, n_channels: int | None, options: ReadOptions) -> Recording:

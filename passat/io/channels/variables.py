@@ -12,7 +12,7 @@ from ...model.receiver import MAX_CHANNELS, Receiver
 from ...model.scenario import MIN_SAMPLES
 from ...model.units import format_si
 from ..documents import FORMAT, receiver_fields, to_document
-from ..options import Unsettled
+from ..options import MissingOptionError
 from ..recording import Recording, Request, Samples
 from ..storage.arrays import PART_NAMES, Stored
 from ..storage.text import quoted
@@ -83,7 +83,7 @@ def _named(arrays: Mapping[str, Stored], wanted: str) -> list[str]:
         if len(matches) != 1:
             problem = "several arrays" if matches else "no numeric array"
             choices = matches or _matrices(arrays) or arrays
-            raise Unsettled(f"the file has {problem} called {quoted(name)}", "variable", choices)
+            raise MissingOptionError(f"the file has {problem} called {quoted(name)}", "variable", choices)
         names += matches
     return names
 
@@ -112,14 +112,14 @@ def _found(arrays: Mapping[str, Stored], request: Request) -> list[str]:
                 return [endings[real], endings[imaginary]]
     if matrices:
         listed = ", ".join(f"{name} ({shape_in_words(arrays[name].shape)})" for name in matrices[:6])
-        raise Unsettled(f"several arrays could be the samples: {listed}", "variable", matrices)
+        raise MissingOptionError(f"several arrays could be the samples: {listed}", "variable", matrices)
     vectors = [name for name, array in arrays.items() if _is_long(array) and _leaf(name) not in _LISTS]
     numbered = [name for name in vectors if re.search(r"\d", name)]
     if len(numbered) > 1 and len({re.sub(r"\d+", "", name) for name in numbered}) == 1:
         return sorted(numbered, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), name))
     if len(vectors) > 1:
         problem = f"the file holds no matrix; name a vector for each channel from {', '.join(vectors[:20])}"
-        raise Unsettled(problem, "variable")
+        raise MissingOptionError(problem, "variable")
     if not vectors:
         raise InputError(f"the file holds no numeric array of at least {MIN_SAMPLES} samples")
     return vectors

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from ...model.errors import InputError
-from ..options import Unsettled
+from ..options import MissingOptionError
 from ..storage.text import quoted
 
 SAMPLED_LINES = 400
@@ -145,4 +145,4 @@ def _decimals(cells: list[str], separator: str, decimal: str | None) -> str:
         return "".join(certain) or "."
     mark, figure = doubtful.popitem()
     problem = f"in {quoted(figure)} and its like, {quoted(mark)} could mark decimals or group thousands"
-    raise Unsettled(problem, "decimal", ("point", "comma"))
+    raise MissingOptionError(problem, "decimal", ("point", "comma"))

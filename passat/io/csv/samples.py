@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.errors import InputError
+from ...model.errors import InputError, Remedy
 from ...model.results import EstimateWarning
 from ..channels.matrices import channels_are_rows, require_few_channels
 from ..options import ReadOptions
@@ -18,7 +18,7 @@ from .dialect import SAMPLED_LINES, Dialect, detect, is_number, looks_like_data,
 
 _MEMORY_PER_BYTE, _MEMORY_PER_LINE, _MEMORY_PER_LINE_BYTE = 4, 100, 20
 _BATCH_CHARACTERS = 1 << 20
-_REMEDY = "save the samples as .npy or SigMF, which are streamed, or raise --max-bytes"
+_REMEDY = Remedy("save the samples as .npy or SigMF, which are streamed, or raise {}", ("max_bytes",))
 _TOTALS = re.compile(r"(grand )?(totals?|summe?|mean|average|avg|min|max|std)\b", re.IGNORECASE)
 _PAIR = re.compile(r"\( *([+-]?[\d.][\d.eE+-]{0,40}) *, *([+-]?[\d.][\d.eE+-]{0,40}) *\)")
 """A complex number as C++ and Fortran print it."""

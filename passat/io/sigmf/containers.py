@@ -10,7 +10,7 @@ import numpy as np
 from ...model.errors import InputError
 from ..channels.iq import paired
 from ..channels.matrices import require_few_channels
-from ..options import Unsettled
+from ..options import MissingOptionError
 from ..recording import Point, Recording, Request, cut_short
 from ..storage.archives import Members, archive_members, folder_members, inside
 from ..storage.blobs import Blob
@@ -25,7 +25,7 @@ def read_sigmf(blob: Blob, request: Request) -> Recording:
         return _collection(members, path, request)
     meta = members.find(path.with_suffix(META)) if path.suffix.lower() != META else path
     if meta is None:
-        raise Unsettled(f"{path.name} needs its metadata, {path.stem}{META}, beside it", "datatype")
+        raise MissingOptionError(f"{path.name} needs its metadata, {path.stem}{META}, beside it", "datatype")
     recording, info = read_pair(members, meta, request)
     wanted = request.n_channels or info.n_elements or 2
     if recording.n_channels < wanted and (whole := _collection_of(members, meta, info)):
@@ -80,7 +80,7 @@ def read_archive(blob: Blob, request: Request) -> Recording:
         if len({info.channel_index for info in infos} - {None}) == len(metas):
             return _joined([read_pair(members, path, request) for path in metas], None, request)
     problem = "has no single recording of that name" if wanted else "holds several recordings"
-    raise Unsettled(f"{blob.name} {problem}", "variable", map(str, (*collections, *metas)))
+    raise MissingOptionError(f"{blob.name} {problem}", "variable", map(str, (*collections, *metas)))
 
 
 def _collection(members: Members, path: PurePosixPath, request: Request) -> Recording:

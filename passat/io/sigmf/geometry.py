@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...model.units import format_si
-from ..options import Unsettled
+from ..options import MissingOptionError
 from ..recording import Point
 
 _OFF_LINE = 0.05
@@ -28,7 +28,7 @@ def line_geometry(points: Sequence[Point], first: int = 0) -> dict[str, Any]:
     astray_m = np.linalg.norm(centred - np.outer(centred @ axis, axis), axis=1).max()
     if astray_m > _OFF_LINE * spacing_m:
         problem = f"the file's antennas stand up to {format_si(astray_m, 'm', 2)} off a straight line"
-        raise Unsettled(f"{problem}, and PASSAT needs a line array", ("channels", "spacing_m"))
+        raise MissingOptionError(f"{problem}, and PASSAT needs a line array", ("channels", "spacing_m"))
     slots = np.round(along / spacing_m, 8) + 0.0
     uniform = np.array_equal(slots, np.arange(len(slots)))
     return {"spacing_m": spacing_m, "antenna_slots": None if uniform else slots.tolist()}

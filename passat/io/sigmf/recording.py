@@ -11,7 +11,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from ...model.errors import InputError
-from ..options import Unsettled
+from ..options import MissingOptionError
 from ..raw import interleaved, sample_type, whole_samples
 from ..recording import Point, Recording, Request, cut_short
 from ..storage.archives import Members, inside
@@ -43,7 +43,7 @@ class _Checksum:
         self._done = self._blob.size
         if self._hash.hexdigest() != self._expected:
             problem = f"{self._blob.name} fails the checksum in its metadata, so it is truncated or altered"
-            raise Unsettled(problem, "allow_damaged")
+            raise MissingOptionError(problem, "allow_damaged")
 
 
 def read_pair(members: Members, path: PurePosixPath, request: Request) -> tuple[Recording, Global]:
@@ -107,7 +107,9 @@ def _chosen(segments: tuple[Segment, ...], wanted: int | None) -> list[int]:
     if wanted is None:
         return [index for index in everything if segments[index].calibration is None] or everything
     if wanted >= len(segments):
-        raise Unsettled(f"there is no capture segment {wanted}", "segment", map(str, everything[:100]))
+        raise MissingOptionError(
+            f"there is no capture segment {wanted}", "segment", map(str, everything[:100])
+        )
     return [wanted]
 
 
@@ -128,7 +130,7 @@ def _settings(
     for place, name in enumerate(("core:frequency", "spatial:phase_offset", "spatial:element_geometry")):
         if any(settings[index][place] != first[place] for index in chosen):
             problem = f"{name} changes between the recording's {len(segments)} capture segments"
-            raise Unsettled(problem, "segment", map(str, chosen[:100]))
+            raise MissingOptionError(problem, "segment", map(str, chosen[:100]))
     return first
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Self
 
-from ...model.errors import InputError
+from ...model.errors import InputError, Remedy
 from .disk import explained, require_size
 
 CHUNK_BYTES = 1 << 20
@@ -74,7 +74,7 @@ class Scratch(ExitStack):
         self._path: Path | None = None
 
     def require_room(self, name: str, size: int) -> None:
-        advice = "save it uncompressed, or raise --max-bytes"
+        advice = Remedy("save it uncompressed, or raise {}", ("max_bytes",))
         require_size(f"unpacking {name}", self._used + size, self._limit, advice)
 
     def unpack(self, name: str, size: int, chunks: Iterable[bytes]) -> Blob:

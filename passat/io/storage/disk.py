@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...model.errors import InputError
+from ...model.errors import InputError, Remedy
 
 PathLike = str | os.PathLike[str]
 
@@ -19,11 +19,11 @@ def size_in_words(n_bytes: float) -> str:
     return f"{n_bytes:.0f} bytes"
 
 
-def require_size(what: str, n_bytes: int, limit: int, remedy: str = "") -> None:
+def require_size(what: str, n_bytes: int, limit: int, remedy: Remedy | None = None) -> None:
     """Refuse `what` before any memory is taken for it."""
     if n_bytes > limit:
         problem = f"{what} would take {size_in_words(n_bytes)}, and the limit is {size_in_words(limit)}"
-        raise InputError(f"{problem}; {remedy}" if remedy else problem)
+        raise InputError(problem, remedy=remedy)
 
 
 @contextmanager
