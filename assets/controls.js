@@ -1,4 +1,5 @@
-// The slider and the drop-down list. Each holds a Dash value or, given a `field`, edits the scene.
+// The slider, the drop-down list and the text box. Each holds a Dash value; given a `field`, the first two
+// edit the scene instead.
 (() => {
   const h = React.createElement;
   const components = (window.passat_components ??= {});
@@ -56,7 +57,7 @@
 
   function SliderRow({ control }) {
     const { format, parse } = passat.quantities;
-    const { unit = "", integer, placeholder, change } = control;
+    const { unit, integer, placeholder, change } = control;
     const uid = React.useId();
     const moving = React.useRef(undefined);
     const [, redraw] = React.useReducer((count) => count + 1, 0);
@@ -82,15 +83,13 @@
     function commit() {
       if (typed === null) return;
       const blank = placeholder !== undefined && ["", placeholder].includes(typed.trim());
-      const number = blank ? null : parse(typed, unit, shown.exponent, integer);
-      if (!blank && !Number.isFinite(number)) {
-        setMistake(`Type a number, such as ${format(value ?? control.max, control).digits} ${shown.unit}`.trim());
-      } else if (!blank && integer && !Number.isSafeInteger(number)) {
-        setMistake("Type a whole number of at most 15 digits");
-      } else {
-        discard();
-        change(number, true);
-      }
+      const usual = format(value ?? control.max, control);
+      const example = `${usual.digits} ${usual.unit}`.trim();
+      const read = blank ? { value: null } : parse(typed, { unit, exponent: shown.exponent, integer, example });
+      // What cannot be read stays in the box, to be corrected.
+      if (read.error) return setMistake(read.error);
+      discard();
+      change(read.value, true);
     }
 
     const error = mistake ?? control.error;
@@ -138,5 +137,11 @@
       options.map(([option, text]) => h("option", { key: String(option), value: String(option) }, text)),
     );
     return frame(control, uid, control.error, list);
+  };
+
+  components.TextBox = function TextBox({ id, label, placeholder, value, setProps }) {
+    const onChange = (event) => setProps({ value: event.target.value });
+    const box = h("input", { id, placeholder, defaultValue: value, autoComplete: "off", spellCheck: false, onChange });
+    return h("label", { className: "text-box" }, label, box);
   };
 })();

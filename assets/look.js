@@ -6,9 +6,26 @@
   const TYPE_PER_ROOT_PX = 1.08 / 16;
   const LINE_SCALE = 1.8;
 
+  // The second key is where version 0.1 kept the choice.
+  const THEME_KEYS = ["passat-theme", "mantine-color-scheme-value"];
+  const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
+
+  function applyTheme() {
+    const chosen = THEME_KEYS.map((key) => localStorage.getItem(key)).find((name) => ["light", "dark"].includes(name));
+    root.dataset.theme = chosen ?? (systemIsDark.matches ? "dark" : "light");
+  }
+  applyTheme();
+  systemIsDark.addEventListener("change", applyTheme);
+  window.addEventListener("storage", applyTheme);
+
+  passat.toggleTheme = () => {
+    root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
+    localStorage.setItem(THEME_KEYS[0], root.dataset.theme);
+  };
+
   /** `large` is false, or the factor by which a figure's type grows. */
   const current = () => ({
-    dark: root.dataset.mantineColorScheme === "dark",
+    dark: root.dataset.theme === "dark",
     large: root.classList.contains("presenting") && TYPE_PER_ROOT_PX * parseFloat(getComputedStyle(root).fontSize),
   });
   const follow = () => passat.look.set(current());

@@ -50,6 +50,7 @@
     const view = target.closest("[data-view]")?.dataset.view;
     if (view && view !== passat.stored("view")) afterEdits(() => dash_clientside.set_props("view", { data: view }));
     if (target.closest("#present")) passat.togglePresenting();
+    if (target.closest("#theme")) passat.toggleTheme();
     if (target.closest("#share")) setTimeout(() => afterEdits(share), 50);
     if (target.closest("#open-scenario")) chooseFile();
     if (target.closest("#skip")) document.getElementById("content").focus();

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import orjson
-from dash import Dash, _dash_renderer
+from dash import Dash
 from flask.json.provider import DefaultJSONProvider
 
 from passat.plots.style import DARK
@@ -46,8 +46,6 @@ def _pass_to_flask(error: Exception) -> None:
 
 
 def create_app(settings: Settings) -> Dash:
-    # dash-mantine-components 3 renders nothing under Dash's default, React 18.
-    _dash_renderer._set_react_version("19.2.4")
     head = (
         f'<meta name="dark-colours" content="{html.escape(json.dumps(DARK))}">'
         f'<link rel="icon" href="{settings.url_prefix}assets/favicon.svg">'

@@ -3,33 +3,26 @@
 import base64
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
 from passat import InputError, preset
 from passat.io.documents import parse_scenario
+from passat.model.presets import PRESETS
+from passat.model.units import format_si
 
 from .exports import EXPORTS, Export
 from .server.jobs import run_heavy
+from .shared.components import Menu, Popover
 from .shared.scene import Options, read_options, read_scene, scene_data
-from .shared.widgets import hint, message, reports
+from .shared.widgets import message, reports
 from .views import VIEWS
 
-_PRESETS = {
+_PRESET_NOTES = {
     "starter": "Three sources, plainly recovered",
     "three-sources": "The paper's first scene",
     "overlap": "The paper's two overlapping spectra",
     "narrowband": "The paper's scene for the bound",
-}
-_THEME: Any = {
-    "fontFamily": "var(--font)",
-    "headings": {"fontFamily": "var(--font)"},
-    "primaryColor": "blue",
-    "primaryShade": {"light": 9, "dark": 8},
-    "defaultRadius": "md",
-    "respectReducedMotion": True,
-    "components": {"Menu": {"defaultProps": {"withInitialFocusPlaceholder": False}}},
 }
 
 
@@ -49,48 +42,43 @@ def layout() -> Component:
         html.Div(id="connection", role="status", className="notice warning"),
         html.Main([message("shell-error"), html.Div(id="content", tabIndex=-1)]),
     ]
-    return dmc.MantineProvider([*page, *stores], theme=_THEME, defaultColorScheme="auto")
+    return html.Div([*page, *stores])
 
 
 def _button(text: Any, attributes: dict[str, Any]) -> Component:
     return html.Button(text, **attributes)
 
 
-def _menu(title: str, items: list[Component]) -> Component:
-    target = dmc.MenuTarget(title, boxWrapperProps={"component": "button", "className": "quiet-button opens"})
-    return dmc.Menu([target, dmc.MenuDropdown(items)], position="bottom-end", shadow="md", withinPortal=False)
+def _menu_item(id: str, *content: Any) -> Component:
+    return html.Button(list(content), id=id, role="menuitem", tabIndex=-1)
+
+
+def _note(text: str) -> Component:
+    return html.Span(text, className="hint")
+
+
+def _preset_note(name: str) -> str:
+    """A preset that has no note of its own is described by its size."""
+    scene = PRESETS[name]
+    count, rate = len(scene.sources), format_si(scene.receiver.sample_rate_hz)
+    size = f"{count} source{'' if count == 1 else 's'}, {scene.receiver.n_channels} channels at {rate}"
+    return _PRESET_NOTES.get(name, size)
 
 
 def _header() -> Component:
     tabs = [_button(view.title, {"data-view": view.name, "disable_n_clicks": True}) for view in VIEWS]
-    presets = [dmc.MenuItem([name, hint(text)], id=f"preset-{name}") for name, text in _PRESETS.items()]
-    opener = dmc.MenuItem("Open a scenario file…", id="open-scenario")
-    exports = [dmc.MenuItem(export.title, id=f"export-{export.name}") for export in EXPORTS]
-    share = dmc.Popover(
-        [
-            dmc.PopoverTarget(html.Button("Share", id="share", className="quiet-button")),
-            dmc.PopoverDropdown([html.P(id="share-note", role="status"), html.Code(id="share-link")]),
-        ],
-        position="bottom-end",
-        shadow="md",
-        width=320,
-        withinPortal=False,
-        withRoles=False,
-    )
+    presets = [_menu_item(f"preset-{name}", name, _note(_preset_note(name))) for name in PRESETS]
+    opener = _menu_item("open-scenario", "Open a scenario file…")
+    exports = [_menu_item(f"export-{export.name}", export.title) for export in EXPORTS]
+    link = [html.P(id="share-note", role="status"), html.Code(id="share-link")]
     present = {"id": "present", "className": "quiet-button", "title": "Large type and lines for a projector"}
-    theme: dict[str, Any] = {"aria-label": "Switch between the light and the dark theme"}
+    switch = "Switch between the light and the dark theme"
     tools = [
-        _menu("Presets", [*presets, dmc.MenuDivider(), opener]),
-        share,
-        _menu("Export", [dmc.MenuLabel("The simulated scene"), *exports]),
+        Menu(id="presets", label="Presets", children=[*presets, html.Hr(), opener]),
+        Popover(id="share", label="Share", children=link),
+        Menu(id="exports", label="Export", children=[_note("The simulated scene"), *exports]),
         _button("Present", present),
-        dmc.ColorSchemeToggle(
-            id="theme",
-            lightIcon=html.Span(className="theme-icon"),
-            darkIcon=html.Span(className="theme-icon"),
-            variant="subtle",
-            **theme,
-        ),
+        _button(None, {"id": "theme", "className": "quiet-button", "title": switch, "aria-label": switch}),
     ]
     upload = html.Div(dcc.Upload(id="scenario-file"), hidden=True)
     return html.Header([html.H1("PASSAT"), html.Nav(tabs), html.Div(tools, className="tools"), upload])
@@ -117,7 +105,7 @@ def register(app: Dash) -> None:
         State("mounted", "data"),
     )(_show_view)
     app.callback(scene_output, Input("scenario-file", "contents"), prevent_initial_call=True)(_open_file)
-    for name in _PRESETS:
+    for name in PRESETS:
         _register_preset(app, name)
     for export in EXPORTS:
         _register_export(app, export)

@@ -12,7 +12,7 @@ _HEADERS = {
     "Cross-Origin-Resource-Policy": "same-origin",
     "Permissions-Policy": "camera=(), microphone=(), geolocation=()",
 }
-# Plotly, MathJax and Mantine write styles into the page, and Plotly draws a PNG from an image of its SVG.
+# Plotly and Dash write styles into the page, and Plotly draws a PNG from an image of its SVG.
 _POLICY = (
     "default-src 'self'; script-src 'self' {hashes}; style-src 'self' 'unsafe-inline'; "
     "img-src 'self' data: blob:; font-src 'self' data:; object-src 'none'; base-uri 'none'; "

@@ -38,6 +38,22 @@ class Choice(OwnComponent):
     _properties = f"label tip options value error field {_PERSISTENCE}"
 
 
+class TextBox(OwnComponent):
+    """A line of text under its label."""
+
+    _properties = "label placeholder value"
+
+
+class Popover(OwnComponent):
+    """A button that shows its `children` in a panel beneath it."""
+
+    _properties = "children label"
+
+
+class Menu(Popover):
+    """A popover whose children with the role "menuitem" are reached by the arrow keys."""
+
+
 class Runner(OwnComponent):
     """Asks for one batch of a job after another, and shows the progress."""
 

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 import passat
 from passat.io.documents import dumps, parse_scenario
+from passat.model.presets import PRESETS
 from passat.plots import style
 
 STARTER = passat.preset("starter")
@@ -94,6 +95,49 @@ def test_theme_and_presentation_restyle_figures_without_the_server(visit, settle
     assert set(asked) <= {"explore-trials.reply"}
 
 
+def test_the_theme_follows_the_system_until_one_is_chosen(visit):
+    page = visit()
+    root = page.locator("html")
+    page.emulate_media(color_scheme="dark")
+    expect(root).to_have_css("color-scheme", "dark")
+    page.evaluate("localStorage.setItem('mantine-color-scheme-value', 'light')")  # As version 0.1 kept it.
+    page.reload()
+    expect(root).to_have_css("color-scheme", "light")
+    page.emulate_media(color_scheme="light")
+    page.get_by_role("button", name="dark theme").click()
+    page.reload()
+    expect(root).to_have_css("color-scheme", "dark")
+
+
+def test_the_menus_work_from_the_keyboard(visit, settle, scene_of):
+    page = visit()
+    button, items = page.get_by_role("button", name="Presets"), page.get_by_role("menuitem")
+    button.press("Enter")
+    expect(items).to_contain_text([*PRESETS, "Open a scenario file"])
+    expect(button).to_have_attribute("aria-expanded", "true")
+    expect(items.first).to_be_focused()
+    for key, index in [("ArrowUp", -1), ("ArrowDown", 0), ("ArrowDown", 1), ("End", -1), ("Home", 0)]:
+        page.keyboard.press(key)
+        expect(items.nth(index)).to_be_focused()
+    page.keyboard.press("Escape")
+    expect(items).to_have_count(0)
+    expect(button).to_be_focused()
+
+    for key in ("ArrowDown", "n", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator("#explore-summary")).to_contain_text("of 2")
+    settle(page)
+    assert scene_of(page) == passat.preset("narrowband")
+    expect(button).to_be_focused()
+
+    for key in ("ArrowUp", "Tab", "Enter"):
+        page.keyboard.press(key)
+    expect(items).to_have_count(0)
+    expect(page.locator("#share-link")).to_be_visible()
+    page.get_by_role("heading", name="PASSAT").click()
+    expect(page.locator("#share-link")).to_be_hidden()
+
+
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_there_is_no_serious_accessibility_finding(visit, settle, check_axe, type_value, theme):
     page = visit(scenario=STARTER.replace(receiver=STARTER.receiver.replace(spacing_m=0.7)), theme=theme)
@@ -118,6 +162,9 @@ def test_a_phone_needs_no_sideways_scrolling_and_unseen_trials_wait(visit, settl
     expect(page.locator("#explore-trials")).to_have_text("Starting…")
     page.locator("#explore-mse").scroll_into_view_if_needed()
     expect(page.locator("#explore-trials")).to_contain_text("trials")
+    for name in ("Presets", "Share", "Export"):
+        page.get_by_role("button", name=name).tap()
+        expect(page.locator(":popover-open")).to_be_in_viewport(ratio=0.99)
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     page.get_by_role("button", name="Accuracy").click()
     page.locator("#accuracy-table table").wait_for()

@@ -3,7 +3,6 @@ import pytest
 from passat import InputError
 from passat.io.csv.delays import parse_delays
 from passat.io.options import parse_channels
-from passat.io.quantities import parse_band, parse_quantity
 
 
 @pytest.mark.parametrize(
@@ -56,24 +55,6 @@ def test_without_a_unit_only_plausible_seconds_pass():
     assert parse_delays("0 1e-9 0.0004") == (0, 1e-9, 4e-4)
     with pytest.raises(InputError, match="no unit"):
         parse_delays("0 0 1 1")
-
-
-@pytest.mark.parametrize("text", ["28e6", "28M", "28 MHz", "28000 khz", "0,028 GHz"])
-def test_frequencies(text):
-    assert parse_quantity(text, "Hz") == 28e6
-
-
-@pytest.mark.parametrize("text", ["28 mhz", "28,000", "28 ns", "fast", "1e999", ""])
-def test_doubtful_frequencies(text):
-    with pytest.raises(InputError):
-        parse_quantity(text, "Hz")
-
-
-@pytest.mark.parametrize(
-    "text", ["88:108MHz", "88 to 108 MHz", "88e6,108e6", "88–108 MHz", "88 MHz 0.108 GHz"]
-)
-def test_bands(text):
-    assert parse_band(text) == (88e6, 108e6)
 
 
 def test_channels():

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
 from ...server.settings import get_settings
-from ...shared.components import OwnComponent
+from ...shared.components import OwnComponent, TextBox
 from ...shared.widgets import card, choice, figure_card, hint, message, notice, section, workspace
 from .questions import specification
 
@@ -99,9 +98,7 @@ def _welcome() -> Component:
 
 def _calibration() -> Component:
     def known(name: str, label: str, example: str) -> Component:
-        return dmc.TextInput(
-            id=f"recordings-known-{name}", label=label, placeholder=example, size="xs", value=""
-        )
+        return TextBox(id=f"recordings-known-{name}", label=label, placeholder=example, value="")
 
     return card(
         "Calibrate the array",
