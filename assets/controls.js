@@ -93,6 +93,7 @@
     }
 
     const error = mistake ?? control.error;
+    const ownUnit = /\d\s*[a-df-zµ°]/i.test(typed ?? "");
     const box = h("input", {
       id: uid,
       type: "text",
@@ -112,7 +113,7 @@
       uid,
       error,
       h(Range, { control, value, uid, onMove: move }),
-      h("span", { className: "typed" }, box, h("span", { id: `${uid}-unit` }, shown.unit)),
+      h("span", { className: "typed" }, box, h("span", { id: `${uid}-unit`, hidden: ownUnit }, shown.unit)),
     );
   }
 
