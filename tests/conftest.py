@@ -14,6 +14,14 @@ def _one_blas_thread():
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_data_folder(tmp_path_factory):
+    """No two test processes share uploads or job locks, and none touches a running dashboard's."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PASSAT_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def outside_data():
     """Recordings whose licences keep them out of this repository."""

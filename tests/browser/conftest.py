@@ -7,13 +7,21 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
-from benchmarks.chromium import launch
+from benchmarks import chromium
 from benchmarks.server import Server
 from passat.io.links import decode_scenario, encode_scenario
 
 PATIENCE_MS = 45_000
 expect.set_options(timeout=PATIENCE_MS)
 
+# Each window would load the address bar's own web pages, for two seconds of a core. This switch replaces
+# Playwright's of the same name, so the second line onwards repeats those of its features that matter here.
+_UNWANTED = (
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,"
+    "AimEnabled,AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,LensOverlay,"
+    "MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch"
+)
+_HIDE = "Object.defineProperty(document, 'hidden', {value: %s, configurable: true})"
 _SETTLED = """async () => {
   const isTrials = (output) => ["explore-trials.reply", "accuracy-run.reply"].includes(output);
   const quiet = () => passat.pendingCallbacks().every(isTrials) && !passat.isEditing()
@@ -41,10 +49,10 @@ def own_server(tmp_path):
 
 @pytest.fixture(scope="session")
 def browser():
-    with sync_playwright() as playwright:
-        chromium = launch(playwright)
-        yield chromium
-        chromium.close()
+    with sync_playwright() as playwright, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(chromium, "_FLAGS", [*chromium._FLAGS, _UNWANTED])
+        with chromium.launch(playwright) as running:
+            yield running
 
 
 @pytest.fixture(scope="session")
@@ -60,16 +68,23 @@ def settle():
 
 @pytest.fixture
 def visit(browser, server, settle):
-    """Open a view as a new visitor. A script error, or a request to another host, fails the test."""
+    """Open a view as a new visitor. A script error, or a request to another host, fails the test.
+
+    A `hidden` page takes itself for a browser tab in the background, and so starts no trials.
+    """
     contexts, faults = [], []
 
-    def open_page(view="explore", scenario=None, theme="light", phone=False, url=None, **options):
+    def open_page(
+        view="explore", scenario=None, theme="light", phone=False, url=None, hidden=False, **options
+    ):
         size = {"width": 390, "height": 844} if phone else {"width": 1440, "height": 900}
         contexts.append(
             browser.new_context(viewport=size, color_scheme=theme, has_touch=phone, is_mobile=phone)
         )
         page = contexts[-1].new_page()
         page.set_default_timeout(PATIENCE_MS)
+        if hidden:
+            page.add_init_script(_HIDE % "!sessionStorage.shown")
         scene = {"scene": encode_scenario(scenario)} if scenario else {}
         url = url or f"{server.url}#{urlencode({'view': view, **scene, **options})}"
         own = (f"http://{urlsplit(url).netloc}/", "data:", "blob:")
@@ -84,6 +99,14 @@ def visit(browser, server, settle):
     for context in contexts:
         context.close()
     assert not faults
+
+
+@pytest.fixture(scope="session")
+def set_hidden():
+    """Hide or show a page. Once it has been shown, a reload does not hide it again."""
+    return lambda page, hidden: page.evaluate(
+        f"hidden => {{ sessionStorage.shown = 1; {_HIDE % 'hidden'} }}", hidden
+    )
 
 
 @pytest.fixture(scope="session")

@@ -39,7 +39,7 @@ def test_a_sweep_gives_the_librarys_numbers(visit, plotted):
 
 
 def test_a_value_typed_just_before_changing_view_is_kept(visit):
-    page = visit()
+    page = visit(hidden=True)
     page.get_by_role("textbox", name="Samples").fill("50000")
     page.get_by_role("button", name="Accuracy").click()
     expect(page.locator("#accuracy-scene")).to_contain_text("50,000 samples")

@@ -11,11 +11,14 @@ TABS = ("Delays", "Requirement", "Sweep", "Blind spots", "Hardware", "A beside B
 
 
 @pytest.fixture
-def open_tab(visit):
+def open_tab(visit, set_hidden):
+    """The page is hidden until the tab is reached, so that no other tab's work is begun."""
+
     def start(title, scenario=SCENE, trials="3", **options):
-        page = visit("design", scenario, **options)
+        page = visit("design", scenario, hidden=True, **options)
         enter(page, "Trials", trials)
         press(page, title)
+        set_hidden(page, False)
         return page
 
     return start

@@ -47,7 +47,7 @@ def test_it_opens_on_a_recovered_scene_that_fits_one_screen(visit, server, scene
 
 
 def test_sliders_and_typed_values_edit_the_scene(visit, settle, scene_of, plotted, type_value):
-    page = visit()
+    page = visit(hidden=True)
     page.get_by_role("button", name="Source 2", exact=True).click()
     for _ in range(5):
         page.get_by_role("slider", name="Angle").press("ArrowRight")
@@ -75,7 +75,7 @@ def test_sliders_and_typed_values_edit_the_scene(visit, settle, scene_of, plotte
 
 
 def test_a_bad_value_gets_a_message_beside_it_and_the_scene_stays(visit, scene_of, plotted, type_value):
-    page = visit()
+    page = visit(hidden=True)
     before = plotted(page, "explore-scatter")["data"]
     for label, text, reason in [("Angle", "200", "180"), ("SNR", "<b>x", "number"), ("Antennas", "99", "32")]:
         type_value(page, label, text)
@@ -136,7 +136,7 @@ def test_the_bound_comes_at_once_and_trials_of_an_old_scene_are_dropped(visit, p
 
 
 def test_a_late_redraw_does_not_overwrite_a_newer_scene(visit, settle, scene_of, plotted):
-    page = visit()
+    page = visit(hidden=True)
     held = hold_requests(page, "explore-editor.reply")
     page.get_by_role("slider", name="Angle").press("ArrowRight")
     late = wait_for(page, held, 1)
@@ -151,7 +151,7 @@ def test_a_late_redraw_does_not_overwrite_a_newer_scene(visit, settle, scene_of,
 
 
 def test_methods_overlay_and_a_broken_condition_can_be_mended(visit, settle, scene_of, plotted, type_value):
-    page = visit()
+    page = visit(hidden=True)
     page.get_by_text("Advanced").click()
     page.get_by_label("Method").select_option("all")
     type_value(page, "Spacing", "70 cm")
@@ -173,7 +173,7 @@ def test_the_controls_and_axes_follow_the_scenes_units(visit, settle, scene_of, 
     )
     for hardware, carrier_hz, unit in [(receiver, 28e9, "GHz"), (sound, 20, "Hz")]:
         source = passat.Source(carrier_hz=carrier_hz, bandwidth_hz=hardware.sample_rate_hz / 3, doa_deg=70)
-        page = visit(scenario=STARTER.replace(receiver=hardware, sources=[source]))
+        page = visit(scenario=STARTER.replace(receiver=hardware, sources=[source]), hidden=True)
         page.get_by_role("slider", name="Carrier").press("ArrowRight")
         settle(page)
         low, high = hardware.band_hz
@@ -185,7 +185,9 @@ def test_the_controls_and_axes_follow_the_scenes_units(visit, settle, scene_of, 
 def test_a_28_ghz_scene_fits_its_table_and_its_band_can_be_dragged(visit, settle, scene_of):
     receiver = passat.preset("starter").receiver.replace(band_hz=(27.5e9, 28.35e9), spacing_m=0.0052873194)
     source = passat.Source(carrier_hz=28.1e9, bandwidth_hz=2e6, doa_deg=110)
-    page = visit(scenario=passat.Scenario(receiver=receiver, sources=[source], snr_db=20, n_samples=4096))
+    page = visit(
+        scenario=passat.Scenario(receiver=receiver, sources=[source], snr_db=20, n_samples=4096), hidden=True
+    )
     assert page.locator("#explore-table .table").evaluate("table => table.scrollWidth <= table.clientWidth")
     expect(page.get_by_role("textbox", name="Spacing")).to_have_value("5.287")
     page.get_by_role("slider", name="Band to").press("ArrowLeft")

@@ -54,7 +54,7 @@ def test_the_page_and_the_library_agree_on_random_text(parse):
 
 
 def test_an_ambiguous_number_stays_in_its_box_with_a_message(visit, type_value, scene_of):
-    page = visit()
+    page = visit(hidden=True)
     type_value(page, "Band to", "1,500 MHz")
     box = page.get_by_role("textbox", name="Band to")
     box.blur()

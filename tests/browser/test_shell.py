@@ -38,13 +38,13 @@ def open_file(page, text):
 
 
 def test_a_scene_passes_whole_through_file_edit_link_and_export(visit, settle, scene_of, type_value):
-    page = visit(method="ml")
+    page = visit(method="ml", hidden=True)
     open_file(page, dumps(UNUSUAL))
     expect(page.locator("#explore-summary")).to_contain_text("hardware not ideal")
     type_value(page, "Samples", "3000")
     page.get_by_role("button", name="Share").click()
     expect(page.locator("#share-note")).to_contain_text("restores the exact scene")
-    other = visit(url=page.locator("#share-link").text_content())
+    other = visit(url=page.locator("#share-link").text_content(), hidden=True)
     scene = UNUSUAL.replace(n_samples=3000)
     assert scene_of(other) == parse_scenario(exported(other, "scenario")) == scene
     expected = [source.carrier_hz for source in passat.estimate(passat.simulate(scene), method="ml").sources]
@@ -63,7 +63,7 @@ def test_a_scene_passes_whole_through_file_edit_link_and_export(visit, settle, s
 
 
 def test_a_broken_link_or_file_gets_a_message_and_the_scene_stays(visit, settle, scene_of, type_value):
-    page = visit(scene="cut-short")
+    page = visit(scene="cut-short", hidden=True)
     expect(page.locator("#shell-error")).to_contain_text("link is damaged")
     expect(page.locator("#explore-summary")).to_contain_text("3 of 3 found")
     type_value(page, "SNR", "7")
@@ -96,7 +96,7 @@ def test_theme_and_presentation_restyle_figures_without_the_server(visit, settle
 
 
 def test_the_theme_follows_the_system_until_one_is_chosen(visit):
-    page = visit()
+    page = visit(hidden=True)
     root = page.locator("html")
     page.emulate_media(color_scheme="dark")
     expect(root).to_have_css("color-scheme", "dark")
@@ -110,7 +110,7 @@ def test_the_theme_follows_the_system_until_one_is_chosen(visit):
 
 
 def test_the_menus_work_from_the_keyboard(visit, settle, scene_of):
-    page = visit()
+    page = visit(hidden=True)
     button, items = page.get_by_role("button", name="Presets"), page.get_by_role("menuitem")
     button.press("Enter")
     expect(items).to_contain_text([*PRESETS, "Open a scenario file"])
@@ -202,10 +202,12 @@ def test_a_broken_link_to_the_view_on_show_keeps_its_plots(visit, settle, scene_
 
 
 def test_the_address_holds_the_tab_of_design_and_the_step_of_learn(visit, settle):
-    page = visit("learn", page="no-such-step")
+    page = visit("learn", page="no-such-step", hidden=True)
     page.get_by_role("button", name="3Folding").click()
     settle(page)
-    expect(visit(url=page.url).get_by_role("heading", name="Sampling folds the band")).to_be_visible()
+    expect(
+        visit(url=page.url, hidden=True).get_by_role("heading", name="Sampling folds the band")
+    ).to_be_visible()
     page.evaluate("location.hash = 'view=design&page=requirement'")
     expect(page.get_by_role("heading", name="Size a receiver")).to_be_visible()
     page.go_back()
@@ -215,7 +217,7 @@ def test_the_address_holds_the_tab_of_design_and_the_step_of_learn(visit, settle
 @pytest.mark.parametrize("view", ["explore", "design", "recordings", "learn"])
 def test_no_style_rule_makes_a_redraw_restyle_the_page(visit, view):
     """A :has() on what holds a plot, or on its sibling, is checked again at each of Plotly's changes."""
-    costly = visit(view).evaluate(r"""() => {
+    costly = visit(view, hidden=True).evaluate(r"""() => {
       const own = [...document.styleSheets].filter((sheet) => sheet.href);
       const flat = (rules) => [...rules].flatMap((rule) => [rule, ...flat(rule.cssRules ?? [])]);
       const selectors = own.flatMap((sheet) => flat(sheet.cssRules)).map((rule) => rule.selectorText ?? "");
@@ -226,10 +228,9 @@ def test_no_style_rule_makes_a_redraw_restyle_the_page(visit, view):
     assert costly == []
 
 
-def test_trials_wait_in_a_hidden_browser_tab(visit, settle):
+def test_trials_wait_in_a_hidden_browser_tab(visit, set_hidden):
     page = visit("accuracy", passat.preset("narrowband"))
-    hide = "hidden => Object.defineProperty(document, 'hidden', {value: hidden, configurable: true})"
-    page.evaluate(hide, True)
+    set_hidden(page, True)
     asked = []
     page.on("request", lambda request: asked.append((request.post_data_json or {}).get("output")))
     page.get_by_label("Method").select_option("ml")
@@ -237,12 +238,12 @@ def test_trials_wait_in_a_hidden_browser_tab(visit, settle):
     asked.clear()
     page.wait_for_timeout(800)
     assert "accuracy-run.reply" not in asked
-    page.evaluate(hide, False)
+    set_hidden(page, False)
     expect(page.locator("#accuracy-run")).to_contain_text("trials")
 
 
 def test_a_small_projector_shows_all_three_plots(visit, settle):
-    page = visit()
+    page = visit(hidden=True)
     page.set_viewport_size({"width": 1280, "height": 720})
     page.get_by_role("button", name="Present").click()
     settle(page)
