@@ -5,7 +5,7 @@ FROM ${BASE_IMAGE} AS build
 COPY requirements.txt /tmp/
 RUN python3 -m venv /opt/venv \
     && /opt/venv/bin/pip install --no-cache-dir --only-binary :all: --requirement /tmp/requirements.txt
-COPY pyproject.toml app.py gunicorn.conf.py /app/
+COPY pyproject.toml README.md LICENSE app.py gunicorn.conf.py /app/
 COPY passat /app/passat
 COPY layouts /app/layouts
 COPY assets /app/assets

@@ -7,7 +7,7 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; d
 COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--fork-strategy fewest --no-header --no-annotate
 
-.PHONY: run test lint benchmarks pins chromium
+.PHONY: run test quick lint docs benchmarks pins chromium
 
 run: $(VENV)/run.installed
 	@exec $(BIN)/python app.py $(ARGS)
@@ -20,6 +20,9 @@ lint: $(VENV)/dev.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/dev.installed
+	$(BIN)/python -m mkdocs build --strict
 
 benchmarks: chromium
 	$(BIN)/python -m benchmarks $(ARGS)
