@@ -21,8 +21,7 @@ from .model.presets import preset
 from .model.receiver import Receiver
 from .model.results import Estimate, EstimateWarning, SourceEstimate, Spectrum
 from .model.scenario import Scenario
-from .model.source import Source
-from .model.waveforms import true_spectrum
+from .model.source import Source, true_spectrum
 from .performance.bound_map import bound_map
 from .performance.conditions import check_conditions
 from .performance.crb import Bound, crb

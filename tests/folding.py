@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from passat.model.waveforms import _unit_spectrum
+from passat.model.waveforms import WAVEFORMS
 
 _FOLDS_UNTIL_FLAT = 1024
 
@@ -16,7 +16,7 @@ def aliased_spectrum(source, receiver, n_bins):
         return np.full(n_bins, source.power / n_bins)
     if width < 1e-12:
         return source.power * (np.arange(n_bins) == int(centre * n_bins) % n_bins)
-    offsets, _, cumulative = _unit_spectrum(source.waveform)
+    offsets, _, cumulative = WAVEFORMS[source.waveform].unit_spectrum
     folds = np.arange(np.floor(centre + width * offsets[0]), np.floor(centre + width * offsets[-1]) + 1)
     edges = (folds[:, None] + np.arange(n_bins + 1) / n_bins - centre) / width
     return source.power * np.diff(np.interp(edges, offsets, cumulative)).sum(axis=0).clip(0)

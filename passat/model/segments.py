@@ -7,8 +7,8 @@ import numpy as np
 
 from .arrays import FloatArray
 from .scenario import Scenario
-from .source import Source, Waveform
-from .waveforms import true_spectrum
+from .source import Source, true_spectrum
+from .waveforms import WAVEFORMS
 
 _WHITE_FOLDS = 64
 _STAIRS = 16
@@ -65,10 +65,10 @@ def _distinct(cuts: FloatArray, end: float) -> FloatArray:
 
 
 @cache
-def _shape(waveform: Waveform) -> tuple[FloatArray, FloatArray, FloatArray]:
+def _shape(waveform: str) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Where to cut a band, and the share of its power below a set of offsets. All in bandwidths."""
     edges = np.array([-0.5, 0.5])
-    if waveform in ("gaussian", "tone"):
+    if WAVEFORMS[waveform].spectrum is None:
         return edges, edges, np.array([0.0, 1.0])
     spectrum = true_spectrum(Source(carrier_hz=1, bandwidth_hz=1, doa_deg=0, waveform=waveform))
     offsets, density = spectrum.frequencies_hz - 1, spectrum.power_per_hz

@@ -1,14 +1,19 @@
-"""One emitter."""
+"""One emitter, and its true spectrum."""
 
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
 from .base import Frozen
+from .checks import require_kind
 from .receiver import Decibels, Positive
+from .results import Spectrum
+from .waveforms import WAVEFORMS
 
-Waveform = Literal["gaussian", "qpsk", "ofdm", "fm", "tone"]
-WAVEFORMS: tuple[Waveform, ...] = get_args(Waveform)
+if TYPE_CHECKING:
+    WaveformName = str
+else:
+    WaveformName = Literal[*WAVEFORMS]
 
 
 class Source(Frozen):
@@ -26,7 +31,7 @@ class Source(Frozen):
     bandwidth_hz: Positive
     doa_deg: float = Field(ge=0, le=180)
     power_db: Decibels = 0.0
-    waveform: Waveform = "gaussian"
+    waveform: WaveformName = "gaussian"
 
     @property
     def power(self) -> float:
@@ -35,4 +40,16 @@ class Source(Frozen):
     @property
     def occupied_hz(self) -> float:
         """The width that the source takes up: `bandwidth_hz`, or zero for a tone."""
-        return 0.0 if self.waveform == "tone" else self.bandwidth_hz
+        return self.bandwidth_hz if WAVEFORMS[self.waveform].has_width else 0.0
+
+
+def true_spectrum(source: Source) -> Spectrum:
+    """The source's power spectral density at its true frequencies.
+
+    A tone's line is given a hundredth of `bandwidth_hz` as its width, so that it can be drawn.
+    """
+    require_kind(source, "source", Source)
+    offsets, density, _ = WAVEFORMS[source.waveform].unit_spectrum
+    return Spectrum(
+        source.carrier_hz + source.bandwidth_hz * offsets, density * source.power / source.bandwidth_hz
+    )

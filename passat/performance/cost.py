@@ -6,6 +6,7 @@ The unit is the cost of simulating and summarising one sample of one channel. Th
 from ..estimation.methods import Method, find_estimator
 from ..model.scenario import Scenario
 from ..model.source import Source
+from ..model.waveforms import WAVEFORMS
 from ..simulation.waveforms import MAX_FOLDS
 
 _WORK_PER_BATCH = 2_500_000
@@ -23,7 +24,7 @@ def _source_work(source: Source, scenario: Scenario) -> float:
     channels = receiver.n_channels
     folds = min(source.occupied_hz / receiver.sample_rate_hz, MAX_FOLDS)
     lines = 1 + folds * (1 + true_delays * channels / 4)
-    waveform = 0 if source.waveform == "gaussian" else (1 + folds) * (5 + true_delays * 2 * channels)
+    waveform = WAVEFORMS[source.waveform].work * (1 + folds) * (5 + true_delays * 2 * channels)
     if not scenario.impairments.jitter_s:
         return lines + waveform
     # Under jitter, each run of lines at about the same frequency is sampled apart.

@@ -8,9 +8,8 @@ import numpy as np
 from ..model.receiver import Receiver
 from ..model.results import Estimate, SourceEstimate, Spectrum
 from ..model.scenario import Scenario
-from ..model.source import Source
+from ..model.source import Source, true_spectrum
 from ..model.units import format_si
-from ..model.waveforms import true_spectrum
 from . import style
 from .scatter import estimate_labels
 from .style import Figure, Trace

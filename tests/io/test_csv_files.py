@@ -133,7 +133,7 @@ def test_thousands_and_accounting_brackets(write):
 
 def test_a_mark_that_could_be_either_is_asked_about(write):
     path = write([["1,234", "12"], ["7", "-2,500"]] * 10, ";")
-    with pytest.raises(InputError, match="decimal='point' . 'comma'"):
+    with pytest.raises(InputError, match=r"decimal='point' \| 'comma'"):
         passat.load_samples(path)
     assert passat.load_samples(path, decimal="comma")[0, 0] == 1.234
     assert passat.load_samples(path, decimal="point")[0, 0] == 1234

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import passat
-from passat.model.source import WAVEFORMS
+from passat.model.waveforms import WAVEFORMS
 from tests.folding import aliased_spectrum
 
 RECEIVER = passat.Receiver(delays_s=(0, 0), spacing_m=1, sample_rate_hz=8, band_hz=(0, 100))
@@ -28,7 +28,7 @@ def test_a_flat_band_wraps_round_fs_and_follows_the_mixer():
     np.testing.assert_allclose(tuned, np.roll(expected, -3), atol=1e-12)
 
 
-@given(st.floats(1e-3, 1e9), st.floats(-9, 9), st.sampled_from(WAVEFORMS), st.integers(1, 300))
+@given(st.floats(1e-3, 1e9), st.floats(-9, 9), st.sampled_from(list(WAVEFORMS)), st.integers(1, 300))
 def test_aliasing_loses_no_power(carrier_hz, decades, waveform, n_bins):
     source = passat.Source(carrier_hz=carrier_hz, bandwidth_hz=10**decades, doa_deg=0, waveform=waveform)
     powers = aliased_spectrum(source, RECEIVER, n_bins)

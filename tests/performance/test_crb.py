@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import passat
 from passat.model.geometry import steering_matrix
-from passat.model.source import WAVEFORMS
+from passat.model.waveforms import WAVEFORMS
 from tests.folding import aliased_spectrum
 
 STARTER = passat.preset("starter")
@@ -193,7 +193,7 @@ SOURCES = st.builds(
     bandwidth_hz=st.floats(1e-9, 1e15) | st.floats(1e3, 3e7),
     doa_deg=st.floats(0, 180),
     power_db=st.floats(-200, 200),
-    waveform=st.sampled_from(WAVEFORMS),
+    waveform=st.sampled_from(list(WAVEFORMS)),
 )
 
 

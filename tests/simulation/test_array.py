@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import passat
-from passat.model.source import WAVEFORMS
+from passat.model.waveforms import WAVEFORMS
 
 C = 299_792_458
 
@@ -191,7 +191,7 @@ def decades(low, high):
             "carrier_hz": decades(-8, 14),
             "bandwidth_hz": decades(-8, 14),
             "sample_rate_hz": decades(-8, 14),
-            "waveform": st.sampled_from(WAVEFORMS),
+            "waveform": st.sampled_from(list(WAVEFORMS)),
             "delay_model": st.sampled_from(["narrowband", "true"]),
             "n_samples": st.integers(16, 200),
             "power_db": st.floats(-200, 200),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import passat
-from passat.model.source import WAVEFORMS
+from passat.model.waveforms import WAVEFORMS
 from tests.folding import aliased_spectrum
 
 

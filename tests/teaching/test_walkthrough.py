@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import passat
-from passat.model.source import WAVEFORMS
+from passat.model.waveforms import WAVEFORMS
 from passat.teaching.lesson import Lesson
 from passat.teaching.walkthrough import STAGES, make_step, typeset
 
@@ -100,7 +100,7 @@ SOURCES = st.builds(
     bandwidth_hz=st.floats(1, 2e8),
     doa_deg=st.floats(0, 180),
     power_db=st.floats(-60, 60),
-    waveform=st.sampled_from(WAVEFORMS),
+    waveform=st.sampled_from(list(WAVEFORMS)),
 )
 
 

@@ -5,11 +5,13 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from passat.model.waveforms import WAVEFORMS
+
 from ...shared.components import ChannelDelays, Choice, SceneEditor, Slider, SourceTabs
 from ...shared.scene import METHODS_OR_ALL
 from ...shared.widgets import section
 
-_WAVEFORMS = {"gaussian": "Gaussian noise", "qpsk": "QPSK", "ofdm": "OFDM", "fm": "FM", "tone": "Tone"}
+_WAVEFORMS = {name: each.label for name, each in WAVEFORMS.items()}
 
 
 def controls() -> list[Component]:

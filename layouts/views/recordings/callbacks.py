@@ -157,7 +157,11 @@ def _save_scene(data: Any, form: Any) -> str:
 
 @reports("recordings-save-error")
 def _save_recording(state: Any, form: Any) -> str:
-    reading = jobs.reading_of(state)
-    return _stored(
-        f"passat-capture{_ending(form)}", jobs.max_export_bytes(), jobs.write_converted, reading
-    ).token
+    try:
+        reading = jobs.reading_of(state)
+        name = f"passat-capture{_ending(form)}"
+        return _stored(name, jobs.max_export_bytes(), jobs.write_converted, reading).token
+    except InputError as error:
+        if error.remedy is None:
+            raise
+        raise InputError(error.worded(as_label)) from None

@@ -6,8 +6,8 @@ from ...estimation.covariance import Statistics
 from ...model.arrays import FloatArray
 from ...model.scenario import Scenario
 from ...model.segments import spectral_segments
+from ...model.source import true_spectrum
 from ...model.units import format_si
-from ...model.waveforms import true_spectrum
 from ...plots.style import INK, MUTED, Figure, Trace, axis, figure, frequency_unit, source_colour, translucent
 from .parts import LEGEND_BELOW, Layout, heading, key, label, line, on, panels
 

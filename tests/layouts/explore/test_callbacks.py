@@ -8,7 +8,7 @@ from plotly.io.json import to_json_plotly
 import passat
 from layouts.shared.scene import read_scene, scene_data
 from layouts.views.explore.callbacks import redraw
-from passat.model.source import WAVEFORMS
+from passat.model.waveforms import WAVEFORMS
 
 STARTER = passat.preset("starter")
 
@@ -80,7 +80,7 @@ def scenes(draw):
         bandwidth_hz=st.floats(-4, -0.5).map(lambda power: width * 10**power),
         doa_deg=st.floats(0, 180),
         power_db=st.floats(-30, 30),
-        waveform=st.sampled_from(WAVEFORMS),
+        waveform=st.sampled_from(list(WAVEFORMS)),
     )
     receiver = passat.Receiver(
         delays_s=[part / 10 / width for part in draw(st.lists(st.integers(0, 30), min_size=3, max_size=7))],
