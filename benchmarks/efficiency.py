@@ -21,7 +21,7 @@ CASES = (
 
 
 def _found(scene: passat.Scenario, method: str | None, trials: int) -> list[Locations]:
-    """Each trial's bearings by one of our methods, or by the baseline."""
+    """Each trial's carriers and angles by one of our methods, or by the baseline."""
     found, count = [], len(scene.sources)
     for batch in batches(scene, range(trials)):
         captures = (passat.simulate(trial_scenario(scene, trial)) for trial in batch)

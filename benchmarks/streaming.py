@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import passat
+from passat.performance.scoring import Tolerance, pair
 
 from .common import OUT, Report, is_short
 
@@ -80,11 +81,8 @@ def main() -> None:
             path.unlink()
             report.at_most(f"{label}, {size / 1e9:.2f} GB: peak memory", peak / 1e6, 300, "MB")
             report.note(f"{label}: speed", size / 1e6 / (time.perf_counter() - started), "MB/s")
-            right = len(sources) == len(SCENE.sources) and all(
-                abs(found["carrier_hz"] - true.carrier_hz) < 1e6
-                and abs(found["doa_deg"] - true.doa_deg) < 0.5
-                for found, true in zip(sources, SCENE.sources, strict=True)
-            )
+            found = tuple(passat.SourceEstimate(one["carrier_hz"], one["doa_deg"]) for one in sources)
+            right = pair(SCENE, passat.Estimate(found)).is_right(Tolerance(carrier_hz=1e6, doa_deg=0.5))
             report.holds(f"{label}: every source within 1 MHz and 0.5°", right)
 
 

@@ -24,7 +24,7 @@ from passat.parallel.jobs import ClusterError
 from passat.parallel.processes import local_pool
 from passat.performance.cost import trial_work
 
-from .queue import Turns, visitor_has_left
+from .queue import FairSemaphore, visitor_has_left
 from .settings import get_settings
 
 Result = TypeVar("Result")
@@ -35,7 +35,7 @@ INLINE_WORK = 2_500_000
 _RECONNECT_AFTER_S = 30.0
 
 _log = logging.getLogger("passat.jobs")
-_turns = Turns(PROCESSES_PER_WORKER)
+_processes = FairSemaphore(PROCESSES_PER_WORKER)
 _pool_lock = threading.Lock()
 _pool: ProcessPoolExecutor | None = None
 _cluster_lock = threading.Lock()
@@ -75,7 +75,7 @@ def run_for_scene(scenario: Scenario, function: Callable[..., Result], *args: An
 
 def waiting_jobs() -> int:
     """How many jobs a new one would queue behind."""
-    return _turns.waiting
+    return _processes.waiting
 
 
 def stop_jobs() -> None:
@@ -106,7 +106,7 @@ def _place() -> Iterator[None]:
 
 
 def _run_here(function: Callable[..., Result], args: tuple[Any, ...], urgent: bool = False) -> Result:
-    if not _turns.take(MAX_WAIT_S, visitor_has_left, urgent):
+    if not _processes.acquire(MAX_WAIT_S, visitor_has_left, urgent):
         raise Busy
     try:
         broken = None
@@ -121,7 +121,7 @@ def _run_here(function: Callable[..., Result], args: tuple[Any, ...], urgent: bo
                 break
         raise Busy
     finally:
-        _turns.give_back()
+        _processes.release()
 
 
 def _working_pool(broken: ProcessPoolExecutor | None) -> ProcessPoolExecutor:

@@ -12,7 +12,7 @@ from flask import has_request_context, request
 _LOOK_EVERY_S = 0.5
 
 
-class Turns:
+class FairSemaphore:
     """Lets `width` threads through at a time, the urgent ones first."""
 
     def __init__(self, width: int) -> None:
@@ -25,8 +25,8 @@ class Turns:
     def waiting(self) -> int:
         return len(self._waiting)
 
-    def take(self, patience_s: float, has_left: Callable[[], bool], urgent: bool = False) -> bool:
-        """Wait for a turn, which must then be given back. False if none came, or none is wanted any more."""
+    def acquire(self, patience_s: float, has_left: Callable[[], bool], urgent: bool = False) -> bool:
+        """Wait for a turn, which must then be released. False if none came, or none is wanted any more."""
         deadline = time.monotonic() + patience_s
         with self._changed:
             ticket = (not urgent, next(self._arrivals))
@@ -45,7 +45,7 @@ class Turns:
                 if self._free:
                     self._changed.notify_all()
 
-    def give_back(self) -> None:
+    def release(self) -> None:
         with self._changed:
             self._free += 1
             self._changed.notify_all()

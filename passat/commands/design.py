@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from ..design.architectures import rival_notes, rival_receivers
-from ..design.comparison import Contender, compare, contenders, fault_by_fault
+from ..design.comparison import ComparedDesign, assessed_designs, compare, fault_by_fault
 from ..design.delays import design_delays, usual_delay_s
 from ..design.requirement import Requirement, fewest_antennas, shortest_capture
 from ..estimation.methods import method_names
@@ -84,7 +84,7 @@ def _print_table(table: list[list[str]], notes: Sequence[str]) -> None:
 
 
 def _report(
-    designs: Sequence[Contender],
+    designs: Sequence[ComparedDesign],
     options: Mapping[str, Any],
     notes: Sequence[str],
     shown: Lines = _EVERYTHING,
@@ -132,7 +132,7 @@ def delays(scenario: Scenario, max_delay: float | None, **options: Any) -> None:
         write_receiver(receiver, options["output"])
     if options["save_scenario"]:
         save(designed, options["save_scenario"])
-    before, after = contenders({"Before": scenario, "After": designed})
+    before, after = assessed_designs({"Before": scenario, "After": designed})
     notes = [f"Delays: {delays_text(designed)}", *delay_notes(before, after, max_delay)]
     if options["form"] == "json":
         click.echo(dumps(receiver), nl=False)
@@ -176,7 +176,7 @@ def require(
             requirement, min(8, requirement.max_antennas) if antennas is None else antennas
         )
     scenario = proposal.scenario
-    design = Contender("Proposed" if proposal.met else "Nearest", scenario, proposal.assessment)
+    design = ComparedDesign("Proposed" if proposal.met else "Nearest", scenario, proposal.assessment)
     if output and proposal.met:
         save(scenario, output)
     if as_json:
@@ -195,7 +195,7 @@ def require(
 @_trial_options(100)
 def compare_two(a: Scenario, b: Scenario, **options: Any) -> None:
     """Set two scenarios side by side."""
-    _report(contenders({"A": a, "B": b}), options, [IDEAL_HARDWARE])
+    _report(assessed_designs({"A": a, "B": b}), options, [IDEAL_HARDWARE])
 
 
 @command.command()
@@ -203,7 +203,7 @@ def compare_two(a: Scenario, b: Scenario, **options: Any) -> None:
 @_trial_options(100)
 def faults(scenario: Scenario, **options: Any) -> None:
     """Measure the error that each impairment causes alone."""
-    _report(contenders(fault_by_fault(scenario)), options, [IDEAL_HARDWARE], BOUNDS)
+    _report(assessed_designs(fault_by_fault(scenario)), options, [IDEAL_HARDWARE], BOUNDS)
 
 
 @command.command()

@@ -13,7 +13,7 @@ from ..model.receiver import MAX_CHANNELS
 from ..model.scenario import MIN_SAMPLES, Scenario
 from ..model.units import format_si
 from .assessment import nyquist_rate_hz
-from .comparison import Contender, contenders
+from .comparison import ComparedDesign, assessed_designs
 
 PASSAT, DIRECT_AND_DELAYED, MULTICOSET, NYQUIST = "PASSAT", "Direct and delayed", "Multicoset", "Nyquist rate"
 _CAVEAT = (
@@ -25,7 +25,7 @@ COSETS = (0, 1, 3)
 _FEWEST_SAMPLES = 128
 
 
-def rival_receivers(scenario: Scenario, max_values: int | None = 2_000_000) -> tuple[Contender, ...]:
+def rival_receivers(scenario: Scenario, max_values: int | None = 2_000_000) -> tuple[ComparedDesign, ...]:
     """PASSAT and three other receivers on this scene, ready for `compare`. T is the Nyquist interval.
 
     - A direct channel and one delayed by T on every antenna, after Kumar, Razul and See.
@@ -55,7 +55,7 @@ def rival_receivers(scenario: Scenario, max_values: int | None = 2_000_000) -> t
         samples = ceil(count * rate_hz / receiver.sample_rate_hz - 1e-6)
         return ours.replace(receiver=other, n_samples=max(samples, MIN_SAMPLES))
 
-    *slow, fast = contenders(
+    *slow, fast = assessed_designs(
         {
             PASSAT: ours,
             DIRECT_AND_DELAYED: on_every_antenna((0, 1), receiver.sample_rate_hz),
@@ -67,7 +67,7 @@ def rival_receivers(scenario: Scenario, max_values: int | None = 2_000_000) -> t
     return (*slow, replace(fast, assessment=undealt))
 
 
-def rival_notes(scenario: Scenario, rivals: Sequence[Contender]) -> list[str]:
+def rival_notes(scenario: Scenario, rivals: Sequence[ComparedDesign]) -> list[str]:
     """What must be said wherever the comparison is shown."""
     ours = rivals[0]
     if ours.scenario.n_samples == scenario.n_samples:

@@ -42,7 +42,7 @@ def rms_error(quantity: str, totals: Totals, scenario: Scenario) -> Interval | N
 
 
 @dataclass(frozen=True)
-class Contender:
+class ComparedDesign:
     """One design in a comparison, with the trials run on it so far."""
 
     name: str
@@ -67,38 +67,38 @@ class Contender:
         return row
 
 
-def contenders(scenarios: Mapping[str, Scenario]) -> tuple[Contender, ...]:
+def assessed_designs(scenarios: Mapping[str, Scenario]) -> tuple[ComparedDesign, ...]:
     """Named scenes, assessed but not yet tried."""
-    return tuple(Contender(name, scenario, assess(scenario)) for name, scenario in scenarios.items())
+    return tuple(ComparedDesign(name, scenario, assess(scenario)) for name, scenario in scenarios.items())
 
 
 def compare(
-    designs: Mapping[str, Scenario] | Sequence[Contender],
+    designs: Mapping[str, Scenario] | Sequence[ComparedDesign],
     trials: int = 100,
     method: Method = "locked",
     known_count: bool = True,
     progress: Callable[[int], None] | None = None,
-) -> tuple[Contender, ...]:
+) -> tuple[ComparedDesign, ...]:
     """Assess each design and run trials on it. `progress` is given the number of trials done in all.
 
     `designs` is named scenes, or what `rival_receivers` returns. With no trials, it only assesses.
     """
     if isinstance(designs, Mapping) and all(isinstance(each, Scenario) for each in designs.values()):
-        designs = contenders(designs)
-    if not isinstance(designs, Sequence) or not all(isinstance(each, Contender) for each in designs):
+        designs = assessed_designs(designs)
+    if not isinstance(designs, Sequence) or not all(isinstance(each, ComparedDesign) for each in designs):
         raise InputError('should be named scenarios, such as {"A": first, "B": second}', "designs")
-    finished: list[Contender] = []
-    for entrant in designs if trials else ():
+    finished: list[ComparedDesign] = []
+    for design in designs if trials else ():
         result = sweep(
-            entrant.scenario,
+            design.scenario,
             "snr_db",
-            [entrant.scenario.snr_db],
+            [design.scenario.snr_db],
             trials=trials,
             method=method,
             known_count=known_count,
             progress=lambda state: progress(len(finished) * trials + state.trials_done) if progress else None,
         )
-        finished.append(replace(entrant, totals=result.points[0].totals))
+        finished.append(replace(design, totals=result.points[0].totals))
     return tuple(finished) or tuple(designs)
 
 

@@ -31,7 +31,7 @@ _CELLS_AT_ONCE = 1 << 18
 
 
 @dataclass(frozen=True)
-class Rival:
+class Sidelobe:
     """A sidelobe. `likeness` is |aᴴ b| / N: at 1 the array cannot tell it from the source."""
 
     carrier_hz: float
@@ -140,7 +140,9 @@ def visible_angles_deg(xi: float, endfire_xi: float, period: float, slack: float
     return [float(np.degrees(np.arccos(min(max(cosine, -1), 1)))) for cosine in cosines]
 
 
-def rivals(receiver: Receiver, carrier_hz: float, doa_deg: float, min_likeness: float = 0.5) -> list[Rival]:
+def source_sidelobes(
+    receiver: Receiver, carrier_hz: float, doa_deg: float, min_likeness: float = 0.5
+) -> list[Sidelobe]:
     """The peaks of the ambiguity surface inside the band, other than the source's own, highest first.
 
     Peaks lower than 0.3 are never listed. Delays on a straight line give a ridge, which is no peak.
@@ -149,12 +151,12 @@ def rivals(receiver: Receiver, carrier_hz: float, doa_deg: float, min_likeness: 
     phi = carrier_hz / manifold.span_hz
     xi = float(phase_step(receiver, carrier_hz, np.radians(doa_deg)))
     own = visible_angles_deg(xi, manifold.endfire * phi, manifold.period)
-    found = [Rival(carrier_hz, angle, 1.0) for angle in own[1:]]
+    found = [Sidelobe(carrier_hz, angle, 1.0) for angle in own[1:]]
     offsets, responses = sidelobes(manifold)
     for (eta_offset, phi_offset), likeness in zip(offsets, np.abs(responses.mean(axis=1)), strict=True):
         other = phi + phi_offset
         if likeness >= min_likeness and other > 0 and manifold.band[0] <= other <= manifold.band[1]:
             other_xi = float(manifold.xi(xi + manifold.tilt * phi + eta_offset, other))
             angles = visible_angles_deg(other_xi, manifold.endfire * other, manifold.period)
-            found += [Rival(float(other * manifold.span_hz), angle, float(likeness)) for angle in angles]
+            found += [Sidelobe(float(other * manifold.span_hz), angle, float(likeness)) for angle in angles]
     return found

@@ -32,7 +32,7 @@ Envelope = tuple[ComplexArray, float]
 
 
 class RandomSource(Protocol):
-    """One source's seeded numbers. Each call starts its stream afresh, so unrelated draws need two streams."""
+    """One source's seeded numbers. Each call starts its stream afresh, so two draws need two streams."""
 
     def white(self, count: int, stream: int = 0) -> ComplexArray: ...
     def normal(self, count: int) -> FloatArray: ...

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from math import isfinite
 
-from ..design.comparison import Contender
+from ..design.comparison import ComparedDesign
 from ..design.delays import usable_delay_s
 from ..design.requirement import Proposal
 from ..model.scenario import Scenario
 from ..model.units import error_text, format_si, rounded, si_scale
 from ..performance.conditions import check_conditions
 
-Lines = dict[str, Callable[[Contender], str]]
+Lines = dict[str, Callable[[ComparedDesign], str]]
 
 IDEAL_HARDWARE = "The bound assumes ideal hardware."
 
@@ -19,15 +19,15 @@ def sidelobe_text(sidelobe: float) -> str:
     return f"{sidelobe:.2f}" if sidelobe else "none"
 
 
-def _bound(quantity: str) -> Callable[[Contender], str]:
+def _bound(quantity: str) -> Callable[[ComparedDesign], str]:
     return lambda each: error_text(quantity, each.bound(quantity))
 
 
-def _measured(quantity: str) -> Callable[[Contender], str]:
+def _measured(quantity: str) -> Callable[[ComparedDesign], str]:
     return lambda each: error_text(quantity, error.value if (error := each.error(quantity)) else None)
 
 
-def _of_trials(name: str) -> Callable[[Contender], str]:
+def _of_trials(name: str) -> Callable[[ComparedDesign], str]:
     return lambda each: (
         f"{getattr(each.totals, name):,} of {each.totals.trials:,}" if each.totals.trials else "–"
     )
@@ -57,7 +57,7 @@ MEASURED: Lines = {
 }
 
 
-def readout(designs: Sequence[Contender], lines: Lines) -> list[list[str]]:
+def readout(designs: Sequence[ComparedDesign], lines: Lines) -> list[list[str]]:
     """A table with a column for each design, header first. `lines` is drawn from those above."""
     rows = [[label, *map(describe, designs)] for label, describe in lines.items()]
     return [["Design", *(each.name for each in designs)], *rows]
@@ -69,13 +69,13 @@ def delays_text(scenario: Scenario) -> str:
     return f"{', '.join(f'{delay / scale:.6g}' for delay in delays)} {prefix}s"
 
 
-def bound_gain(before: Contender, after: Contender) -> float | None:
+def bound_gain(before: ComparedDesign, after: ComparedDesign) -> float | None:
     """How many times lower the carrier's CRB, a variance, has become; None unless both are finite."""
     old, new = before.bound("carrier_hz"), after.bound("carrier_hz")
     return (old / new) ** 2 if isfinite(old + new) else None
 
 
-def delay_notes(before: Contender, after: Contender, max_delay_s: float) -> list[str]:
+def delay_notes(before: ComparedDesign, after: ComparedDesign, max_delay_s: float) -> list[str]:
     """What a designer should know of designed delays, the gain first."""
     scenario, gain = after.scenario, bound_gain(before, after)
     if gain is None:

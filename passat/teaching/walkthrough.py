@@ -9,7 +9,7 @@ from ..model.scenario import Scenario
 from ..plots import style
 from ..plots.spectra import spectra_figure
 from ..plots.style import Figure
-from . import remarks
+from . import captions
 from .figures.factors import factors_figure, phases_figure, tensor_figure
 from .figures.folding import band_figure, fold_figure
 from .figures.geometry import array_figure
@@ -60,7 +60,7 @@ STAGES: dict[str, Stage] = {
             r"\xi = \frac{2\pi f\,d\,\cos\,\theta}{c}",
         ),
         lambda lesson, focus: array_figure(lesson.scenario, focus),
-        remarks.on_array,
+        captions.on_array,
     ),
     "band": Stage(
         "Wide band",
@@ -70,7 +70,7 @@ STAGES: dict[str, Stage] = {
         "is the width B of the widest one.",
         (r"x_n(t) = \sum_{k=1}^{K} a_{nk}\, s_k(t)\, e^{\,j 2\pi f_k t} + w_n(t)",),
         lambda lesson, _: band_figure(lesson.scenario),
-        remarks.on_band,
+        captions.on_band,
     ),
     "fold": Stage(
         "Folding",
@@ -83,7 +83,7 @@ STAGES: dict[str, Stage] = {
             r"f_k \;\mapsto\; f_k \text{ mod } f_s",
         ),
         lambda lesson, _: fold_figure(lesson.scenario, lesson.statistics),
-        remarks.on_fold,
+        captions.on_fold,
     ),
     "tensor": Stage(
         "Tensor",
@@ -96,7 +96,7 @@ STAGES: dict[str, Stage] = {
             r"= \sum_{k=1}^{K} r_k(l)\,\mathbf{a}_k \mathbf{a}_k^{\text{H}} + \sigma^2\delta(l)\,\mathbf{I}",
         ),
         lambda lesson, _: tensor_figure(lesson.decomposition.tensor, lesson.factors),
-        remarks.on_tensor,
+        captions.on_tensor,
     ),
     "factors": Stage(
         "CP factors",
@@ -110,7 +110,7 @@ STAGES: dict[str, Stage] = {
             r"k_{\mathbf{R}} + 2\,k_{\mathbf{A}} \;\geq\; 2K + 2",
         ),
         lambda lesson, _: factors_figure(lesson.factors),
-        remarks.on_factors,
+        captions.on_factors,
     ),
     "phases": Stage(
         "Phases",
@@ -123,7 +123,7 @@ STAGES: dict[str, Stage] = {
             r"\beta^{(2)}_n = 2\pi f\,(\Delta_{n+2} - 2\Delta_{n+1} + \Delta_n)",
         ),
         lambda lesson, focus: phases_figure(lesson.factors, focus),
-        remarks.on_phases,
+        captions.on_phases,
     ),
     "spectra": Stage(
         "Unfolding",
@@ -137,7 +137,7 @@ STAGES: dict[str, Stage] = {
             r"\text{for }\; |f - \hat{f}_k| \leq f_s / 2",
         ),
         lambda lesson, _: spectra_figure(lesson.scenario.receiver, lesson.estimate, lesson.scenario),
-        remarks.on_spectra,
+        captions.on_spectra,
     ),
     "bound": Stage(
         "Bound",
@@ -152,7 +152,7 @@ STAGES: dict[str, Stage] = {
             r"\mathrm{var}(\hat{\alpha}_i) \;\geq\; [\,\Omega^{-1}\,]_{ii}",
         ),
         lambda lesson, _: bound_figure(lesson),
-        remarks.on_bound,
+        captions.on_bound,
     ),
 }
 

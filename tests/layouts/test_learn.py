@@ -3,7 +3,7 @@ import pytest
 import passat
 from layouts.shared.scene import Options, read_scene, scene_data
 from layouts.views.learn.callbacks import redraw
-from layouts.views.learn.dials import dials
+from layouts.views.learn.controls import step_controls
 from layouts.views.learn.place import Place
 from passat.teaching.walkthrough import STAGES
 
@@ -54,6 +54,6 @@ def test_noise_alone_is_drawn():
 
 @pytest.mark.parametrize("step", STAGES)
 def test_every_dial_edits_a_field_that_the_server_describes(step):
-    fields = [dial.field for dial in dials(step, 1, 2) if hasattr(dial, "field")]
+    fields = [control.field for control in step_controls(step, 1, 2) if hasattr(control, "field")]
     assert len(fields) == 2
     assert set(fields) <= set(ask()["controls"])

@@ -4,25 +4,25 @@ import threading
 from flask import Flask
 
 from benchmarks.server import wait_until
-from layouts.server.queue import Turns, visitor_has_left
+from layouts.server.queue import FairSemaphore, visitor_has_left
 
 
 def test_turns_go_in_order_with_the_urgent_first_and_the_departed_skipped():
-    turns, served, departed, threads = Turns(1), [], set(), []
+    semaphore, served, departed, threads = FairSemaphore(1), [], set(), []
 
     def visit(name):
-        if turns.take(60, lambda: name in departed, urgent=name == "urgent"):
+        if semaphore.acquire(60, lambda: name in departed, urgent=name == "urgent"):
             served.append(name)
-            turns.give_back()
+            semaphore.release()
 
-    assert turns.take(0, bool)
+    assert semaphore.acquire(0, bool)
     for name in ("first", "leaves", "second", "urgent", "third"):
         threads.append(threading.Thread(target=visit, args=(name,)))
         threads[-1].start()
-        wait_until(lambda: turns.waiting == len(threads), "the thread to queue")
-    assert not turns.take(0, bool)
+        wait_until(lambda: semaphore.waiting == len(threads), "the thread to queue")
+    assert not semaphore.acquire(0, bool)
     departed.add("leaves")
-    turns.give_back()
+    semaphore.release()
     for thread in threads:
         thread.join()
     assert served == ["urgent", "first", "second", "third"]

@@ -5,25 +5,25 @@ from hypothesis import strategies as st
 from scipy.ndimage import maximum_filter
 
 import passat
-from passat.model.ambiguity import ambiguity_surface, rivals, sidelobe_profile, sidelobes
+from passat.model.ambiguity import ambiguity_surface, sidelobe_profile, sidelobes, source_sidelobes
 from passat.model.manifold import manifold_of
 
 PAPER = passat.preset("overlap").receiver
 
 
 def test_the_papers_array_has_no_strong_rival():
-    assert rivals(PAPER, 323e6, 83, min_likeness=0.7) == []
+    assert source_sidelobes(PAPER, 323e6, 83, min_likeness=0.7) == []
 
 
 def test_wide_spacing_gives_the_grating_lobe_of_the_closed_form():
     receiver = PAPER.replace(spacing_m=0.7)
-    (rival,) = rivals(receiver, 425e6, 40, min_likeness=0.99)
+    (rival,) = source_sidelobes(receiver, 425e6, 40, min_likeness=0.99)
     wavelength = receiver.wave_speed_m_s / 425e6
     assert np.cos(np.radians(rival.doa_deg)) == pytest.approx(np.cos(np.radians(40)) - wavelength / 0.7)
 
 
 def test_a_long_step_repeats_the_carrier_at_its_reciprocal():
-    (rival,) = rivals(PAPER.replace(delays_s=[0] * 4 + [4e-9] * 4), 150e6, 90, min_likeness=0.99)
+    (rival,) = source_sidelobes(PAPER.replace(delays_s=[0] * 4 + [4e-9] * 4), 150e6, 90, min_likeness=0.99)
     assert (rival.carrier_hz, rival.doa_deg) == pytest.approx((400e6, 90), rel=1e-4)
 
 
@@ -33,7 +33,7 @@ def test_rivals_are_the_high_peaks_of_a_brute_force_surface(seed):
     draw = np.random.default_rng(seed)
     receiver = PAPER.replace(delays_s=draw.uniform(0, 12e-9, 6))
     source = draw.uniform(100e6, 450e6), draw.uniform(40, 140)
-    found = rivals(receiver, *source)
+    found = source_sidelobes(receiver, *source)
     for rival in found:
         there = ambiguity_surface(receiver, *source, [rival.carrier_hz], [rival.doa_deg])
         assert there.item() == pytest.approx(rival.likeness)
@@ -45,7 +45,7 @@ def test_rivals_are_the_high_peaks_of_a_brute_force_surface(seed):
 
 def test_delays_in_the_wrong_unit_are_refused():
     with pytest.raises(passat.InputError, match="check their units"):
-        rivals(PAPER.replace(delays_s=[0, 0, 0, 0, 1, 1, 1, 1]), 100e6, 90)
+        source_sidelobes(PAPER.replace(delays_s=[0, 0, 0, 0, 1, 1, 1, 1]), 100e6, 90)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import passat
-from passat.model.ambiguity import rivals
+from passat.model.ambiguity import source_sidelobes
 from passat.plots.regions import TWIN_LIKENESS, ambiguous_regions, ellipse
 
 RECEIVER = passat.preset("starter").receiver
@@ -37,7 +37,7 @@ def test_a_source_is_shaded_where_it_has_a_twin(change):
     outlines = ambiguous_regions(receiver)
     points = np.random.default_rng(0).uniform((1e6, 1), (499e6, 179), (300, 2))
     shaded = np.array([any(is_inside(outline, *point) for outline in outlines) for point in points])
-    twinned = np.array([bool(rivals(receiver, *point, TWIN_LIKENESS)) for point in points])
+    twinned = np.array([bool(source_sidelobes(receiver, *point, TWIN_LIKENESS)) for point in points])
     assert 0.2 < twinned.mean() < 0.9
     assert (shaded == twinned).mean() >= 0.99
 

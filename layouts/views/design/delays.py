@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from pydantic import Field
 
 from passat import InputError, Scenario, design_delays
-from passat.design.comparison import Contender
+from passat.design.comparison import ComparedDesign
 from passat.design.delays import DEFAULT_SIDELOBE, usual_delay_s
 from passat.plots.design import ambiguity_figure, delays_figure, sidelobe_figure
 from passat.reports.designs import BOUNDS, DELAYS, MEASURED, delay_notes, delays_text
@@ -20,7 +20,7 @@ from ...shared.scene import read_scene, scene_data
 from ...shared.widgets import figure_card, hint, section
 from ..explore.controls import field_choice, field_slider
 from ..explore.ranges import Controls
-from . import contest
+from . import comparison
 from .panel import Panel, SourceForm, Task, scene_button, span
 
 _SURFACES = {
@@ -101,29 +101,29 @@ def _results() -> list[Component]:
     ]
 
 
-def _designs(task: Task[Limits], state: Any) -> list[Contender]:
+def _designs(task: Task[Limits], state: Any) -> list[ComparedDesign]:
     if not isinstance(state, dict):
         raise InputError("no delays have been designed yet")
-    return contest.entered({"Before": task.scenario, "After": read_scene(state.get("after"))})
+    return comparison.assessed({"Before": task.scenario, "After": read_scene(state.get("after"))})
 
 
 def _step(task: Task[Limits], state: Any) -> Progress:
     """First the design and its figures; then trials of both receivers."""
-    show: contest.Show = {}
+    show: comparison.Show = {}
     if state is None:
-        scenario, limits = contest.require_sources(task.scenario), task.form
+        scenario, limits = comparison.require_sources(task.scenario), task.form
         receiver = run_anywhere(
             design_delays, scenario, limits.max_delay_s, limits.step_s, limits.max_sidelobe
         )
         state = {"after": scene_data(scenario.replace(receiver=receiver))}
         show = _drawn(limits, *_designs(task, state))
-    designs, progress = contest.run_batch(_designs(task, state), task.trials, state.get("totals"))
+    designs, progress = comparison.run_batch(_designs(task, state), task.trials, state.get("totals"))
     lines = DELAYS | BOUNDS | MEASURED
-    show["design-delays-numbers"] = contest.numbers(designs, task.trials, lines)
+    show["design-delays-numbers"] = comparison.numbers(designs, task.trials, lines)
     return replace(progress, state={"after": state["after"], "totals": progress.state}, show=show)
 
 
-def _drawn(limits: Limits, before: Contender, after: Contender) -> contest.Show:
+def _drawn(limits: Limits, before: ComparedDesign, after: ComparedDesign) -> comparison.Show:
     old, new, source = before.scenario, after.scenario, limits.source_in(before.scenario)
     gain, *cautions = delay_notes(before, after, limits.max_delay_s)
     return {
@@ -139,7 +139,7 @@ def _drawn(limits: Limits, before: Contender, after: Contender) -> contest.Show:
 
 
 def _rows(task: Task[Limits], state: Any) -> list[dict[str, Any]]:
-    designs = contest.with_totals(_designs(task, state), state.get("totals"))
+    designs = comparison.with_totals(_designs(task, state), state.get("totals"))
     return [each.row() | {"delays_s": each.scenario.receiver.delays_s} for each in designs]
 
 

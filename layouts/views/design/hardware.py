@@ -6,7 +6,7 @@ from typing import Any
 from dash.development.base_component import Component
 
 from passat import Impairments, Scenario, fault_by_fault
-from passat.design.comparison import Contender
+from passat.design.comparison import ComparedDesign
 from passat.reports.designs import IDEAL_HARDWARE, MEASURED
 
 from ...server.limits import MAX_SEED, check_scenario, check_whole
@@ -15,7 +15,7 @@ from ...shared.runner import Progress
 from ...shared.widgets import card, section
 from ..explore.controls import field_choice, field_slider
 from ..explore.ranges import Controls
-from . import contest
+from . import comparison
 from .panel import Form, Panel, Task, scene_button, span
 
 _OFF = "Leave it empty to switch it off."
@@ -135,19 +135,19 @@ def _controls() -> list[Component]:
 def _results() -> list[Component]:
     offers = Static(id="design-hardware-offer", className="row")
     budget = card("What each fault costs", Static(id="design-hardware-numbers"), tools=offers)
-    return [budget, contest.error_cards("hardware", 380)]
+    return [budget, comparison.error_cards("hardware", 380)]
 
 
-def _designs(task: Task[Form]) -> list[Contender]:
-    return contest.entered(fault_by_fault(contest.require_sources(task.scenario)))
+def _designs(task: Task[Form]) -> list[ComparedDesign]:
+    return comparison.assessed(fault_by_fault(comparison.require_sources(task.scenario)))
 
 
 def _step(task: Task[Form], state: Any) -> Progress:
     scenario = task.scenario
-    designs, progress = contest.run_batch(_designs(task), task.trials, state)
+    designs, progress = comparison.run_batch(_designs(task), task.trials, state)
     notes = [f"{IDEAL_HARDWARE} {_UNITS}" if scenario.impairments.active else _NOTHING_YET]
-    show = contest.error_figures("hardware", designs)
-    show["design-hardware-numbers"] = contest.numbers(designs, task.trials, MEASURED, notes, across=True)
+    show = comparison.error_figures("hardware", designs)
+    show["design-hardware-numbers"] = comparison.numbers(designs, task.trials, MEASURED, notes, across=True)
     if state is None and scenario.impairments.active:
         ideal = scenario.replace(impairments=Impairments())
         show["design-hardware-offer"] = static(scene_button("Make the hardware ideal", ideal, primary=False))
@@ -157,4 +157,4 @@ def _step(task: Task[Form], state: Any) -> Progress:
     return replace(progress, show=show)
 
 
-PANEL = Panel("hardware", "Hardware", Form, _controls, _results, _step, contest.rows_of(_designs))
+PANEL = Panel("hardware", "Hardware", Form, _controls, _results, _step, comparison.rows_of(_designs))

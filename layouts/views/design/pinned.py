@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from passat.design.comparison import Contender
+from passat.design.comparison import ComparedDesign
 from passat.model.units import format_si
 from passat.reports.designs import BOUNDS, COST, DELAYS, IDEAL_HARDWARE, MEASURED, Lines
 
@@ -15,7 +15,7 @@ from ...shared.runner import Progress
 from ...shared.scene import read_scene
 from ...shared.widgets import card, hint, section
 from ..explore.controls import capture_section, receiver_section
-from . import contest
+from . import comparison
 from .panel import Action, Form, Panel, Task, scene_button
 
 PIN = "pinned.scene"
@@ -50,24 +50,24 @@ def _results() -> list[Component]:
         card("Cost", Static(id="design-pinned-cost")),
         card("Accuracy", Static(id="design-pinned-numbers")),
     ]
-    return [html.Div(cards, className="pair"), contest.error_cards("pinned", 230)]
+    return [html.Div(cards, className="pair"), comparison.error_cards("pinned", 230)]
 
 
-def _designs(task: Task[Pin]) -> list[Contender]:
+def _designs(task: Task[Pin]) -> list[ComparedDesign]:
     if task.form.scene is None:
-        return contest.entered({"Now": task.scenario})
-    return contest.entered({"A, pinned": read_scene(task.form.scene), "B, now": task.scenario})
+        return comparison.assessed({"Now": task.scenario})
+    return comparison.assessed({"A, pinned": read_scene(task.form.scene), "B, now": task.scenario})
 
 
 def _step(task: Task[Pin], state: Any) -> Progress:
-    designs, progress = contest.run_batch(_designs(task), task.trials, state)
-    show = contest.error_figures("pinned", designs)
+    designs, progress = comparison.run_batch(_designs(task), task.trials, state)
+    show = comparison.error_figures("pinned", designs)
     lines = DELAYS | BOUNDS | MEASURED
-    show["design-pinned-numbers"] = contest.numbers(designs, task.trials, lines, [IDEAL_HARDWARE])
-    show["design-pinned-cost"] = contest.numbers(designs, task.trials, COST | _SCENE)
+    show["design-pinned-numbers"] = comparison.numbers(designs, task.trials, lines, [IDEAL_HARDWARE])
+    show["design-pinned-cost"] = comparison.numbers(designs, task.trials, COST | _SCENE)
     if state is None and designs[0].scenario != task.scenario:
         show["design-pinned-offer"] = static(scene_button("Go back to A", designs[0].scenario, primary=False))
     return replace(progress, show=show)
 
 
-PANEL = Panel("pinned", "A beside B", Pin, _controls, _results, _step, contest.rows_of(_designs))
+PANEL = Panel("pinned", "A beside B", Pin, _controls, _results, _step, comparison.rows_of(_designs))

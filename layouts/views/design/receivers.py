@@ -9,13 +9,13 @@ from dash.development.base_component import Component
 
 from passat import rival_receivers
 from passat.design import architectures
-from passat.design.comparison import Contender
+from passat.design.comparison import ComparedDesign
 from passat.reports.designs import BOUNDS, COST, MEASURED
 
 from ...shared.components import Static
 from ...shared.runner import Progress
 from ...shared.widgets import card, section
-from . import contest
+from . import comparison
 from .panel import Form, Panel, Task
 
 _DESCRIPTIONS = {
@@ -36,24 +36,24 @@ def _controls() -> list[Component]:
 
 def _results() -> list[Component]:
     numbers = card("Receivers under our estimator", Static(id="design-receivers-numbers"))
-    return [numbers, contest.error_cards("receivers", 250)]
+    return [numbers, comparison.error_cards("receivers", 250)]
 
 
-def _designs(task: Task[Form]) -> tuple[Contender, ...]:
+def _designs(task: Task[Form]) -> tuple[ComparedDesign, ...]:
     return _rivals(task.scenario)
 
 
 def _step(task: Task[Form], state: Any) -> Progress:
-    designs, progress = contest.run_batch(_designs(task), task.trials, state)
+    designs, progress = comparison.run_batch(_designs(task), task.trials, state)
     lines, notes = (
         COST | BOUNDS | MEASURED,
         architectures.rival_notes(task.scenario, designs),
     )
-    show = contest.error_figures("receivers", designs)
+    show = comparison.error_figures("receivers", designs)
     return replace(
         progress,
-        show=show | {"design-receivers-numbers": contest.numbers(designs, task.trials, lines, notes)},
+        show=show | {"design-receivers-numbers": comparison.numbers(designs, task.trials, lines, notes)},
     )
 
 
-PANEL = Panel("receivers", "Receivers", Form, _controls, _results, _step, contest.rows_of(_designs))
+PANEL = Panel("receivers", "Receivers", Form, _controls, _results, _step, comparison.rows_of(_designs))

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from pydantic import Field
 
 from passat import InputError, Requirement, Scenario, assess, fewest_antennas, shortest_capture
-from passat.design.comparison import Contender
+from passat.design.comparison import ComparedDesign
 from passat.design.requirement import FEWEST_ANTENNAS, Proposal
 from passat.io.links import decode_scenario, encode_scenario
 from passat.model.receiver import Decibels, NonNegative, Positive
@@ -28,7 +28,7 @@ _USUAL_VALUES = 1000  # bandwidth times observation time
 _TRADED_ANTENNAS = (4, 6, 8, 12, 16, 24, 32)
 
 
-class Wanted(Form):
+class RequirementForm(Form):
     goal: Literal["antennas", "time"] = "antennas"
     low_hz: NonNegative
     high_hz: Positive
@@ -163,7 +163,7 @@ def _proposals(state: Any) -> list[Proposal]:
     ]
 
 
-def _step(task: Task[Wanted], state: Any) -> Progress:
+def _step(task: Task[RequirementForm], state: Any) -> Progress:
     """First the answer; then one point of the trade-off at a time."""
     wanted, requirement = task.form, task.form.requirement(task.scenario)
     counts = [count for count in _TRADED_ANTENNAS if count <= requirement.max_antennas]
@@ -185,7 +185,7 @@ def _step(task: Task[Wanted], state: Any) -> Progress:
 
 
 def _said(proposal: Proposal) -> dict[str, dict[str, Any]]:
-    design = Contender("", proposal.scenario, proposal.assessment)
+    design = ComparedDesign("", proposal.scenario, proposal.assessment)
     figures = {name: describe(design) for name, describe in (COST | BOUNDS).items()}
     offer = None
     if proposal.met:
@@ -202,12 +202,14 @@ def _said(proposal: Proposal) -> dict[str, dict[str, Any]]:
     }
 
 
-def _rows(task: Task[Wanted], state: Any) -> list[dict[str, Any]]:
+def _rows(task: Task[RequirementForm], state: Any) -> list[dict[str, Any]]:
     return [
-        Contender("Trade-off" if place else "Proposed", each.scenario, each.assessment).row()
+        ComparedDesign("Trade-off" if place else "Proposed", each.scenario, each.assessment).row()
         | {"met": each.met, "delays_s": each.scenario.receiver.delays_s}
         for place, each in enumerate(_proposals(state))
     ]
 
 
-PANEL = Panel("requirement", "Requirement", Wanted, _controls, _results, _step, _rows, runs_trials=False)
+PANEL = Panel(
+    "requirement", "Requirement", RequirementForm, _controls, _results, _step, _rows, runs_trials=False
+)

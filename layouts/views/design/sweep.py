@@ -20,7 +20,7 @@ from ...shared.sweeping import advance, read_sweeps, sweep_job, sweep_progress
 from ...shared.widgets import figure_card, section
 from ..explore.controls import field_choice, field_slider
 from ..explore.ranges import Controls
-from . import contest
+from . import comparison
 from .panel import Form, Panel, Task, span
 
 _SECOND = "Source 2 is put on source 1, and moved from it by this much in {} alone."
@@ -115,7 +115,7 @@ def _controls() -> list[Component]:
 
 def _results() -> list[Component]:
     chances = figure_card("design-chances", "Detecting and resolving", 270, note=_CHANCES)
-    return [contest.error_cards("sweep", 330), chances]
+    return [comparison.error_cards("sweep", 330), chances]
 
 
 def _sweeps(task: Task[Axis], state: Any) -> list[Sweep]:

@@ -16,7 +16,7 @@ from ...shared.editing import answer_edits
 from ...shared.runner import register_runner
 from ...shared.scene import Options
 from ...shared.sweeping import lock_note
-from . import findings, live
+from . import live, results
 from .edits import apply_edit
 from .ranges import describe_controls
 
@@ -50,8 +50,8 @@ def _draw(scenario: Scenario, options: Options, serial: Any) -> dict[str, dict[s
         "explore-spectra": {"figure": spectra_figure(scenario.receiver, main, scenario)},
         **live.start(scenario, runnable, serial),
         "explore-evidence": {"figure": main and evidence_figure(main, scenario)},
-        "explore-summary": static(findings.summary(outcome, conditions)),
-        "explore-table": static(findings.comparison(outcome)),
-        "explore-conditions": static(findings.condition_list(scenario, conditions, methods)),
+        "explore-summary": static(results.summary(outcome, conditions)),
+        "explore-table": static(results.comparison(outcome)),
+        "explore-conditions": static(results.condition_list(scenario, conditions, methods)),
         "explore-lock": static(lock_note(options)),
     }

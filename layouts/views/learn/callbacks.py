@@ -15,9 +15,9 @@ from ...server.jobs import run_for_scene, run_heavy
 from ...shared.components import static
 from ...shared.editing import answer_edits
 from ...shared.scene import Options
-from ..explore import findings
+from ..explore import results
 from ..explore.ranges import describe_controls
-from .dials import dials
+from .controls import step_controls
 from .page import experiment_card, step_text
 from .place import Place, apply, focus_of, learn_controls, read_place, side_of
 
@@ -61,14 +61,14 @@ def _draw(scenario: Scenario, options: Options, place: Place) -> dict[str, dict[
         "learn-experiment": {"children": question},
         "learn-picture": {"figure": step.figure, "title": step.title},
         "learn-text": {"children": step_text(step)},
-        "learn-controls": {"children": dials(place.step, focus, len(scenario.sources))},
+        "learn-controls": {"children": step_controls(place.step, focus, len(scenario.sources))},
         "learn-scatter": {
             "figure": scatter_figure(scenario.receiver, outcome.estimates, scenario, outcome.bound)
         },
         "learn-findings": static(
             [
-                *findings.comparison(outcome),
-                *findings.condition_list(scenario, lesson.conditions, options.methods),
+                *results.comparison(outcome),
+                *results.condition_list(scenario, lesson.conditions, options.methods),
             ]
         ),
     }

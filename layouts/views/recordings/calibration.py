@@ -63,13 +63,13 @@ def _calibrate(references: Any) -> tuple[bool, Any, str | None]:
         return True, None, None
     try:
         known = [_known(reference) for reference in references]
-        readings = [jobs.reading_of(reference.get("state")) for reference in references]
-        found = run_heavy(jobs.calibrate, readings, known)
+        recordings = [jobs.recording_job(reference.get("state")) for reference in references]
+        found = run_heavy(jobs.calibrate, recordings, known)
     except InputError as error:
         return False, notice(f"No calibration: {error.explained(as_label)}.", "error"), None
     listed = "; ".join(
-        f"{reading.path.name} at {format_si(carrier_hz, digits=9)} and {angle_deg:g}°"
-        for reading, (carrier_hz, angle_deg) in zip(readings, known, strict=True)
+        f"{job.path.name} at {format_si(carrier_hz, digits=9)} and {angle_deg:g}°"
+        for job, (carrier_hz, angle_deg) in zip(recordings, known, strict=True)
     )
     rows = channel_rows(found.receiver, found.nominal)
     shown = [hint(f"From {listed}."), *warning_list(found.notes), table(CHANNEL_HEADER, rows, "Calibration")]

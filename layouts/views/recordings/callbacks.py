@@ -62,7 +62,7 @@ def _analyse(state: Any, shown: Any) -> tuple[Any, ...]:
     if not isinstance(state, dict) or not state.get("upload"):
         return {}, None, True, *no_result
     try:
-        analysis = run_heavy(jobs.analyse, jobs.reading_of(state))
+        analysis = run_heavy(jobs.analyse, jobs.recording_job(state))
     except InputError as error:
         verdict, answers = _verdict(error), state.get("answers")
         mistyped = isinstance(answers, dict) and any(map(answers.get, verdict.get("errors", ())))
@@ -158,9 +158,9 @@ def _save_scene(data: Any, form: Any) -> str:
 @reports("recordings-save-error")
 def _save_recording(state: Any, form: Any) -> str:
     try:
-        reading = jobs.reading_of(state)
+        job = jobs.recording_job(state)
         name = f"passat-capture{_ending(form)}"
-        return _stored(name, jobs.max_export_bytes(), jobs.write_converted, reading).token
+        return _stored(name, jobs.max_export_bytes(), jobs.write_converted, job).token
     except InputError as error:
         if error.remedy is None:
             raise

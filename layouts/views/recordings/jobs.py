@@ -25,7 +25,7 @@ _UNPACKED_PER_UPLOAD = 4
 
 
 @dataclass(frozen=True)
-class Reading:
+class RecordingJob:
     """One uploaded recording, and all that the visitor has said about it."""
 
     path: Path
@@ -42,7 +42,7 @@ class Analysis:
     estimate: Estimate
 
 
-def reading_of(state: Any) -> Reading:
+def recording_job(state: Any) -> RecordingJob:
     """Check the page's state, within the request that brings it."""
     if not isinstance(state, dict) or not state.get("upload"):
         raise InputError("drop a recording first")
@@ -56,7 +56,7 @@ def reading_of(state: Any) -> Reading:
     path = upload.files / (wanted if len(names) > 1 else names[0])
     n_sources, method = check_source_count(choices.pop("n_sources", None)), choices.pop("method", "locked")
     choices["max_bytes"] = _UNPACKED_PER_UPLOAD * uploads.max_upload_bytes()
-    return Reading(path, _receiver_fields(state.get("receiver")), choices, n_sources, method)
+    return RecordingJob(path, _receiver_fields(state.get("receiver")), choices, n_sources, method)
 
 
 def _receiver_fields(held: Any) -> dict[str, Any] | None:
@@ -71,24 +71,24 @@ def _receiver_fields(held: Any) -> dict[str, Any] | None:
 
 
 @contextmanager
-def _opened(reading: Reading) -> Iterator[OpenCapture]:
-    with open_capture(reading.path, reading.receiver, **reading.choices) as opened:
+def _opened(job: RecordingJob) -> Iterator[OpenCapture]:
+    with open_capture(job.path, job.receiver, **job.choices) as opened:
         check_receiver(opened.receiver)
         yield opened
 
 
-def analyse(reading: Reading) -> Analysis:
-    with _opened(reading) as opened:
+def analyse(job: RecordingJob) -> Analysis:
+    with _opened(job) as opened:
         recording = opened.recording
         summary = capture_summary(opened.receiver, recording.n_samples, recording.is_complex)
-        return Analysis(summary, opened.receiver, estimate_opened(opened, reading.n_sources, reading.method))
+        return Analysis(summary, opened.receiver, estimate_opened(opened, job.n_sources, job.method))
 
 
-def calibrate(readings: list[Reading], known: list[tuple[float, float]]) -> Calibration:
+def calibrate(recordings: list[RecordingJob], known: list[tuple[float, float]]) -> Calibration:
     references = []
-    for reading, (carrier_hz, doa_deg) in zip(readings, known, strict=True):
-        with _opened(reading) as opened:
-            references.append(read_reference(reading.path.name, opened, carrier_hz, doa_deg))
+    for job, (carrier_hz, doa_deg) in zip(recordings, known, strict=True):
+        with _opened(job) as opened:
+            references.append(read_reference(job.path.name, opened, carrier_hz, doa_deg))
     return calibrate_references(references)
 
 
@@ -105,8 +105,8 @@ def write_simulated(scenario: Scenario, path: Path) -> None:
     save_capture(simulate(scenario), path)
 
 
-def write_converted(reading: Reading, path: Path) -> None:
-    with _opened(reading) as opened:
+def write_converted(job: RecordingJob, path: Path) -> None:
+    with _opened(job) as opened:
         if opened.recording.n_channels * opened.recording.n_samples > (most := get_settings().max_values):
             raise InputError(
                 f"this server saves at most {most:,} values; choose a time span, or use passat convert"

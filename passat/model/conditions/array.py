@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..ambiguity import rivals
+from ..ambiguity import source_sidelobes
 from ..errors import InputError
 from ..geometry import detrended_delays, phase_step, slot_period
 from ..receiver import Receiver
@@ -58,7 +58,7 @@ def _highest_sidelobe(scenario: Scenario) -> tuple[str, bool]:
         found = [
             (rival, index)
             for index, source in enumerate(scenario.sources)
-            for rival in rivals(scenario.receiver, source.carrier_hz, source.doa_deg)
+            for rival in source_sidelobes(scenario.receiver, source.carrier_hz, source.doa_deg)
             if rival.carrier_hz != source.carrier_hz
         ]
     except InputError:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...design.comparison import Contender
+from ...design.comparison import ComparedDesign
 from ...design.requirement import Proposal
 from ...model.units import error_text
 from .. import style
@@ -10,7 +10,7 @@ from ..style import Figure
 from .parts import QUANTITY_NAMES, QUANTITY_UNITS, ends, error_bars, finite, log_axis, with_unit
 
 
-def comparison_figure(designs: Sequence[Contender], quantity: str = "carrier_hz") -> Figure:
+def comparison_figure(designs: Sequence[ComparedDesign], quantity: str = "carrier_hz") -> Figure:
     """A row for each design: its bound on "carrier_hz" or "doa_deg", and its measured RMS error."""
     names = [style.plain(each.name) for each in designs]
     bounds = [finite(each.bound(quantity)) for each in designs]

@@ -9,7 +9,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from passat import InputError, Scenario, assess
-from passat.design.comparison import QUANTITIES, Contender
+from passat.design.comparison import QUANTITIES, ComparedDesign
 from passat.estimation.methods import named_estimator
 from passat.performance.sweep import Sweep, SweepPoint
 from passat.performance.totals import Totals
@@ -29,8 +29,8 @@ Show = dict[str, dict[str, Any]]
 _assess = lru_cache(maxsize=256)(assess)
 
 
-def entered(scenarios: dict[str, Scenario]) -> list[Contender]:
-    return [Contender(name, scenario, _assess(scenario)) for name, scenario in scenarios.items()]
+def assessed(scenarios: dict[str, Scenario]) -> list[ComparedDesign]:
+    return [ComparedDesign(name, scenario, _assess(scenario)) for name, scenario in scenarios.items()]
 
 
 def require_sources(scenario: Scenario) -> Scenario:
@@ -39,7 +39,7 @@ def require_sources(scenario: Scenario) -> Scenario:
     return scenario
 
 
-def refusal(design: Contender, trials: Trials) -> str | None:
+def refusal(design: ComparedDesign, trials: Trials) -> str | None:
     """Why these trials cannot be run on a design, if they cannot."""
     try:
         check_scenario(require_sources(design.scenario))
@@ -49,7 +49,7 @@ def refusal(design: Contender, trials: Trials) -> str | None:
     return None
 
 
-def with_totals(designs: Sequence[Contender], state: Any) -> list[Contender]:
+def with_totals(designs: Sequence[ComparedDesign], state: Any) -> list[ComparedDesign]:
     """The designs with the trials that the browser has kept for them."""
     if state is None:
         return list(designs)
@@ -58,7 +58,9 @@ def with_totals(designs: Sequence[Contender], state: Any) -> list[Contender]:
     return [replace(each, totals=Totals.from_json(kept)) for each, kept in zip(designs, state, strict=True)]
 
 
-def run_batch(designs: Sequence[Contender], trials: Trials, state: Any) -> tuple[list[Contender], Progress]:
+def run_batch(
+    designs: Sequence[ComparedDesign], trials: Trials, state: Any
+) -> tuple[list[ComparedDesign], Progress]:
     """The designs after one more batch. The first step runs none, so that the bounds show at once."""
     designs = with_totals(designs, state)
     sweeps = {
@@ -90,12 +92,12 @@ def error_cards(name: str, height: int) -> Component:
     )
 
 
-def error_figures(name: str, designs: Sequence[Contender]) -> Show:
+def error_figures(name: str, designs: Sequence[ComparedDesign]) -> Show:
     return {f"design-{name}-{each}": {"figure": comparison_figure(designs, each)} for each in QUANTITIES}
 
 
 def numbers(
-    designs: Sequence[Contender],
+    designs: Sequence[ComparedDesign],
     trials: Trials,
     lines: Lines,
     notes: Sequence[str] = (),
@@ -112,6 +114,6 @@ def numbers(
 
 
 def rows_of(
-    designs: Callable[[Task[Any]], Sequence[Contender]],
+    designs: Callable[[Task[Any]], Sequence[ComparedDesign]],
 ) -> Callable[[Task[Any], Any], list[dict[str, Any]]]:
     return lambda task, state: [each.row() for each in with_totals(designs(task), state)]

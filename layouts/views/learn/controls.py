@@ -18,7 +18,7 @@ _FIELDS = {
 }
 
 
-def dials(step: str, focus: int, n_sources: int) -> list[Component]:
+def step_controls(step: str, focus: int, n_sources: int) -> list[Component]:
     found = {getattr(item, "field", None): item for item in html.Div(controls())._traverse()}
     chosen = [found[field] for field in _FIELDS[step]]
     for control in chosen:

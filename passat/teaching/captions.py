@@ -51,9 +51,9 @@ def on_fold(lesson: Lesson, focus: int) -> str:
         f"Source {focus + 1} lands at {format_si(source.carrier_hz, digits=6)}{tuned} {'−+'[folds < 0]} "
         f"{abs(folds):,.0f} × {format_si(rate)} = {format_si(alias)}."
     )
-    rivals = int((receiver.band_hz[1] - receiver.band_hz[0]) / rate)
-    if rivals > 1:
-        text += f" About {rivals:,} carriers in the band would land on that same spot."
+    aliases = int((receiver.band_hz[1] - receiver.band_hz[0]) / rate)
+    if aliases > 1:
+        text += f" About {aliases:,} carriers in the band would land on that same spot."
     if source.occupied_hz > rate:
         text += " It is wider than fs, so it overlaps itself."
     if lesson.scenario.real_samples:
