@@ -22,11 +22,13 @@ from .model.receiver import Receiver
 from .model.results import Estimate, EstimateWarning, SourceEstimate, Spectrum
 from .model.scenario import Scenario
 from .model.source import Source, true_spectrum
+from .model.steering import steering_matrix
 from .performance.bound_map import bound_map
 from .performance.conditions import check_conditions
 from .performance.crb import Bound, crb
 from .performance.dense_crb import dense_crb
 from .performance.sweep import Sweep, sweep
+from .plots.notebook import plot_errors, plot_scatter, plot_spectra
 from .reports.html import html_report
 from .reports.script import python_script
 from .simulation.array import simulate
@@ -69,6 +71,9 @@ __all__ = [
     "load_receiver",
     "load_samples",
     "load_scenario",
+    "plot_errors",
+    "plot_scatter",
+    "plot_spectra",
     "preset",
     "python_script",
     "rival_receivers",
@@ -76,6 +81,7 @@ __all__ = [
     "save_capture",
     "shortest_capture",
     "simulate",
+    "steering_matrix",
     "subsample",
     "sweep",
     "true_spectrum",

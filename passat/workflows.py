@@ -77,7 +77,30 @@ def estimate_file(
     max_lag: int | None = None,
     **choices: Any,
 ) -> Estimate:
-    """`estimate(load_capture(path, receiver, **choices), ...)`, for a file of any length."""
+    """Estimate from a recording of any length, reading it a block at a time.
+
+    Args:
+        path: the file.
+        receiver: a `Receiver`, its file, or a dict of the fields that the recording itself lacks.
+        n_sources: how many to report; None counts them.
+        method: a method's name, or your own function `(capture, n_sources)`, as for `estimate`. A function
+            needs the samples in memory, so `max_bytes` limits it.
+        max_lag: the paper's L. The other methods use no lags.
+        **choices: how to read the file, as for `load_capture`.
+
+    Returns:
+        What `estimate` would return, with notes on how the file was read among its warnings.
+
+    Raises:
+        InputError: the file is unreadable, damaged or too large, or leaves a doubt. Its `remedy` names the
+            keywords that settle it.
+
+    Example:
+        >>> scene = passat.preset("narrowband")
+        >>> files = passat.save_capture(passat.simulate(scene), "capture.npz")
+        >>> len(passat.estimate_file("capture.npz").sources)
+        2
+    """
     with open_capture(path, receiver, **choices) as opened:
         return estimate_opened(opened, n_sources, method, max_lag)
 

@@ -35,6 +35,21 @@ def rival_receivers(scenario: Scenario, max_values: int | None = 2_000_000) -> t
 
     All listen for the same time. It is cut short, to no fewer than 128 of PASSAT's samples, if the
     Nyquist-rate capture would otherwise hold more than `max_values` values.
+
+    Args:
+        scenario: the scene.
+        max_values: the most values in any one capture; None for no limit.
+
+    Returns:
+        The four designs, assessed but without trials.
+
+    Raises:
+        InputError: `scenario` is not a `Scenario`, or a receiver cannot be built for it.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> len(passat.rival_receivers(scene))
+        4
     """
     require_kind(scenario, "scenario", Scenario)
     receiver = scenario.receiver.replace(gains_db=None, phases_deg=None)

@@ -47,7 +47,24 @@ def nyquist_rate_hz(receiver: Receiver, real_samples: bool) -> float:
 
 
 def assess(scenario: Scenario) -> Assessment:
-    """Count the hardware of the scenario's receiver, and bound its error on the scenario's sources."""
+    """Count the hardware of the scenario's receiver, and bound its error on the scenario's sources.
+
+    Args:
+        scenario: the scene.
+
+    Returns:
+        The numbers of `antennas` and `adcs`, `total_rate_hz` and its `nyquist_share`, `observation_s`,
+        `delay_span_s`, the highest `sidelobe`, and `carrier_bound_hz` and `doa_bound_deg` as RMS over the
+        sources.
+
+    Raises:
+        InputError: `scenario` is not a `Scenario`.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> passat.assess(scene).nyquist_share
+        0.056
+    """
     require_kind(scenario, "scenario", Scenario)
     receiver, bound = scenario.receiver, crb(scenario)
     antennas, count = len(np.unique(receiver.slots)), len(scenario.sources)

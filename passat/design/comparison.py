@@ -2,21 +2,21 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from math import degrees, isfinite, pi, sqrt
+from math import isfinite
 from typing import Any
 
 from ..estimation.methods import Method
 from ..model.checks import require_kind
 from ..model.errors import InputError
-from ..model.geometry import PSI_SCALE
 from ..model.impairments import Impairments
 from ..model.scenario import Scenario
+from ..model.tables import PrintsAsTable, Table
+from ..model.units import error_text
+from ..performance.rms import QUANTITIES, rms_error
 from ..performance.sweep import sweep
 from ..performance.totals import Interval, Totals
 from .assessment import Assessment, assess
 
-# For each quantity that a designer reads: its measure, and what turns that measure's root into its unit.
-QUANTITIES = {"carrier_hz": ("psi", PSI_SCALE / (2 * pi)), "doa_deg": ("theta", degrees(1))}
 _FAULTS = {
     "Delay error": ("delay_error_s", "delay_error_known"),
     "Gain mismatch": ("gain_error_db",),
@@ -30,19 +30,8 @@ _FAULTS = {
 }
 
 
-def rms(quantity: str, summed_square: float, scenario: Scenario) -> float:
-    """An MSE or a CRB, summed over the sources, as one source's RMS error in hertz or degrees."""
-    return QUANTITIES[quantity][1] * sqrt(summed_square / max(len(scenario.sources), 1))
-
-
-def rms_error(quantity: str, totals: Totals, scenario: Scenario) -> Interval | None:
-    """The measured RMS error of "carrier_hz" or "doa_deg"; None until a trial has succeeded."""
-    mse = totals.mse(QUANTITIES[quantity][0]) if scenario.sources else None
-    return mse and Interval(*(rms(quantity, each, scenario) for each in (mse.value, mse.low, mse.high)))
-
-
-@dataclass(frozen=True)
-class ComparedDesign:
+@dataclass(frozen=True, repr=False)
+class ComparedDesign(PrintsAsTable):
     """One design in a comparison, with the trials run on it so far."""
 
     name: str
@@ -66,6 +55,29 @@ class ComparedDesign:
             row[quantity.replace("_", "_error_")] = error and error.value
         return row
 
+    def _table(self) -> Table:
+        return Comparison([self])._table()
+
+
+class Comparison(PrintsAsTable, tuple[ComparedDesign, ...]):
+    """A tuple of designs that prints as a table."""
+
+    def _table(self) -> Table:
+        header = ("Design", "ADCs", "Sidelobe", "Trials", "Failed", "Carrier", "Bound", "Angle", "Bound")
+        return Table("Designs: RMS error against the bound", header, [_cells(each) for each in self])
+
+
+def _cells(design: ComparedDesign) -> list[str]:
+    cells = [design.name, str(design.assessment.adcs), f"{design.assessment.sidelobe:.2f}"]
+    cells += [str(design.totals.trials), str(design.totals.failed)]
+    for quantity in QUANTITIES:
+        error = design.error(quantity)
+        cells += [
+            error_text(quantity, error.value if error else None),
+            error_text(quantity, design.bound(quantity)),
+        ]
+    return cells
+
 
 def assessed_designs(scenarios: Mapping[str, Scenario]) -> tuple[ComparedDesign, ...]:
     """Named scenes, assessed but not yet tried."""
@@ -78,10 +90,28 @@ def compare(
     method: Method = "locked",
     known_count: bool = True,
     progress: Callable[[int], None] | None = None,
-) -> tuple[ComparedDesign, ...]:
-    """Assess each design and run trials on it. `progress` is given the number of trials done in all.
+) -> Comparison:
+    """Assess each design and run Monte Carlo trials on it.
 
-    `designs` is named scenes, or what `rival_receivers` returns. With no trials, it only assesses.
+    Args:
+        designs: named scenes, or what `rival_receivers` returns.
+        trials: on each design. With none, it only assesses.
+        method: a method's name, or your own function `(capture, n_sources)`, as for `estimate`.
+        known_count: whether the estimator is told the number of sources.
+        progress: called with the number of trials done in all.
+
+    Returns:
+        A tuple that prints as a table. Each design has its `name`, `scenario`, `assessment` and `totals`, its
+        `error(quantity)` and `bound(quantity)` for "carrier_hz" or "doa_deg", and a flat `row()`.
+
+    Raises:
+        InputError: an argument is of the wrong kind, or the method cannot use a design.
+
+    Example:
+        >>> scene = passat.preset("narrowband")
+        >>> designs = passat.compare({"A": scene, "B": scene.replace(snr_db=30)}, trials=4, method="ml")
+        >>> designs[1].bound("doa_deg") < designs[0].bound("doa_deg")
+        True
     """
     if isinstance(designs, Mapping) and all(isinstance(each, Scenario) for each in designs.values()):
         designs = assessed_designs(designs)
@@ -99,11 +129,26 @@ def compare(
             progress=lambda state: progress(len(finished) * trials + state.trials_done) if progress else None,
         )
         finished.append(replace(design, totals=result.points[0].totals))
-    return tuple(finished) or tuple(designs)
+    return Comparison(finished or designs)
 
 
 def fault_by_fault(scenario: Scenario) -> dict[str, Scenario]:
-    """An error budget for `compare`: the scene on ideal hardware, with each fault alone, and with all."""
+    """An error budget for `compare`: the scene on ideal hardware, with each fault alone, and with all.
+
+    Args:
+        scenario: a scene with impairments.
+
+    Returns:
+        Scenes by name.
+
+    Raises:
+        InputError: `scenario` is not a `Scenario`.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> list(passat.fault_by_fault(scene.replace(impairments=passat.Impairments(jitter_s=1e-12))))
+        ['Ideal hardware', 'Jitter']
+    """
     require_kind(scenario, "scenario", Scenario)
     faults, ideal = scenario.impairments, Impairments()
     alone = {

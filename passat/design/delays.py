@@ -52,11 +52,23 @@ def design_delays(
     antennas cannot hold down the sidelobes of long lines; see also `usable_delay_s`.
 
     Args:
-        max_delay_s: the longest line allowed; `usual_delay_s` if it is not given.
+        scenario: the scene.
+        max_delay_s: the longest line allowed; by default 2.5 over the width of the band.
         step_s: if given, every delay is a whole multiple of it.
-        max_sidelobe: the greatest `peak_sidelobe` allowed, over the whole band. If it is not given, the aim
-            is 0.75, or as near to that as coarse steps allow.
+        max_sidelobe: the greatest likeness allowed between two distant carriers, over the whole band. If it
+            is not given, the aim is 0.75, or as near to that as coarse steps allow.
         effort: scales the time spent searching.
+
+    Returns:
+        The receiver with new `delays_s`.
+
+    Raises:
+        InputError: no delays can meet the limits.
+
+    Example:
+        >>> scene = passat.preset("narrowband")
+        >>> max(passat.design_delays(scene, max_delay_s=2e-9, effort=0.02).delays_s) <= 2e-9
+        True
     """
     require_kind(scenario, "scenario", Scenario)
     max_delay_s = usual_delay_s(scenario.receiver) if max_delay_s is None else max_delay_s

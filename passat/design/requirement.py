@@ -36,13 +36,28 @@ class Requirement(Frozen):
     """What a receiver must do for one source anywhere in a band and a sector.
 
     Attributes:
+        band_hz: the lowest and highest frequency at which a carrier may lie.
         bandwidth_hz: of the widest source.
         snr_db: that source's power over the noise in one channel.
-        carrier_std_hz, doa_std_deg: the standard errors wanted. Either may be left out.
+        carrier_std_hz: the standard error wanted for the carrier, if any.
+        doa_std_deg: the same for the angle. At least one of the two is needed.
         sector_deg: the angles over which they must hold. No line array can judge an angle along its axis.
         lowest_carrier_hz: the carrier down to which they must hold. If it is not given, it is the band's
             lower edge, or a tenth of the upper edge for a band that starts at zero.
         max_delay_s: the longest delay line; 2.5 over the band's width if it is not given.
+        max_antennas: the most antennas to consider.
+        max_samples: the longest capture to consider.
+        wave_speed_m_s: that of light, unless given.
+
+    Raises:
+        InputError: a value is out of range, or no accuracy is asked for.
+
+    Example:
+        >>> wanted = passat.Requirement(
+        ...     band_hz=(0, 500e6), bandwidth_hz=10e6, snr_db=10, doa_std_deg=1, max_antennas=4
+        ... )
+        >>> wanted.hardest_carrier_hz
+        50000000.0
     """
 
     band_hz: tuple[NonNegative, NonNegative]
@@ -97,7 +112,26 @@ class Proposal:
 
 
 def shortest_capture(requirement: Requirement, n_antennas: int = 8) -> Proposal:
-    """The fewest samples with which this many antennas, with designed delays, meet the requirement."""
+    """The fewest samples with which this many antennas, with designed delays, meet the requirement.
+
+    Args:
+        requirement: what the receiver must do.
+        n_antennas: from 3 to the requirement's `max_antennas`.
+
+    Returns:
+        Whether the requirement is `met`, the `reason` for the size or the failure, and the `scenario` and
+        `assessment` of the design or of the nearest one.
+
+    Raises:
+        InputError: an argument is of the wrong kind or out of range.
+
+    Example:
+        >>> wanted = passat.Requirement(
+        ...     band_hz=(0, 500e6), bandwidth_hz=10e6, snr_db=10, doa_std_deg=1, max_antennas=4
+        ... )
+        >>> passat.shortest_capture(wanted, 4).met
+        True
+    """
     require_kind(requirement, "requirement", Requirement)
     if n_antennas not in range(FEWEST_ANTENNAS, requirement.max_antennas + 1):
         raise InputError(f"should be from {FEWEST_ANTENNAS} to {requirement.max_antennas}", "n_antennas")
@@ -110,7 +144,26 @@ def shortest_capture(requirement: Requirement, n_antennas: int = 8) -> Proposal:
 
 
 def fewest_antennas(requirement: Requirement, observation_s: float) -> Proposal:
-    """The fewest antennas that, with designed delays, meet the requirement in this time."""
+    """The fewest antennas that, with designed delays, meet the requirement in this time.
+
+    Args:
+        requirement: what the receiver must do.
+        observation_s: how long the receiver may listen.
+
+    Returns:
+        Whether the requirement is `met`, the `reason` for the size or the failure, and the `scenario` and
+        `assessment` of the design or of the nearest one.
+
+    Raises:
+        InputError: an argument is of the wrong kind or out of range.
+
+    Example:
+        >>> wanted = passat.Requirement(
+        ...     band_hz=(0, 500e6), bandwidth_hz=10e6, snr_db=10, doa_std_deg=1, max_antennas=4
+        ... )
+        >>> passat.fewest_antennas(wanted, 1.0).met
+        True
+    """
     require_kind(requirement, "requirement", Requirement)
     if isinstance(observation_s, bool) or not isinstance(observation_s, Real) or not observation_s > 0:
         raise InputError("should be a time above zero", "observation_s")

@@ -21,7 +21,7 @@ def function_name(function: Callable[..., Any]) -> str:
     """What to call a function, a partial or a callable object in tables and legends."""
     while isinstance(function, partial) and not hasattr(function, "__name__"):
         function = function.func
-    return str(getattr(function, "__name__", type(function).__name__)).strip("<>")
+    return str(getattr(function, "__name__", type(function).__name__)).replace("<lambda>", "lambda")
 
 
 def fingerprint(function: Callable[..., Any]) -> str:

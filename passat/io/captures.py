@@ -126,12 +126,26 @@ def _warn(recording: Recording) -> None:
 def load_capture(path: PathLike, receiver: GivenReceiver = None, **choices: Any) -> Capture:
     """Read a recording in any known format into memory.
 
+    A doubt that could change the result raises `InputError`. A lesser one is a Python warning.
+
     Args:
+        path: the file.
         receiver: a `Receiver`, its file, or a dict of the fields that the recording itself lacks.
-        choices: any of `passat.io.options.ReadOptions`, such as `variable="run.iq"` or `channels="0-7"`,
+        **choices: any of `passat.io.options.ReadOptions`, such as `variable="run.iq"` or `channels="0-7"`,
             and any single field of the receiver, which then overrides every other source of it.
 
-    A doubt that could change the result raises `InputError`. A lesser one is a Python warning.
+    Returns:
+        The samples and their receiver.
+
+    Raises:
+        InputError: the file is unreadable, damaged or too large, or leaves a doubt. Its `remedy` names the
+            keywords that settle it.
+
+    Example:
+        >>> scene = passat.preset("narrowband")
+        >>> files = passat.save_capture(passat.simulate(scene), "capture.npz")
+        >>> passat.load_capture("capture.npz").receiver == scene.receiver
+        True
     """
     with open_capture(path, receiver, **choices) as opened:
         samples = opened.recording.load(opened.options.max_bytes)
@@ -140,7 +154,24 @@ def load_capture(path: PathLike, receiver: GivenReceiver = None, **choices: Any)
 
 
 def load_samples(path: PathLike, **choices: Any) -> Samples:
-    """A recording's samples alone, with shape (channels, time). No receiver is needed."""
+    """A recording's samples alone, with shape (channels, time). No receiver is needed.
+
+    Args:
+        path: the file.
+        **choices: how to read the file, as for `load_capture`.
+
+    Returns:
+        Real or complex samples, as the file holds them.
+
+    Raises:
+        InputError: the file is unreadable, damaged or too large, or leaves a doubt. Its `remedy` names the
+            keywords that settle it.
+
+    Example:
+        >>> np.save("samples.npy", np.ones((4, 100), complex))
+        >>> passat.load_samples("samples.npy").shape
+        (4, 100)
+    """
     options, explicit = _split(choices)
     with open_recording(path, options, channel_count(explicit)) as recording:
         rate_hz = explicit.get("sample_rate_hz") or recording.stated.get("sample_rate_hz")
@@ -155,6 +186,22 @@ def save_capture(capture: Capture, path: PathLike) -> list[Path]:
 
     The extension chooses: .sigmf (one archive), .sigmf-meta (a pair), .npz, .mat, or .npy with the
     receiver in a JSON file beside it.
+
+    Args:
+        capture: the samples and their receiver.
+        path: the file.
+
+    Returns:
+        The paths written.
+
+    Raises:
+        InputError: the extension is unknown, or the file cannot be written.
+
+    Example:
+        >>> scene = passat.preset("narrowband")
+        >>> files = passat.save_capture(passat.simulate(scene), "capture.npz")
+        >>> [file.name for file in files]
+        ['capture.npz']
     """
     require_kind(capture, "capture", Capture)
     from .formats import write_file
@@ -167,6 +214,23 @@ def subsample(samples: ArrayLike, rate_hz: float, receiver: Receiver) -> Capture
 
     `samples` has shape (channels, time) and may be real or complex. Complex samples centred on some
     frequency need that as the receiver's `tuned_hz`.
+
+    Args:
+        samples: the recording.
+        rate_hz: its sample rate.
+        receiver: whose delays and sample rate are applied.
+
+    Returns:
+        The delayed and decimated samples, with their receiver.
+
+    Raises:
+        InputError: the samples or their rate do not suit the receiver.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> wide = np.random.default_rng(0).standard_normal((8, 4000))
+        >>> passat.subsample(wide, 1.12e9, scene.receiver).receiver.sample_rate_hz
+        28000000.0
     """
     require_kind(receiver, "receiver", Receiver)
     source = Recording.of(checked_samples(samples, receiver.n_channels))

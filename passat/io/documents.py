@@ -81,15 +81,61 @@ def load_document(path: PathLike, build: Callable[[Any], _Value]) -> _Value:
 
 
 def load_scenario(path: PathLike) -> Scenario:
-    """Read a scenario file."""
+    """Read a scenario file.
+
+    Args:
+        path: a file written by `save` or by the dashboard.
+
+    Returns:
+        The scenario.
+
+    Raises:
+        InputError: the file is unreadable, or holds no valid scenario.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> passat.save(scene, "scene.json")
+        >>> passat.load_scenario("scene.json").n_samples
+        4096
+    """
     return load_document(path, scenario_from_document)
 
 
 def load_receiver(path: PathLike) -> Receiver:
-    """Read a receiver file, or the receiver of a scenario file."""
+    """Read a receiver file, or the receiver of a scenario file.
+
+    Args:
+        path: a file written by `save` or by the dashboard.
+
+    Returns:
+        The receiver.
+
+    Raises:
+        InputError: the file is unreadable, or holds no valid receiver.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> passat.save(scene, "scene.json")
+        >>> passat.load_receiver("scene.json") == scene.receiver
+        True
+    """
     return load_document(path, receiver_from_document)
 
 
 def save(value: Scenario | Receiver, path: PathLike) -> None:
-    """Write a scenario or a receiver as JSON."""
+    """Write a scenario or a receiver as JSON.
+
+    Args:
+        value: the scenario or the receiver.
+        path: the file.
+
+    Raises:
+        InputError: `value` is neither, or the file cannot be written.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> passat.save(scene, "scene.json")
+        >>> passat.load_scenario("scene.json") == scene
+        True
+    """
     write_text(path, dumps(value))

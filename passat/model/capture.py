@@ -19,6 +19,18 @@ class Capture:
     """Samples of shape (channels, time), complex or real, and their receiver.
 
     The samples are held as a read-only view, not copied, so a memory-mapped array stays on disk.
+
+    Attributes:
+        samples: shape (channels, time).
+        receiver: the receiver that took them.
+
+    Raises:
+        InputError: the samples are too few, are not finite numbers, or do not have a row for each channel.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> passat.Capture(np.ones((8, 100), complex), scene.receiver).n_samples
+        100
     """
 
     samples: NDArray[Any]

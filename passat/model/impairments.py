@@ -18,18 +18,27 @@ class Impairments(Frozen):
     Attributes:
         delay_error_s: of each channel's delay line.
         delay_error_known: whether the lines were measured, so that the estimator gets their actual delays.
-        gain_error_db, phase_error_deg: of each channel's response, on signal and noise alike.
+        gain_error_db: of each channel's gain, on signal and noise alike.
+        phase_error_deg: of each channel's phase, likewise.
         position_error_m: of each antenna, along the axis and across it.
         coupling_db: what an antenna picks up from another one `spacing_m` away. It falls as 1/distance.
         adc_bits: the resolution of I and of Q.
-        adc_headroom_db: full scale over the RMS of I or Q; anything beyond is clipped. If it is not given,
-            an ADC with `adc_bits` has 12 dB, and one without does not clip.
+        adc_headroom_db: full scale over the RMS of I or Q; anything beyond is clipped. If it is not given, an
+            ADC with `adc_bits` has 12 dB, and one without does not clip.
         jitter_s: of every sampling instant of every ADC.
         adc_bandwidth_hz: the −3 dB frequency of a first-order low-pass at each ADC's input.
-        echo_db, echo_delay_s, echo_doa_deg: one reflector sends a copy of every source, this strong and this
-            late, from this angle.
+        echo_db: one reflector sends a copy of every source, this much stronger than the source.
+        echo_delay_s: how late that copy is.
+        echo_doa_deg: the angle that it comes from.
         hardware_seed: fixes the delay, gain, phase and position errors, as in one built unit. If it is not
             given they follow the scenario's seed, so every Monte Carlo trial builds a new unit.
+
+    Raises:
+        InputError: a value is unknown or out of range.
+
+    Example:
+        >>> passat.Impairments(adc_bits=8, jitter_s=1e-12).active
+        ('jitter_s', 'adc_bits')
     """
 
     delay_error_s: Spread = 0.0

@@ -52,7 +52,21 @@ PRESETS: dict[str, Scenario] = {
 
 
 def preset(name: str) -> Scenario:
-    """The scene called "starter", or the paper's "three-sources", "overlap" or "narrowband"."""
+    """The scene called "starter", or the paper's "three-sources", "overlap" or "narrowband".
+
+    Args:
+        name: one of those four.
+
+    Returns:
+        The scenario. Change it with `replace`.
+
+    Raises:
+        InputError: there is no such preset.
+
+    Example:
+        >>> passat.preset("starter").replace(snr_db=0).snr_db
+        0.0
+    """
     if name not in PRESETS:
         raise InputError(f"there is no preset {name!r}; choose from {', '.join(PRESETS)}")
     return PRESETS[name]

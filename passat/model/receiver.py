@@ -28,12 +28,23 @@ class Receiver(Frozen):
         sample_rate_hz: the rate of every ADC, fs.
         band_hz: the lowest and highest frequency at which a carrier may lie.
         wave_speed_m_s: c.
-        antenna_slots: each channel's position in units of `spacing_m`; 0..N-1 if not given.
-            Channels may share a slot, and slots need not be whole numbers.
-        tuned_hz: the frequency that a mixer between the delays and the ADCs moves to zero, so that a
-            carrier f appears at (f - tuned_hz) mod fs. Zero means no mixer.
-        gains_db, phases_deg: each channel's known response, as calibration finds it. It acts on signal
-            and noise alike: the simulator applies it and the estimator undoes it.
+        antenna_slots: each channel's position in units of `spacing_m`; 0..N-1 if not given. Channels may
+            share a slot, and slots need not be whole numbers.
+        tuned_hz: the frequency that a mixer between the delays and the ADCs moves to zero, so that a carrier
+            f appears at (f - tuned_hz) mod fs. Zero means no mixer.
+        gains_db: each channel's known gain, as calibration finds it. It acts on signal and noise alike: the
+            simulator applies it and the estimator undoes it.
+        phases_deg: each channel's known phase, likewise.
+
+    Raises:
+        InputError: a value is missing, unknown or out of range, or the lists differ in length.
+
+    Example:
+        >>> receiver = passat.Receiver(
+        ...     delays_s=[0, 0, 1e-9, 1e-9], spacing_m=0.24, sample_rate_hz=28e6, band_hz=(0, 500e6)
+        ... )
+        >>> receiver.n_channels
+        4
     """
 
     delays_s: tuple[Signed, ...] = Field(min_length=2, max_length=MAX_CHANNELS)

@@ -16,7 +16,17 @@ SOURCE_HEADER = ("Source", "Carrier", "Angle", "Bandwidth", "Power", "Notes")
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """A power spectral density at its true, rising frequencies. Its integral is the source's power."""
+    """A power spectral density at its true, rising frequencies. Its integral is the source's power.
+
+    Attributes:
+        frequencies_hz: rising, and not folded by the sampling.
+        power_per_hz: the density in one channel at each frequency, linear.
+
+    Example:
+        >>> source = passat.Source(carrier_hz=100e6, bandwidth_hz=2e6, doa_deg=60)
+        >>> float(passat.true_spectrum(source).frequencies_hz[0])
+        99000000.0
+    """
 
     frequencies_hz: FloatArray
     power_per_hz: FloatArray
@@ -27,12 +37,21 @@ class SourceEstimate:
     """One recovered source. What its method does not estimate is NaN, or an empty spectrum.
 
     Attributes:
-        carrier_std_hz, doa_std_deg: standard errors, widened by any misfit between model and samples.
-        correlation: between the carrier's error and the angle's, for drawing an error ellipse.
+        carrier_hz: the carrier, not folded by the sampling.
+        doa_deg: the angle from the array's axis.
+        carrier_std_hz: the carrier's standard error, widened by any misfit between model and samples.
+        doa_std_deg: the angle's standard error, widened likewise.
+        bandwidth_hz: the width of the recovered band.
         power_db: in one channel, where 0 dB is a mean square of one.
+        spectrum: the recovered power spectrum.
+        correlation: between the carrier's error and the angle's, for drawing an error ellipse.
         locked: whether the carrier was refined by the centre of the aliased spectrum.
         doubtful: whether this may be an echo, an artefact or noise, and no source of its own.
         other_doas_deg: angles that the array cannot tell from `doa_deg`.
+
+    Example:
+        >>> passat.SourceEstimate(152e6, 60.0).has_errors
+        False
     """
 
     carrier_hz: float
@@ -103,7 +122,21 @@ class CountEvidence:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(PrintsAsTable):
-    """The sources by rising carrier, and what to beware of."""
+    """What an estimator found. It prints as a table.
+
+    Attributes:
+        sources: by rising carrier.
+        warnings: what to beware of.
+        method: the name of the method or function that made it.
+        noise_power_db: in one channel; NaN if the method does not estimate it.
+        evidence: why there are this many sources; empty if the method gives none.
+
+    Example:
+        >>> passat.Estimate((passat.SourceEstimate(152e6, 60.0),), method="mine")
+        Estimate by mine: 1 source
+        Source  Carrier  Angle   Bandwidth  Power  Notes
+        1       152 MHz  60.00°  –          –
+    """
 
     sources: tuple[SourceEstimate, ...]
     warnings: tuple[EstimateWarning, ...] = ()

@@ -16,12 +16,23 @@ class Scenario(Frozen):
     """A receiver, the sources that it faces, and how long it listens.
 
     Attributes:
+        receiver: the array, its delays and its ADCs.
         sources: may be empty, for noise alone.
         snr_db: the total source power over the noise variance of one channel.
+        n_samples: in each channel.
+        seed: fixes the signals and the noise.
         delay_model: "narrowband" delays each carrier's phase alone, as the paper does; "true" delays the
             envelope too, as nature does.
         real_samples: keep the real part alone, as an ADC without a quadrature branch does.
         impairments: faults of the hardware and the site; none by default.
+
+    Raises:
+        InputError: a value is missing, unknown or out of range.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> passat.Scenario(receiver=scene.receiver, sources=[], snr_db=10, n_samples=1000).noise_power
+        0.1
     """
 
     receiver: Receiver

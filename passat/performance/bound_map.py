@@ -47,7 +47,26 @@ def bound_map(
     carriers_hz: ArrayLike | None = None,
     doas_deg: ArrayLike | None = None,
 ) -> BoundMap:
-    """The bound of one of the scene's sources as it moves over a grid, while the others stay put."""
+    """The bound of one of the scene's sources as it moves over a grid, while the others stay put.
+
+    Args:
+        scenario: the scene.
+        source: the one that moves, counted from 0.
+        carriers_hz: the grid's carriers; by default 60 across the band.
+        doas_deg: the grid's angles; by default every 4°.
+
+    Returns:
+        The two axes, and `carrier_std_hz` and `doa_std_deg` of shape (angles, carriers). Its `rows()` are
+        flat.
+
+    Raises:
+        InputError: the scene has no such source, or a grid value is out of range.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> passat.bound_map(scene, 0, [100e6, 200e6], [45, 90, 135]).doa_std_deg.shape
+        (3, 2)
+    """
     require_kind(scenario, "scenario", Scenario)
     if not scenario.sources:
         raise InputError("the scene has no source to move")

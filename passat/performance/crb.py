@@ -9,23 +9,34 @@ from ..model.checks import require_kind
 from ..model.geometry import PSI_SCALE, detrended_delays, steering_matrix
 from ..model.scenario import Scenario
 from ..model.segments import spectral_segments
+from ..model.tables import PrintsAsTable, Table
+from ..model.units import error_text
 from ..model.wording import name_sources
 
 # Information below this share of what a parameter would carry alone is rounding error.
 _NEGLIGIBLE = 1e-11
 
 
-@dataclass(frozen=True, eq=False)
-class Bound:
+@dataclass(frozen=True, eq=False, repr=False)
+class Bound(PrintsAsTable):
     """The least error of any unbiased estimator. Each array holds one value per source, in scenario order.
 
     It assumes ideal hardware, the narrowband model and Gaussian sources of unknown spectra.
 
     Attributes:
-        xi, psi, theta: variances of ξ = ω d cos θ / c, of ψ = ω / 10⁹ and of θ in radians.
+        xi: the variance of ξ = ω d cos θ / c.
+        psi: the variance of ψ = ω / 10⁹.
+        theta: the variance of θ in radians.
+        carrier_std_hz: the standard deviation of the carrier.
+        doa_std_deg: the standard deviation of the angle.
         correlation: between the carrier's error and the angle's; zero where either is unbounded.
         identifiable: whether every value is finite. Those that are not are infinite, never NaN.
         reason: a sentence on why not, or empty.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> passat.crb(scene).doa_std_deg.shape
+        (3,)
     """
 
     xi: FloatArray
@@ -37,12 +48,37 @@ class Bound:
     identifiable: bool
     reason: str
 
+    def _table(self) -> Table:
+        rows = [
+            (str(number), error_text("carrier_hz", carrier), error_text("doa_deg", doa))
+            for number, (carrier, doa) in enumerate(
+                zip(self.carrier_std_hz, self.doa_std_deg, strict=True), 1
+            )
+        ]
+        notes = [self.reason] if self.reason else []
+        return Table("Cramér-Rao bound, as standard deviations", ("Source", "Carrier", "Angle"), rows, notes)
+
 
 def crb(scenario: Scenario) -> Bound:
     """The bound on each source's carrier and angle.
 
     In frequency the covariance splits into blocks R(ν) = Σ S_k(ν) a_k a_kᴴ + σ²I (Whittle). The
     Slepian-Bangs formula is summed over them, with every S_k(ν) and σ² eliminated as unknowns.
+
+    Args:
+        scenario: the scene.
+
+    Returns:
+        The Cramér-Rao bound, which is infinite for what cannot be identified.
+
+    Raises:
+        InputError: `scenario` is not a `Scenario`.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> short, long = (passat.crb(scene.replace(n_samples=n)) for n in (1000, 4000))
+        >>> (short.doa_std_deg / long.doa_std_deg).round(3).tolist()
+        [2.0, 2.0, 2.0]
     """
     require_kind(scenario, "scenario", Scenario)
     if not scenario.sources:

@@ -23,6 +23,21 @@ def dense_crb(scenario: Scenario, max_lag: int = 3) -> Bound:
     R = Σ (a_k a_kᴴ) ⊗ P_k + σ²I with Toeplitz P_k, and Ω_ij = tr(R⁻¹ ∂_i R R⁻¹ ∂_j R). The unknowns are each
     source's two phases and its autocorrelation at lags 0 to `max_lag`, and σ². Sizes that need more than
     1.5 GiB are refused.
+
+    Args:
+        scenario: the scene.
+        max_lag: the last lag at which an autocorrelation is unknown.
+
+    Returns:
+        The bound, as `crb` gives it.
+
+    Raises:
+        InputError: the capture is too long, or an argument is out of range.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> passat.dense_crb(scene.replace(n_samples=16)).identifiable
+        True
     """
     require_kind(scenario, "scenario", Scenario)
     if not 0 <= max_lag < scenario.n_samples:

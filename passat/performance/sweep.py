@@ -14,16 +14,20 @@ from ..estimation.user_functions import fingerprint
 from ..model.checks import check_whole, require_kind
 from ..model.errors import InputError
 from ..model.scenario import Scenario
+from ..model.tables import PrintsAsTable, Table
+from ..model.units import error_text
 from ..parallel.dispatch import can_be_sent, run_jobs
 from ..parallel.jobs import Job
 from .cost import batch_size
 from .crb import crb
 from .monte_carlo import MAX_TRIALS, batches, run_trials
 from .parameters import find_parameter
+from .rms import QUANTITIES, rms, rms_error
 from .scoring import MEASURES
 from .totals import Interval, Totals
 
 MAX_POINTS = 10_000
+_MOST_PRINTED = 30
 
 
 @dataclass(frozen=True)
@@ -35,9 +39,27 @@ class SweepPoint:
     bound: dict[str, float]
 
 
-@dataclass(frozen=True)
-class Sweep:
-    """A sweep, finished or not. `trials` is the number wanted at each point."""
+@dataclass(frozen=True, repr=False)
+class Sweep(PrintsAsTable):
+    """A sweep, finished or not. It prints as a table, and `rows()` gives every number.
+
+    Attributes:
+        scenario: the scene.
+        parameter: the name of what varies.
+        method: the name of the method or function.
+        trials: the number wanted at each point.
+        known_count: whether the estimator is told the number of sources.
+        max_lag: the paper's L. The other methods use no lags.
+        points: for each value, the totals of its trials and the bound.
+        fingerprint: a digest of a user's function, by which a saved sweep knows it again; otherwise empty.
+        estimator: that function, while the sweep still needs it.
+
+    Example:
+        >>> scene = passat.preset("narrowband")
+        >>> result = passat.sweep(scene, "snr_db", [5, 15], trials=4, method="ml")
+        >>> result.finished, result.trials_done
+        (True, 8)
+    """
 
     scenario: Scenario
     parameter: str
@@ -76,6 +98,22 @@ class Sweep:
                 row | _columns("detection", totals.detection) | _columns("resolution", totals.resolution)
             )
         return rows
+
+    def _table(self) -> Table:
+        header = (self.parameter, "Trials", "Failed", "Detected", "Carrier", "Bound", "Angle", "Bound")
+        rows = [self._cells(point) for point in self.points[:_MOST_PRINTED]]
+        hidden = len(self.points) - len(rows)
+        notes = [f"And {hidden:,} more points: see rows()."] if hidden else []
+        return Table(f"Sweep of {self.method}: RMS error against the bound", header, rows, notes)
+
+    def _cells(self, point: SweepPoint) -> list[str]:
+        totals = point.totals
+        cells = [f"{point.value:.7g}", *map(str, (totals.trials, totals.failed, totals.detected))]
+        for quantity, (measure, _) in QUANTITIES.items():
+            error = rms_error(quantity, totals, self.scenario)
+            bound = rms(quantity, point.bound[measure], self.scenario) if point.bound else None
+            cells += [error_text(quantity, error.value if error else None), error_text(quantity, bound)]
+        return cells
 
 
 def _columns(name: str, interval: Interval | None) -> dict[str, Any]:
@@ -190,12 +228,31 @@ def sweep(
     The numbers depend on the scenario's seed, and not on where or in how many processes they are run.
 
     Args:
+        scenario: the scene.
+        parameter: the name of what varies.
         values: by default, a range that suits the parameter.
         trials: at each value.
+        method: a method's name, or your own function `(capture, n_sources)`, as for `estimate`. It may run in
+            other processes, where its side effects are lost. A trial in which it raises `ArithmeticError` or
+            `LinAlgError`, or returns NaN or too few sources, counts as failed.
         known_count: whether the estimator is told the number of sources.
+        max_lag: the paper's L. The other methods use no lags.
         workers: local processes. By default a long sweep uses every core, and a short one starts none.
         scheduler: the address of a Dask scheduler to run on instead.
         progress: called with the sweep so far after each batch of trials.
+
+    Returns:
+        The errors and the bound at each value. It prints as a table, and `plot_errors` draws it.
+
+    Raises:
+        InputError: an argument is out of range, the method cannot use the receiver, or the workers fail.
+
+    Example:
+        >>> scene = passat.preset("narrowband")
+        >>> def mine(capture, n_sources):
+        ...     return passat.estimate(capture, n_sources, "ml")
+        >>> [row["method"] for row in passat.sweep(scene, "snr_db", [5, 15], trials=4, method=mine).rows()]
+        ['mine', 'mine']
     """
     plan = plan_sweep(
         scenario, parameter, values, trials=trials, method=method, known_count=known_count, max_lag=max_lag

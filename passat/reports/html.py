@@ -29,6 +29,23 @@ def html_report(
 
     It holds the scene, each method's estimates, the bound, the conditions, the walk-through, and the script
     that gives the same numbers. Its figures can be zoomed, so it carries Plotly and is about 5 MB.
+
+    Args:
+        scenario: the scene.
+        method: a method's name, or a list of names.
+        known_count: whether the estimator is told the number of sources.
+        max_lag: the paper's L. The other methods use no lags.
+
+    Returns:
+        The HTML.
+
+    Raises:
+        InputError: a method is unknown, or an argument is out of range.
+
+    Example:
+        >>> scene = passat.preset("narrowband")
+        >>> "</html>" in passat.html_report(scene, "ml")
+        True
     """
     from jinja2 import Environment, StrictUndefined
     from plotly.io.json import to_json_plotly

@@ -52,7 +52,25 @@ def python_script(
     known_count: bool = False,
     max_lag: int | None = None,
 ) -> str:
-    """The text of a script that rebuilds the scene, and prints the same estimates and bound as the report."""
+    """The text of a script that rebuilds the scene, and prints the same estimates and bound as the report.
+
+    Args:
+        scenario: the scene.
+        method: a method's name, or a list of names.
+        known_count: whether the estimator is told the number of sources.
+        max_lag: the paper's L. The other methods use no lags.
+
+    Returns:
+        Python source.
+
+    Raises:
+        InputError: a method is unknown, or an argument is out of range.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> "passat.Scenario(" in passat.python_script(scene)
+        True
+    """
     lessons = lessons_for(scenario, method, known_count, max_lag)
     return _SCRIPT.format(
         scenario=_literal(scenario, ""),

@@ -38,6 +38,20 @@ def simulate(scenario: Scenario) -> Capture:
 
     The capture's receiver is what the estimator may know. It holds the delay errors if
     `impairments.delay_error_known` is set, and no other impairment.
+
+    Args:
+        scenario: the scene.
+
+    Returns:
+        Samples of shape (channels, `n_samples`), and their receiver.
+
+    Raises:
+        InputError: `scenario` is not a `Scenario`, or cannot be simulated.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> passat.simulate(scene).samples.shape
+        (8, 4096)
     """
     require_kind(scenario, "scenario", Scenario)
     channels, count = scenario.receiver.n_channels, scenario.n_samples

@@ -154,7 +154,22 @@ EXPERIMENTS: tuple[Experiment, ...] = (
 
 
 def experiment(name: str) -> Experiment:
-    """One of the experiments by name, such as "linear-delays"."""
+    """One of the experiments by name, such as "linear-delays".
+
+    Args:
+        name: an unknown one raises an error that lists them all.
+
+    Returns:
+        Its `question` and `answer`, the scenes `before` and `after`, and the `step` of the walk-through to
+        watch.
+
+    Raises:
+        InputError: there is no such experiment.
+
+    Example:
+        >>> passat.crb(passat.experiment("linear-delays").after).identifiable
+        False
+    """
     for candidate in EXPERIMENTS:
         if candidate.name == name:
             return candidate

@@ -165,7 +165,26 @@ def walk_through(
     max_lag: int | None = None,
     source: int = 0,
 ) -> dict[str, Step]:
-    """Every step on this scene, by name and in order. The remarks follow `source`, counted from 0."""
+    """Follow a scene through each step of the method, with a figure and its numbers.
+
+    Args:
+        scenario: the scene.
+        method: a method's name.
+        known_count: whether the estimator is told the number of sources.
+        max_lag: the paper's L. The other methods use no lags.
+        source: the one that the remarks follow, counted from 0.
+
+    Returns:
+        The steps by name and in order, each with its `title`, `text`, `formulas`, `remark` and `figure`.
+
+    Raises:
+        InputError: a method is unknown, or an argument is out of range.
+
+    Example:
+        >>> scene = passat.preset("narrowband")
+        >>> list(passat.walk_through(scene, "ml"))
+        ['array', 'band', 'fold', 'tensor', 'factors', 'phases', 'spectra', 'bound']
+    """
     lesson = Lesson(scenario, method, known_count, max_lag)
     if source not in range(max(len(scenario.sources), 1)):
         raise InputError(f"the scene has {len(scenario.sources)} sources, counted from 0", "source")

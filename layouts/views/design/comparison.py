@@ -9,8 +9,9 @@ from dash import html
 from dash.development.base_component import Component
 
 from passat import InputError, Scenario, assess
-from passat.design.comparison import QUANTITIES, ComparedDesign
+from passat.design.comparison import ComparedDesign
 from passat.estimation.methods import named_estimator
+from passat.performance.rms import QUANTITIES
 from passat.performance.sweep import Sweep, SweepPoint
 from passat.performance.totals import Totals
 from passat.plots.design import comparison_figure

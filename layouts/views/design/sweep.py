@@ -7,8 +7,8 @@ from dash.development.base_component import Component
 from pydantic import Field, field_validator
 
 from passat import InputError, Scenario, Sweep
-from passat.design.comparison import QUANTITIES
 from passat.performance.parameters import PARAMETERS, find_parameter
+from passat.performance.rms import QUANTITIES
 from passat.plots.design import probability_figure, sweep_error_figure
 
 from ...server.limits import check_whole

@@ -14,9 +14,20 @@ class Condition:
     """Whether a scene meets one assumption. Where it does, the three sentences are empty.
 
     Attributes:
-        problem, consequence, remedy: what is wrong, what will happen, and what value mends it.
+        code: "A1" to "A6", "kruskal" or "real".
+        title: a few words for it.
+        ok: whether it holds.
+        problem: what is wrong.
+        consequence: what will happen.
+        remedy: what value mends it.
         harms: the methods whose results suffer in this scene.
         mended: the scene with the remedy applied, in which this condition holds; None if no value was found.
+
+    Example:
+        >>> scene = passat.preset("starter")
+        >>> scene = scene.replace(receiver=scene.receiver.replace(sample_rate_hz=12e6))
+        >>> [each.ok for each in passat.check_conditions(scene) if each.code == "A5"]
+        [False]
     """
 
     code: str

@@ -11,7 +11,20 @@ from .parts import QUANTITY_NAMES, QUANTITY_UNITS, ends, error_bars, finite, log
 
 
 def comparison_figure(designs: Sequence[ComparedDesign], quantity: str = "carrier_hz") -> Figure:
-    """A row for each design: its bound on "carrier_hz" or "doa_deg", and its measured RMS error."""
+    """A row for each design: its bound on "carrier_hz" or "doa_deg", and its measured RMS error.
+
+    Args:
+        designs: what `compare` returned.
+        quantity: "carrier_hz" or "doa_deg".
+
+    Returns:
+        A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
+
+    Example:
+        >>> from passat.plots.design import comparison_figure
+        >>> scene = passat.preset("starter")
+        >>> figure = comparison_figure(passat.compare({"A": scene}, trials=0)).to_plotly()
+    """
     names = [style.plain(each.name) for each in designs]
     bounds = [finite(each.bound(quantity)) for each in designs]
     errors = [each.error(quantity) for each in designs]
@@ -60,7 +73,22 @@ def comparison_figure(designs: Sequence[ComparedDesign], quantity: str = "carrie
 
 
 def trade_off_figure(options: Sequence[Proposal], chosen: Proposal | None = None) -> Figure:
-    """Observation time against antennas, for the shortest captures that meet a requirement."""
+    """Observation time against antennas, for the shortest captures that meet a requirement.
+
+    Args:
+        options: what `shortest_capture` returned for each number of antennas.
+        chosen: one to point out.
+
+    Returns:
+        A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
+
+    Example:
+        >>> from passat.plots.design import trade_off_figure
+        >>> wanted = passat.Requirement(
+        ...     band_hz=(0, 500e6), bandwidth_hz=10e6, snr_db=10, doa_std_deg=1, max_antennas=4
+        ... )
+        >>> figure = trade_off_figure([passat.shortest_capture(wanted, 4)]).to_plotly()
+    """
 
     def trace(proposals: Sequence[Proposal], name: str, **look: object) -> style.Trace:
         met = [each.assessment for each in proposals if each.met]

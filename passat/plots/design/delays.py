@@ -12,7 +12,20 @@ _COLOURS = {"Before": style.MUTED, "After": style.ACCENT}
 
 
 def delays_figure(before: Scenario, after: Scenario) -> Figure:
-    """Each channel's delay."""
+    """Each channel's delay.
+
+    Args:
+        before: the scene with the old delays.
+        after: the scene with the new delays.
+
+    Returns:
+        A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
+
+    Example:
+        >>> from passat.plots.design import delays_figure
+        >>> scene = passat.preset("starter")
+        >>> figure = delays_figure(passat.preset("narrowband"), scene).to_plotly()
+    """
     scale, prefix = si_scale(np.abs([*before.receiver.delays_s, *after.receiver.delays_s]).max())
     traces = [
         {
@@ -35,7 +48,21 @@ def delays_figure(before: Scenario, after: Scenario) -> Figure:
 
 
 def sidelobe_figure(before: Scenario, after: Scenario, limit: float | None = None) -> Figure:
-    """The greatest likeness of two sources against the gap between their carriers, over all angles."""
+    """The greatest likeness of two sources against the gap between their carriers, over all angles.
+
+    Args:
+        before: the scene with the old delays.
+        after: the scene with the new delays.
+        limit: a likeness to mark with a line.
+
+    Returns:
+        A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
+
+    Example:
+        >>> from passat.plots.design import sidelobe_figure
+        >>> scene = passat.preset("starter")
+        >>> figure = sidelobe_figure(passat.preset("narrowband"), scene, 0.75).to_plotly()
+    """
     profiles = [sidelobe_profile(each.receiver, each.real_samples) for each in (before, after)]
     scale, unit = style.frequency_unit(profiles[1][0][-1])
     traces = [

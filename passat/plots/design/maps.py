@@ -21,7 +21,20 @@ _ON_DARK, _ON_BRIGHT = "white", "black"
 
 
 def ambiguity_figure(scenario: Scenario, source: int = 0) -> Figure:
-    """How alike each carrier and angle looks to one of the scene's sources."""
+    """How alike each carrier and angle looks to one of the scene's sources.
+
+    Args:
+        scenario: the scene.
+        source: a position in the scene's sources, from 0.
+
+    Returns:
+        A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
+
+    Example:
+        >>> from passat.plots.design import ambiguity_figure
+        >>> scene = passat.preset("starter")
+        >>> figure = ambiguity_figure(scene).to_plotly()
+    """
     receiver, own = scenario.receiver, scenario.sources[source]
     low, high = receiver.band_hz
     crossing_s = np.ptp(receiver.slots) * receiver.spacing_m / receiver.wave_speed_m_s
@@ -39,7 +52,23 @@ def ambiguity_figure(scenario: Scenario, source: int = 0) -> Figure:
 def bound_map_figure(
     scenario: Scenario, found: BoundMap, quantity: str = "doa_deg", source: int = 0
 ) -> Figure:
-    """The bound on "carrier_hz" or "doa_deg" for a moving source. It is brightest where there is none."""
+    """The bound on "carrier_hz" or "doa_deg" for a moving source. It is brightest where there is none.
+
+    Args:
+        scenario: the scene.
+        found: what `bound_map` returned.
+        quantity: "carrier_hz" or "doa_deg".
+        source: the one that moved, counted from 0.
+
+    Returns:
+        A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
+
+    Example:
+        >>> from passat.plots.design import bound_map_figure
+        >>> scene = passat.preset("starter")
+        >>> found = passat.bound_map(scene, 0, [100e6, 200e6], [45, 90])
+        >>> figure = bound_map_figure(scene, found).to_plotly()
+    """
     values = found.carrier_std_hz if quantity == "carrier_hz" else found.doa_std_deg
     bounded, unit = values[np.isfinite(values)], QUANTITY_UNITS[quantity]
     if not len(bounded):

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ...design.comparison import QUANTITIES, rms, rms_error
 from ...model.units import error_text
 from ...performance.parameters import find_parameter
+from ...performance.rms import QUANTITIES, rms, rms_error
 from ...performance.sweep import Sweep, vary
 from .. import style
 from ..style import Figure
@@ -12,7 +12,21 @@ from .parts import QUANTITY_NAMES, QUANTITY_UNITS, ends, error_bars, finite, log
 
 
 def sweep_error_figure(sweep: Sweep, quantity: str = "carrier_hz") -> Figure:
-    """The RMS error of "carrier_hz" or "doa_deg", and its bound. Points with failed trials are hollow."""
+    """The RMS error of "carrier_hz" or "doa_deg", and its bound. Points with failed trials are hollow.
+
+    Args:
+        sweep: what `sweep` returned.
+        quantity: "carrier_hz" or "doa_deg".
+
+    Returns:
+        A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
+
+    Example:
+        >>> from passat.plots.design import sweep_error_figure
+        >>> scene = passat.preset("narrowband")
+        >>> result = passat.sweep(scene, "snr_db", [5, 15], trials=4, method="ml")
+        >>> figure = sweep_error_figure(result, "doa_deg").to_plotly()
+    """
     values = [point.value for point in sweep.points]
     bounds, errors = [], []
     for point in sweep.points:
@@ -60,7 +74,20 @@ def sweep_error_figure(sweep: Sweep, quantity: str = "carrier_hz") -> Figure:
 
 
 def probability_figure(sweep: Sweep) -> Figure:
-    """How often every source was detected, and how often every source was resolved."""
+    """How often every source was detected, and how often every source was resolved.
+
+    Args:
+        sweep: what `sweep` returned.
+
+    Returns:
+        A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
+
+    Example:
+        >>> from passat.plots.design import probability_figure
+        >>> scene = passat.preset("narrowband")
+        >>> result = passat.sweep(scene, "snr_db", [5, 15], trials=4, method="ml")
+        >>> figure = probability_figure(result).to_plotly()
+    """
     traces = []
     for name, intervals, colour, symbol in (
         ("Detecting", [point.totals.detection for point in sweep.points], style.ACCENT, "circle"),
