@@ -6,6 +6,13 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; d
 	$$name -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$name && break; done)
 COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--fork-strategy fewest --no-header --no-annotate
+# A test process may start a server and a browser of its own, so more than four gain little.
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+# About a minute on two cores: no browser, server, fuzzing or long Monte Carlo run.
+QUICK := tests/io tests/model tests/performance tests/plots tests/released tests/simulation \
+	$(patsubst %,tests/estimation/test_%.py,covariance likelihood paper) \
+	$(patsubst %,tests/layouts/test_%.py,guards limits settings uploads) tests/layouts/explore/test_edits.py \
+	--ignore tests/io/test_fuzz.py
 
 .PHONY: run test quick lint docs benchmarks pins chromium
 
@@ -13,7 +20,10 @@ run: $(VENV)/run.installed
 	@exec $(BIN)/python app.py $(ARGS)
 
 test: chromium
-	$(BIN)/python -m pytest $(ARGS)
+	$(PYTEST) $(ARGS)
+
+quick: $(VENV)/dev.installed
+	$(PYTEST) $(QUICK) $(ARGS)
 
 lint: $(VENV)/dev.installed
 	$(BIN)/ruff check .

@@ -1,8 +1,10 @@
 """Whatever a browser sends to any callback, the answer is a result or a refusal, never a fault."""
 
 import copy
+import functools
 import json
 import os
+import pickle
 import random
 
 import pytest
@@ -93,6 +95,7 @@ def mutated(body, path, junk):
 
 @pytest.fixture
 def page(configure, monkeypatch):
+    configure(max_trials=2)  # Junk in a form brings back its defaults, which are dozens of trials.
     monkeypatch.setattr(jobs, "_run_here", lambda function, arguments, **_: function(*arguments))
     return Page(build_app())
 
@@ -149,8 +152,16 @@ def test_learn(page):
     shake(page, TRIES)
 
 
+@functools.cache
+def run_once(pickled_job):
+    function, arguments = pickle.loads(pickled_job)
+    return pickle.dumps(function(*arguments))
+
+
 @pytest.mark.parametrize("tab", PANELS)
-def test_design(page, tab):
+def test_design(page, tab, monkeypatch):
+    # Most junk leads to the same few searches and maps, which take seconds and depend on nothing else.
+    monkeypatch.setattr(jobs, "_run_here", lambda *job, **_: pickle.loads(run_once(pickle.dumps(job))))
     edits = [["trials.count", 1], ["tab", tab]]
     assert "error" not in page.ask("design-editor", **SCENE, edits=edits)
     page.run("design-run")
