@@ -11,6 +11,7 @@ nav:
   - The dashboard: dashboard.md
   - The method: method.md
   - The library: library.md
+  - Estimates and warnings: estimates.md
   - The command line: command-line.md
   - Recordings: recordings.md
   - File formats: formats.md
