@@ -14,13 +14,6 @@ from passat.io.links import decode_scenario, encode_scenario
 PATIENCE_MS = 45_000
 expect.set_options(timeout=PATIENCE_MS)
 
-# Each window would load the address bar's own web pages, for two seconds of a core. This switch replaces
-# Playwright's of the same name, so the second line onwards repeats those of its features that matter here.
-_UNWANTED = (
-    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,"
-    "AimEnabled,AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,LensOverlay,"
-    "MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch"
-)
 _HIDE = "Object.defineProperty(document, 'hidden', {value: %s, configurable: true})"
 _SETTLED = """async () => {
   const isTrials = (output) => ["explore-trials.reply", "accuracy-run.reply"].includes(output);
@@ -49,10 +42,8 @@ def own_server(tmp_path):
 
 @pytest.fixture(scope="session")
 def browser():
-    with sync_playwright() as playwright, pytest.MonkeyPatch.context() as patch:
-        patch.setattr(chromium, "_FLAGS", [*chromium._FLAGS, _UNWANTED])
-        with chromium.launch(playwright) as running:
-            yield running
+    with sync_playwright() as playwright, chromium.launch(playwright) as running:
+        yield running
 
 
 @pytest.fixture(scope="session")
