@@ -95,7 +95,7 @@ def estimate_file(
         InputError: the file is unreadable, damaged or too large, or leaves a doubt. Its `remedy` names the
             keywords that settle it.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("narrowband")
         >>> files = passat.save_capture(passat.simulate(scene), "capture.npz")
         >>> len(passat.estimate_file("capture.npz").sources)

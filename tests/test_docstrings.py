@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import re
 
 import numpy as np
 import pytest
@@ -25,3 +26,9 @@ def test_a_docstring_is_full_and_its_example_runs(name, tmp_path, monkeypatch):
     failed, attempted = doctest.DocTestRunner().run(example)
     assert attempted > 0
     assert failed == 0
+
+
+@pytest.mark.parametrize("name", sorted(PUBLIC))
+def test_each_entry_has_one_name(name):
+    """The API reference would show "a, b: text" as a of the type b."""
+    assert re.findall(r"(?m)^    \w+(?:, \w+)+:", inspect.getdoc(PUBLIC[name])) == []

@@ -46,7 +46,7 @@ def rival_receivers(scenario: Scenario, max_values: int | None = 2_000_000) -> t
     Raises:
         InputError: `scenario` is not a `Scenario`, or a receiver cannot be built for it.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> len(passat.rival_receivers(scene))
         4

@@ -21,8 +21,9 @@ class Assessment:
         nyquist_total_hz: the same for these antennas, each sampled at the band's Nyquist rate.
         delay_span_s: from the shortest delay to the longest.
         sidelobe: see `peak_sidelobe`.
-        carrier_bound_hz, doa_bound_deg: the bound's standard deviation, RMS over the sources, on ideal
-            hardware. Infinite where there is none.
+        carrier_bound_hz: the bound's standard deviation, RMS over the sources, on ideal hardware. Infinite
+            where there is none.
+        doa_bound_deg: the same for the angle.
     """
 
     antennas: int
@@ -60,7 +61,7 @@ def assess(scenario: Scenario) -> Assessment:
     Raises:
         InputError: `scenario` is not a `Scenario`.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> passat.assess(scene).nyquist_share
         0.056

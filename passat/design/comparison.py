@@ -107,7 +107,7 @@ def compare(
     Raises:
         InputError: an argument is of the wrong kind, or the method cannot use a design.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("narrowband")
         >>> designs = passat.compare({"A": scene, "B": scene.replace(snr_db=30)}, trials=4, method="ml")
         >>> designs[1].bound("doa_deg") < designs[0].bound("doa_deg")
@@ -144,7 +144,7 @@ def fault_by_fault(scenario: Scenario) -> dict[str, Scenario]:
     Raises:
         InputError: `scenario` is not a `Scenario`.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> list(passat.fault_by_fault(scene.replace(impairments=passat.Impairments(jitter_s=1e-12))))
         ['Ideal hardware', 'Jitter']

@@ -65,7 +65,7 @@ def design_delays(
     Raises:
         InputError: no delays can meet the limits.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("narrowband")
         >>> max(passat.design_delays(scene, max_delay_s=2e-9, effort=0.02).delays_s) <= 2e-9
         True

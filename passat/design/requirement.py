@@ -52,7 +52,7 @@ class Requirement(Frozen):
     Raises:
         InputError: a value is out of range, or no accuracy is asked for.
 
-    Example:
+    Examples:
         >>> wanted = passat.Requirement(
         ...     band_hz=(0, 500e6), bandwidth_hz=10e6, snr_db=10, doa_std_deg=1, max_antennas=4
         ... )
@@ -125,7 +125,7 @@ def shortest_capture(requirement: Requirement, n_antennas: int = 8) -> Proposal:
     Raises:
         InputError: an argument is of the wrong kind or out of range.
 
-    Example:
+    Examples:
         >>> wanted = passat.Requirement(
         ...     band_hz=(0, 500e6), bandwidth_hz=10e6, snr_db=10, doa_std_deg=1, max_antennas=4
         ... )
@@ -157,7 +157,7 @@ def fewest_antennas(requirement: Requirement, observation_s: float) -> Proposal:
     Raises:
         InputError: an argument is of the wrong kind or out of range.
 
-    Example:
+    Examples:
         >>> wanted = passat.Requirement(
         ...     band_hz=(0, 500e6), bandwidth_hz=10e6, snr_db=10, doa_std_deg=1, max_antennas=4
         ... )

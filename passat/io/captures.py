@@ -141,7 +141,7 @@ def load_capture(path: PathLike, receiver: GivenReceiver = None, **choices: Any)
         InputError: the file is unreadable, damaged or too large, or leaves a doubt. Its `remedy` names the
             keywords that settle it.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("narrowband")
         >>> files = passat.save_capture(passat.simulate(scene), "capture.npz")
         >>> passat.load_capture("capture.npz").receiver == scene.receiver
@@ -167,7 +167,7 @@ def load_samples(path: PathLike, **choices: Any) -> Samples:
         InputError: the file is unreadable, damaged or too large, or leaves a doubt. Its `remedy` names the
             keywords that settle it.
 
-    Example:
+    Examples:
         >>> np.save("samples.npy", np.ones((4, 100), complex))
         >>> passat.load_samples("samples.npy").shape
         (4, 100)
@@ -197,7 +197,7 @@ def save_capture(capture: Capture, path: PathLike) -> list[Path]:
     Raises:
         InputError: the extension is unknown, or the file cannot be written.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("narrowband")
         >>> files = passat.save_capture(passat.simulate(scene), "capture.npz")
         >>> [file.name for file in files]
@@ -226,7 +226,7 @@ def subsample(samples: ArrayLike, rate_hz: float, receiver: Receiver) -> Capture
     Raises:
         InputError: the samples or their rate do not suit the receiver.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> wide = np.random.default_rng(0).standard_normal((8, 4000))
         >>> passat.subsample(wide, 1.12e9, scene.receiver).receiver.sample_rate_hz

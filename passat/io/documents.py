@@ -92,7 +92,7 @@ def load_scenario(path: PathLike) -> Scenario:
     Raises:
         InputError: the file is unreadable, or holds no valid scenario.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> passat.save(scene, "scene.json")
         >>> passat.load_scenario("scene.json").n_samples
@@ -113,7 +113,7 @@ def load_receiver(path: PathLike) -> Receiver:
     Raises:
         InputError: the file is unreadable, or holds no valid receiver.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> passat.save(scene, "scene.json")
         >>> passat.load_receiver("scene.json") == scene.receiver
@@ -132,7 +132,7 @@ def save(value: Scenario | Receiver, path: PathLike) -> None:
     Raises:
         InputError: `value` is neither, or the file cannot be written.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> passat.save(scene, "scene.json")
         >>> passat.load_scenario("scene.json") == scene

@@ -26,10 +26,13 @@ class ReadOptions(Frozen):
         layout: which way the matrix lies.
         iq: real columns are I, Q, I, Q ("pairs"), all I and then all Q ("halves"), or just "real".
         decimal: the decimal mark of a CSV file.
-        datatype, file_channels, header_bytes: describe a raw file.
+        datatype: the type of a raw file's samples, by SigMF's name.
+        file_channels: how many channels a raw file interleaves.
+        header_bytes: how many to skip at the start of a raw file.
         segment: one capture segment of a SigMF recording, from 0.
         channels: those to use, from 0 and in the receiver's order.
-        start_s, duration_s: the time span to use.
+        start_s: where the time span to use starts.
+        duration_s: the length of that span.
         reverse: measure angles from the other end of the array. Each channel keeps its delay.
         nyquist: this is an ordinary array recording, to be delayed and decimated as the receiver would.
         recording_rate_hz: the rate of such a recording; implies `nyquist`.

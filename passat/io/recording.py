@@ -36,7 +36,8 @@ class Recording:
         read: gives samples [start, stop) as floating point, with shape (channels, time).
         cost: how many of the file's values are read for each instant; it sets the size of a block.
         stated: the receiver fields that the file holds.
-        positions_m, phase_offsets_deg: of each channel, where the file has them.
+        positions_m: of each channel's antenna, where the file has them.
+        phase_offsets_deg: of each channel, where the file has them.
         rate_is_inferred: the stated sample rate rests on a guess at its unit, or on rounded times.
         tuning_hint: a value in the file, in words, that may be a mixer's frequency or just a carrier.
         notes: what the user should know of how the file was read.

@@ -27,7 +27,7 @@ class Capture:
     Raises:
         InputError: the samples are too few, are not finite numbers, or do not have a row for each channel.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> passat.Capture(np.ones((8, 100), complex), scene.receiver).n_samples
         100

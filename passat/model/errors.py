@@ -47,7 +47,7 @@ class InputError(ValueError):
         field: the dotted path of the value at fault, such as "sources.0.doa_deg", or empty.
         remedy: the options that may mend it, or None.
 
-    Example:
+    Examples:
         >>> try:
         ...     passat.Source(carrier_hz=1e8, bandwidth_hz=1e6, doa_deg=200)
         ... except passat.InputError as error:

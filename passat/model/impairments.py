@@ -36,7 +36,7 @@ class Impairments(Frozen):
     Raises:
         InputError: a value is unknown or out of range.
 
-    Example:
+    Examples:
         >>> passat.Impairments(adc_bits=8, jitter_s=1e-12).active
         ('jitter_s', 'adc_bits')
     """

@@ -63,7 +63,7 @@ def preset(name: str) -> Scenario:
     Raises:
         InputError: there is no such preset.
 
-    Example:
+    Examples:
         >>> passat.preset("starter").replace(snr_db=0).snr_db
         0.0
     """

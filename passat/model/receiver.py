@@ -39,7 +39,7 @@ class Receiver(Frozen):
     Raises:
         InputError: a value is missing, unknown or out of range, or the lists differ in length.
 
-    Example:
+    Examples:
         >>> receiver = passat.Receiver(
         ...     delays_s=[0, 0, 1e-9, 1e-9], spacing_m=0.24, sample_rate_hz=28e6, band_hz=(0, 500e6)
         ... )

@@ -28,7 +28,7 @@ def steering_matrix(receiver: Receiver, carriers_hz: ArrayLike, doas_deg: ArrayL
     Raises:
         InputError: the carriers and angles are not finite real numbers, or their shapes do not match.
 
-    Example:
+    Examples:
         >>> receiver = passat.preset("starter").receiver
         >>> passat.steering_matrix(receiver, [152e6, 300e6], [118, 80]).shape
         (8, 2)

@@ -62,7 +62,7 @@ def bound_map(
     Raises:
         InputError: the scene has no such source, or a grid value is out of range.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> passat.bound_map(scene, 0, [100e6, 200e6], [45, 90, 135]).doa_std_deg.shape
         (3, 2)

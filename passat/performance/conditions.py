@@ -18,7 +18,7 @@ def check_conditions(scenario: Scenario) -> tuple[Condition, ...]:
     Raises:
         InputError: `scenario` is not a `Scenario`.
 
-    Example:
+    Examples:
         >>> all(each.ok for each in passat.check_conditions(passat.preset("starter")))
         True
     """

@@ -33,7 +33,7 @@ class Bound(PrintsAsTable):
         identifiable: whether every value is finite. Those that are not are infinite, never NaN.
         reason: a sentence on why not, or empty.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> passat.crb(scene).doa_std_deg.shape
         (3,)
@@ -74,7 +74,7 @@ def crb(scenario: Scenario) -> Bound:
     Raises:
         InputError: `scenario` is not a `Scenario`.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> short, long = (passat.crb(scene.replace(n_samples=n)) for n in (1000, 4000))
         >>> (short.doa_std_deg / long.doa_std_deg).round(3).tolist()

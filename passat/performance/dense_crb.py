@@ -34,7 +34,7 @@ def dense_crb(scenario: Scenario, max_lag: int = 3) -> Bound:
     Raises:
         InputError: the capture is too long, or an argument is out of range.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> passat.dense_crb(scene.replace(n_samples=16)).identifiable
         True

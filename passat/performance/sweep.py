@@ -54,7 +54,7 @@ class Sweep(PrintsAsTable):
         fingerprint: a digest of a user's function, by which a saved sweep knows it again; otherwise empty.
         estimator: that function, while the sweep still needs it.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("narrowband")
         >>> result = passat.sweep(scene, "snr_db", [5, 15], trials=4, method="ml")
         >>> result.finished, result.trials_done
@@ -247,7 +247,7 @@ def sweep(
     Raises:
         InputError: an argument is out of range, the method cannot use the receiver, or the workers fail.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("narrowband")
         >>> def mine(capture, n_sources):
         ...     return passat.estimate(capture, n_sources, "ml")

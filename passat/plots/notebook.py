@@ -36,7 +36,7 @@ def plot_scatter(estimates: Estimate | Sequence[Estimate], scene: Scenario | Rec
     Raises:
         InputError: an argument is of the wrong kind.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> figure = passat.plot_scatter(passat.estimate(passat.simulate(scene)), scene)
         >>> figure.layout.xaxis.title.text
@@ -61,7 +61,7 @@ def plot_spectra(estimate: Estimate, scene: Scenario | Receiver) -> "go.Figure":
     Raises:
         InputError: an argument is of the wrong kind.
 
-    Example:
+    Examples:
         >>> capture = passat.simulate(passat.preset("starter"))
         >>> passat.plot_spectra(passat.estimate(capture), capture.receiver).data[0].name
         'source 1, recovered'
@@ -87,7 +87,7 @@ def plot_errors(
     Raises:
         InputError: the sweeps do not share one bound, or a measure is unknown.
 
-    Example:
+    Examples:
         >>> result = passat.sweep(passat.preset("narrowband"), "snr_db", [5, 15], trials=5, method="ml")
         >>> [trace.name for trace in passat.plot_errors(result, "theta").data]
         ['CRB', 'ml']

@@ -42,7 +42,7 @@ def html_report(
     Raises:
         InputError: a method is unknown, or an argument is out of range.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("narrowband")
         >>> "</html>" in passat.html_report(scene, "ml")
         True

@@ -66,7 +66,7 @@ def python_script(
     Raises:
         InputError: a method is unknown, or an argument is out of range.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> "passat.Scenario(" in passat.python_script(scene)
         True

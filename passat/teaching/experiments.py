@@ -166,7 +166,7 @@ def experiment(name: str) -> Experiment:
     Raises:
         InputError: there is no such experiment.
 
-    Example:
+    Examples:
         >>> passat.crb(passat.experiment("linear-delays").after).identifiable
         False
     """

@@ -180,7 +180,7 @@ def walk_through(
     Raises:
         InputError: a method is unknown, or an argument is out of range.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("narrowband")
         >>> list(passat.walk_through(scene, "ml"))
         ['array', 'band', 'fold', 'tensor', 'factors', 'phases', 'spectra', 'bound']

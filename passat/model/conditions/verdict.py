@@ -23,7 +23,7 @@ class Condition:
         harms: the methods whose results suffer in this scene.
         mended: the scene with the remedy applied, in which this condition holds; None if no value was found.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> scene = scene.replace(receiver=scene.receiver.replace(sample_rate_hz=12e6))
         >>> [each.ok for each in passat.check_conditions(scene) if each.code == "A5"]

@@ -20,7 +20,7 @@ def comparison_figure(designs: Sequence[ComparedDesign], quantity: str = "carrie
     Returns:
         A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
 
-    Example:
+    Examples:
         >>> from passat.plots.design import comparison_figure
         >>> scene = passat.preset("starter")
         >>> figure = comparison_figure(passat.compare({"A": scene}, trials=0)).to_plotly()
@@ -82,7 +82,7 @@ def trade_off_figure(options: Sequence[Proposal], chosen: Proposal | None = None
     Returns:
         A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
 
-    Example:
+    Examples:
         >>> from passat.plots.design import trade_off_figure
         >>> wanted = passat.Requirement(
         ...     band_hz=(0, 500e6), bandwidth_hz=10e6, snr_db=10, doa_std_deg=1, max_antennas=4

@@ -21,7 +21,7 @@ def delays_figure(before: Scenario, after: Scenario) -> Figure:
     Returns:
         A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
 
-    Example:
+    Examples:
         >>> from passat.plots.design import delays_figure
         >>> scene = passat.preset("starter")
         >>> figure = delays_figure(passat.preset("narrowband"), scene).to_plotly()
@@ -58,7 +58,7 @@ def sidelobe_figure(before: Scenario, after: Scenario, limit: float | None = Non
     Returns:
         A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
 
-    Example:
+    Examples:
         >>> from passat.plots.design import sidelobe_figure
         >>> scene = passat.preset("starter")
         >>> figure = sidelobe_figure(passat.preset("narrowband"), scene, 0.75).to_plotly()

@@ -30,7 +30,7 @@ def ambiguity_figure(scenario: Scenario, source: int = 0) -> Figure:
     Returns:
         A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
 
-    Example:
+    Examples:
         >>> from passat.plots.design import ambiguity_figure
         >>> scene = passat.preset("starter")
         >>> figure = ambiguity_figure(scene).to_plotly()
@@ -63,7 +63,7 @@ def bound_map_figure(
     Returns:
         A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
 
-    Example:
+    Examples:
         >>> from passat.plots.design import bound_map_figure
         >>> scene = passat.preset("starter")
         >>> found = passat.bound_map(scene, 0, [100e6, 200e6], [45, 90])

@@ -21,7 +21,7 @@ def sweep_error_figure(sweep: Sweep, quantity: str = "carrier_hz") -> Figure:
     Returns:
         A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
 
-    Example:
+    Examples:
         >>> from passat.plots.design import sweep_error_figure
         >>> scene = passat.preset("narrowband")
         >>> result = passat.sweep(scene, "snr_db", [5, 15], trials=4, method="ml")
@@ -82,7 +82,7 @@ def probability_figure(sweep: Sweep) -> Figure:
     Returns:
         A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
 
-    Example:
+    Examples:
         >>> from passat.plots.design import probability_figure
         >>> scene = passat.preset("narrowband")
         >>> result = passat.sweep(scene, "snr_db", [5, 15], trials=4, method="ml")
