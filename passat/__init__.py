@@ -23,6 +23,7 @@ from .model.results import Estimate, EstimateWarning, SourceEstimate, Spectrum
 from .model.scenario import Scenario
 from .model.source import Source, true_spectrum
 from .model.steering import steering_matrix
+from .model.trajectory import true_track
 from .performance.bound_map import bound_map
 from .performance.conditions import check_conditions
 from .performance.crb import Bound, crb
@@ -85,5 +86,6 @@ __all__ = [
     "subsample",
     "sweep",
     "true_spectrum",
+    "true_track",
     "walk_through",
 ]

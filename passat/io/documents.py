@@ -19,7 +19,10 @@ _Value = TypeVar("_Value")
 
 
 def to_document(value: Scenario | Receiver) -> dict[str, Any]:
-    """Plain JSON values. Defaults are written out, so that the meaning never depends on a release."""
+    """Plain JSON values. Defaults are written out, so that the meaning never depends on a release.
+
+    A source's changes in time are the exception: one that is not named does not happen.
+    """
     require_kind(value, "", Scenario, Receiver)
     return {"format": FORMAT, **value.model_dump(mode="json")}
 

@@ -1,4 +1,4 @@
-"""Ready-made scenes: the paper's three, and one to start from."""
+"""Ready-made scenes: the paper's three, one to start from, a crowded band and one that changes."""
 
 from math import degrees, pi
 
@@ -13,6 +13,17 @@ _PAPER_RECEIVER = Receiver(
     sample_rate_hz=28e6,
     band_hz=(0, 500e6),
 )
+_SPREAD_RECEIVER = _PAPER_RECEIVER.replace(delays_s=(0, 4.6e-9, 1.1e-9, 5e-9, 0.3e-9, 3.2e-9, 4.9e-9, 0))
+
+# Carrier and bandwidth in MHz, and angle in degrees.
+_CROWD = (
+    (43.1, 2.0, 71), (61.7, 3.5, 124), (84.9, 1.2, 48), (97.3, 2.8, 101), (121.6, 1.6, 143), (138.2, 4.0, 62),
+    (160.4, 2.2, 88), (177.9, 1.0, 33), (193.5, 3.1, 115), (216.8, 1.8, 152), (231.2, 2.5, 55),
+    (254.7, 3.8, 97), (270.3, 1.4, 131), (291.9, 2.9, 39), (305.6, 1.1, 78), (329.4, 3.3, 109),
+    (347.1, 2.1, 146), (362.8, 1.5, 66), (385.3, 3.6, 28), (401.7, 2.4, 93), (424.2, 1.3, 121),
+    (439.6, 3.0, 51), (461.9, 1.9, 137), (483.4, 2.6, 82),
+)  # fmt: skip
+_HOPS_MHZ = (236, 91, 412, 178, 463, 127, 269, 58, 441, 203, 384, 109, 287, 476, 74)
 
 
 def _sources(*rows: tuple[float, float, float]) -> tuple[Source, ...]:
@@ -48,14 +59,46 @@ PRESETS: dict[str, Scenario] = {
         snr_db=15,
         n_samples=300,
     ),
+    "crowded": Scenario(
+        receiver=_SPREAD_RECEIVER,
+        sources=tuple(Source(carrier_hz=f * 1e6, bandwidth_hz=b * 1e6, doa_deg=doa) for f, b, doa in _CROWD),
+        snr_db=20,
+        n_samples=65_536,
+    ),
+    "changing": Scenario(
+        receiver=_SPREAD_RECEIVER.replace(sample_rate_hz=25e6),
+        sources=(
+            Source(
+                carrier_hz=146e6,
+                bandwidth_hz=3e6,
+                doa_deg=135,
+                hops_hz=tuple(f * 1e6 for f in _HOPS_MHZ),
+                hop_s=163.84e-6,
+            ),
+            Source(carrier_hz=320e6, bandwidth_hz=5e6, doa_deg=55, doa_rate_deg_s=20_000),
+            Source(
+                carrier_hz=357e6,
+                bandwidth_hz=8e6,
+                doa_deg=35,
+                burst_s=100e-6,
+                burst_start_s=400e-6,
+                burst_period_s=850e-6,
+            ),
+        ),
+        snr_db=15,
+        n_samples=65_536,
+    ),
 }
 
 
 def preset(name: str) -> Scenario:
-    """The scene called "starter", or the paper's "three-sources", "overlap" or "narrowband".
+    """The scene called "starter", "crowded" or "changing", or one of the paper's.
+
+    The paper's are "three-sources", "overlap" and "narrowband". "crowded" has 24 sources on 8 antennas, and
+    "changing" has a hopper, a moving source and bursts.
 
     Args:
-        name: one of those four.
+        name: one of those six.
 
     Returns:
         The scenario. Change it with `replace`.

@@ -18,7 +18,8 @@ class Scenario(Frozen):
     Attributes:
         receiver: the array, its delays and its ADCs.
         sources: may be empty, for noise alone.
-        snr_db: the total source power over the noise variance of one channel.
+        snr_db: the total source power over the noise variance of one channel. A source that comes in bursts
+            counts as if it were always on.
         n_samples: in each channel.
         seed: fixes the signals and the noise.
         delay_model: "narrowband" delays each carrier's phase alone, as the paper does; "true" delays the
@@ -43,6 +44,11 @@ class Scenario(Frozen):
     delay_model: Literal["narrowband", "true"] = "narrowband"
     real_samples: bool = False
     impairments: Impairments = Impairments()
+
+    @property
+    def changing(self) -> tuple[int, ...]:
+        """The positions of the sources that move, hop, sweep or come in bursts."""
+        return tuple(index for index, source in enumerate(self.sources) if source.changes)
 
     @property
     def noise_power(self) -> float:

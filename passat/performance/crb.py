@@ -21,7 +21,8 @@ _NEGLIGIBLE = 1e-11
 class Bound(PrintsAsTable):
     """The least error of any unbiased estimator. Each array holds one value per source, in scenario order.
 
-    It assumes ideal hardware, the narrowband model and Gaussian sources of unknown spectra.
+    It assumes ideal hardware, the narrowband model and steady Gaussian sources of unknown spectra. If a
+    source changes in time it does not apply: every value is infinite, and `reason` says so.
 
     Attributes:
         xi: the variance of ξ = ω d cos θ / c.
@@ -174,6 +175,7 @@ def bound_from_information(scenario: Scenario, information: FloatArray, alone: F
     seen = values > _NEGLIGIBLE
     lost = (directions[:, ~seen] ** 2).sum(axis=1) > 1e-8
     twins = _twins(scenario)
+    lost |= bool(scenario.changing)
     no_eta, no_omega = lost[:count] | twins, lost[count:] | twins
     root = directions[:, seen] / np.sqrt(values[seen]) / norms[:, None]
     eta, omega = root[:count], root[count:]
@@ -188,6 +190,11 @@ def bound_from_information(scenario: Scenario, information: FloatArray, alone: F
     sloped = abs(slope) > 1e-9 * np.abs(receiver.delays_s).max()
     var_omega, var_theta = variance(omega, no_omega), variance(theta, no_eta | no_omega | endfire)
     reason = _reason(not remainder.any(), twins, no_eta | no_omega, endfire)
+    if scenario.changing:
+        reason = (
+            "The bound is for steady sources, so it does not apply: the scene changes in time, through "
+            f"{name_sources(scenario.changing)}."
+        )
     return Bound(
         xi=variance(xi, no_eta | (no_omega & sloped)),
         psi=var_omega / PSI_SCALE**2,

@@ -12,8 +12,10 @@ from ..model.capture import Capture
 from ..model.checks import require_kind
 from ..model.errors import InputError
 from ..model.scenario import Scenario
+from ..model.source import Source
+from .changing import changing_samples
 from .draws import Draws, Stream
-from .hardware import Hardware, build, digitise
+from .hardware import Hardware, build, digitise, sampling_errors_s
 from .lines import Lines, to_time
 from .waveforms import source_lines
 
@@ -27,6 +29,8 @@ class _Arrival:
     lines: Lines
     carrier_hz: float
     doa_deg: float
+    source: Source
+    is_echo: bool = False
 
 
 def simulate(scenario: Scenario) -> Capture:
@@ -62,33 +66,37 @@ def simulate(scenario: Scenario) -> Capture:
     draws, hardware = Draws(scenario.seed), build(scenario)
     # The spare length keeps the capture from being one whole period of a periodic signal.
     length = fft.next_fast_len(count + max(64, count // 16), real=True)
-    arrivals = _arrivals(scenario, length, draws)
+    steady = [index for index, source in enumerate(scenario.sources) if not source.changes]
+    arrivals = _arrivals(scenario, steady, length, draws)
     if scenario.impairments.jitter_s:
         samples = _jittered(arrivals, scenario, hardware, length, draws)
     elif scenario.delay_model == "true":
         samples = _with_true_delays(arrivals, scenario, hardware, length)
     else:
-        samples = _narrowband(arrivals, scenario, hardware)
+        samples = _narrowband(arrivals, len(steady), scenario, hardware)
+    for each in _arrivals(scenario, scenario.changing, length, draws):
+        samples += changing_samples(each.lines, each.source, each.is_echo, scenario, hardware, draws)
     draws.add_white(samples, scenario.noise_power, Stream.NOISE, range(channels))
     if hardware.response is not None:
         samples *= hardware.response[:, None]
     return Capture(digitise(samples, scenario), hardware.believed)
 
 
-def _arrivals(scenario: Scenario, length: int, draws: Draws) -> Iterator[_Arrival]:
+def _arrivals(scenario: Scenario, chosen: Iterable[int], length: int, draws: Draws) -> Iterator[_Arrival]:
     receiver, faults = scenario.receiver, scenario.impairments
-    for index, source in enumerate(scenario.sources):
+    for index in chosen:
+        source = scenario.sources[index]
         lines = source_lines(source, receiver, length, draws, index)
         if faults.adc_bandwidth_hz is not None:
             at_adc_hz = source.carrier_hz - receiver.tuned_hz + lines.offsets_hz
             lines = lines.times(1 / (1 + 1j * at_adc_hz / faults.adc_bandwidth_hz))
-        yield _Arrival(lines, source.carrier_hz, source.doa_deg)
+        yield _Arrival(lines, source.carrier_hz, source.doa_deg, source)
         if faults.echo_db is not None:
             # Past half a period, a longer delay would bring the envelope back into step with itself.
             envelope_s = min(faults.echo_delay_s, 0.5 / lines.step_hz)
             gain = 10 ** (faults.echo_db / 20) * np.exp(-2j * np.pi * source.carrier_hz * faults.echo_delay_s)
             echo = lines.times(gain * lines.delay_factors(np.array([envelope_s]), 0.0)[0])
-            yield _Arrival(echo, source.carrier_hz, faults.echo_doa_deg)
+            yield _Arrival(echo, source.carrier_hz, faults.echo_doa_deg, source, is_echo=True)
 
 
 def _steering(arrival: _Arrival, hardware: Hardware) -> ComplexArray:
@@ -107,8 +115,10 @@ def _delayed(lines: Lines, arrival: _Arrival, hardware: Hardware) -> Lines:
     return lines.times(antennas * lines.delay_factors(hardware.delays_s, carrier_hz))
 
 
-def _narrowband(arrivals: Iterable[_Arrival], scenario: Scenario, hardware: Hardware) -> ComplexArray:
-    count = len(scenario.sources) * (1 if scenario.impairments.echo_db is None else 2)
+def _narrowband(
+    arrivals: Iterable[_Arrival], n_sources: int, scenario: Scenario, hardware: Hardware
+) -> ComplexArray:
+    count = n_sources * (1 if scenario.impairments.echo_db is None else 2)
     steering = np.empty((scenario.receiver.n_channels, count), dtype=complex)
     envelopes = np.empty((count, scenario.n_samples), dtype=complex)
     for index, arrival in enumerate(arrivals):
@@ -138,7 +148,7 @@ def _jittered(
 ) -> ComplexArray:
     """Sampling late by ε turns a line at f by 2π f ε. Lines of about the same frequency turn together."""
     channels, count = scenario.receiver.n_channels, scenario.n_samples
-    late_s = scenario.impairments.jitter_s * draws.normal(Stream.JITTER, range(channels), count)
+    late_s = sampling_errors_s(scenario, draws)
     samples = np.zeros((channels, count), dtype=complex)
     for arrival in arrivals:
         at_adc_hz = arrival.carrier_hz - scenario.receiver.tuned_hz

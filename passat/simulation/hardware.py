@@ -71,6 +71,12 @@ def build(scenario: Scenario) -> Hardware:
     return Hardware(believed, delays, along, across, receiver.channel_response * mismatch, coupling)
 
 
+def sampling_errors_s(scenario: Scenario, draws: Draws) -> FloatArray:
+    """How late each ADC takes each sample, shape (channels, time)."""
+    rows = range(scenario.receiver.n_channels)
+    return scenario.impairments.jitter_s * draws.normal(Stream.JITTER, rows, scenario.n_samples)
+
+
 def digitise(samples: ComplexArray, scenario: Scenario) -> NDArray[Any]:
     """What the ADCs put out: the real part if they have no quadrature branch, clipped and rounded."""
     faults = scenario.impairments

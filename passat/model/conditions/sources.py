@@ -16,7 +16,28 @@ _SAME_PHASE_RAD = 1e-3
 
 
 def sources_fit_the_model(scenario: Scenario) -> Fault | None:
-    """A1: uncorrelated sources, whose envelopes barely change while they cross the array."""
+    """A1: steady, uncorrelated sources, whose envelopes barely change while they cross the array."""
+    if not scenario.changing:
+        return _echo_or_dispersion(scenario)
+    steady = scenario.replace(sources=[source.steady() for source in scenario.sources])
+    other = _echo_or_dispersion(steady)
+
+    def remedies() -> Remedies:
+        yield "Hold the sources steady, or follow them with tracks.", steady
+        for text, mended in other.remedies if other else ():
+            yield f"Hold the sources steady. {text}", mended
+
+    return Fault(
+        f"The scene changes in time, through {name_sources(scenario.changing)}. "
+        f"{other.problem if other else ''}".strip(),
+        "An estimate averages over the capture, so it may report carriers and angles that were never used. "
+        "The bound does not apply, and the other conditions judge only the first carriers and angles.",
+        remedies(),
+        "Hold the sources steady, or follow them with tracks.",
+    )
+
+
+def _echo_or_dispersion(scenario: Scenario) -> Fault | None:
     dispersion, echo_db = _dispersion(scenario), scenario.impairments.echo_db
     if echo_db is None or not scenario.sources:
         return dispersion
