@@ -20,6 +20,7 @@ nav:
   - Sweeps: sweeps.md
   - Deployment: deployment.md
   - Performance: performance.md
+  - Architecture: architecture.md
   - API reference: api.md
 
 # The site loads nothing from other hosts: code is coloured as it is built, and formulas are plain text.

@@ -27,7 +27,7 @@ class Receiver(Frozen):
         spacing_m: the unit of antenna position, d.
         sample_rate_hz: the rate of every ADC, fs.
         band_hz: the lowest and highest frequency at which a carrier may lie.
-        wave_speed_m_s: c.
+        wave_speed_m_s: the speed of the waves, c. That of light, unless given.
         antenna_slots: each channel's position in units of `spacing_m`; 0..N-1 if not given. Channels may
             share a slot, and slots need not be whole numbers.
         tuned_hz: the frequency that a mixer between the delays and the ADCs moves to zero, so that a carrier
