@@ -14,6 +14,8 @@ from loky import cpu_count
 from passat.performance.scoring import Tolerance
 
 OUT = Path(__file__).parent / "out"
+OUTSIDE_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+"""Recordings whose licences keep them out of this repository. What needs them is skipped without them."""
 RIGHT = Tolerance(carrier_hz=5e6, doa_deg=2)
 """What the benchmarks on scenes in a 500 MHz band call a right answer."""
 

@@ -68,7 +68,7 @@ def main() -> None:
             label = f"three-sources, {delay_model} delays: {method or 'baseline'} RMS carrier error"
             error_khz = np.sqrt(np.mean(_errors(scene, _found(scene, method, trials // 10))[1] ** 2)) / 1e3
             if method == "locked":
-                report.at_most(label, error_khz, 50, "kHz")
+                report.at_most(label, error_khz, 5, "kHz")
             else:
                 report.note(label, error_khz, "kHz")
 

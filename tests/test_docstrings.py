@@ -11,10 +11,9 @@ import passat
 import passat.plots.design
 
 PUBLIC = {name: getattr(module, name) for module in (passat, passat.plots.design) for name in module.__all__}
-WITHOUT_EXAMPLES = {"Accumulator", "calibrate"}
 
 
-@pytest.mark.parametrize("name", sorted(PUBLIC.keys() - WITHOUT_EXAMPLES))
+@pytest.mark.parametrize("name", sorted(PUBLIC))
 def test_a_docstring_is_full_and_its_example_runs(name, tmp_path, monkeypatch):
     value, text = PUBLIC[name], inspect.getdoc(PUBLIC[name])
     if inspect.isfunction(value):

@@ -45,7 +45,7 @@ class Settings(BaseSettings):
     job_niceness: int = Field(default=10, ge=0, le=19)
 
     max_antennas: int = Field(default=32, ge=8, le=256)
-    max_sources: int = Field(default=8, ge=3, le=64)
+    max_sources: int = Field(default=32, ge=3, le=64)
     max_samples: int = Field(default=1_000_000, ge=100_000)
     max_values: int = Field(default=8_000_000, ge=800_000)
     max_lag: int = Field(default=128, ge=32)

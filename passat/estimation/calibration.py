@@ -12,9 +12,10 @@ from ..model.geometry import steering_matrix, wrap
 from ..model.receiver import Receiver
 from ..model.source import Source
 from ..model.units import format_si
+from .band_edges import find_band
 from .covariance import Statistics, summarise
 from .preprocessing import screen
-from .spectra import Aliased, find_band
+from .spectra import Aliased
 
 _DISTINCT = 0.02  # of the band: carriers closer than this say nothing useful of a delay
 _WORST_DISAGREEMENT_RAD = 0.5
@@ -27,6 +28,22 @@ def calibrate(references: Iterable[tuple[Capture | Statistics, Source]]) -> Rece
     grows with the carrier, so delays need two or more carriers; with one, they are kept as stated. Two
     carriers Δf apart find delay errors up to 1 / (2 Δf), and a third between them extends that. Phases and
     delays are relative to the first channel.
+
+    Args:
+        references: pairs of a capture, or its statistics, and the one source in it.
+
+    Returns:
+        The calibrated receiver, to use for later captures.
+
+    Raises:
+        InputError: a reference holds no plain source or more than one, or the references disagree.
+
+    Examples:
+        >>> source = passat.Source(carrier_hz=300e6, bandwidth_hz=10e6, doa_deg=80)
+        >>> faults = passat.Impairments(phase_error_deg=10)
+        >>> scene = passat.preset("starter").replace(sources=[source], impairments=faults)
+        >>> len(passat.calibrate([(passat.simulate(scene), source)]).phases_deg)
+        8
     """
     pairs = [(summarise(capture), source) for capture, source in references]
     if not pairs:

@@ -1,8 +1,10 @@
 """One pass over the samples into the small statistics that every later stage works from."""
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import groupby, islice
 from typing import Any
 
 import numpy as np
@@ -13,10 +15,12 @@ from ..model.arrays import ComplexArray, FloatArray, IntArray
 from ..model.capture import Capture, checked_samples, require_enough_samples
 from ..model.checks import require_kind
 from ..model.receiver import Receiver
+from .excerpt import Excerpt
 
 _LINES_PER_BIN = 32
 _FADED_SAMPLES = 8
 _WATCHED_VALUES = 2048  # of each channel in a block, at least, are looked at for clipping
+_VALUES_AT_ONCE = 1 << 16  # short captures are transformed together, as many as fit the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,7 @@ class Statistics:
         positions: their mean frequency, as a fraction of fs.
         dc_sum, dc_count: the part of `sums[0]` and `counts[0]` that lies at exactly zero frequency.
         railed: the share of each channel's values that sit at its extremes.
+        excerpt: a few of the samples themselves, which show what changes in time.
     """
 
     receiver: Receiver
@@ -42,15 +47,30 @@ class Statistics:
     dc_sum: ComplexArray
     dc_count: int
     railed: FloatArray
+    excerpt: Excerpt
 
 
 class Accumulator:
-    """Builds `Statistics` from samples that arrive in blocks. How they are cut makes no difference."""
+    """Builds the statistics that `estimate` needs from samples that arrive in blocks, in a few megabytes.
+
+    How the samples are cut makes no difference.
+
+    Args:
+        receiver: the one that takes the samples.
+
+    Examples:
+        >>> capture = passat.simulate(passat.preset("starter"))
+        >>> accumulator = passat.Accumulator(capture.receiver)
+        >>> for block in np.split(capture.samples, 4, axis=1):
+        ...     accumulator.add(block)
+        >>> len(passat.estimate(accumulator.statistics()).sources)
+        3
+    """
 
     def __init__(self, receiver: Receiver) -> None:
         require_kind(receiver, "receiver", Receiver)
         self._receiver = receiver
-        self._bins = fine_bins(receiver.n_channels, np.inf)
+        self._bins = _fine_bins(receiver.n_channels, np.inf)
         self._pending: list[NDArray[Any]] = []
         self._done: Statistics | None = None
 
@@ -63,11 +83,11 @@ class Accumulator:
         """The statistics of everything added so far. More may be added afterwards."""
         if self._done is None:
             require_enough_samples(self._waiting)
-            bins = fine_bins(self._receiver.n_channels, self._waiting)
-            return _transform(self._joined(), self._receiver, bins)
+            bins = _fine_bins(self._receiver.n_channels, self._waiting)
+            return self._block(bins)
         if not self._waiting:
             return self._done
-        return _merge(self._done, _transform(self._joined(), self._receiver, self._bins))
+        return _merge(self._done, self._block(self._bins))
 
     @property
     def _waiting(self) -> int:
@@ -76,11 +96,14 @@ class Accumulator:
     def _joined(self) -> NDArray[Any]:
         return self._pending[0] if len(self._pending) == 1 else np.concatenate(self._pending, axis=1)
 
+    def _block(self, bins: int) -> Statistics:
+        return _transform([self._joined()], self._receiver, bins)[0]
+
     def _take(self, samples: NDArray[Any]) -> None:
         length = self._bins * _LINES_PER_BIN
         while samples.shape[1] >= (room := length - self._waiting):
             self._pending.append(samples[:, :room])
-            block = _transform(self._joined(), self._receiver, self._bins)
+            block = self._block(self._bins)
             self._done = _merge(self._done, block) if self._done else block
             self._pending, samples = [], samples[:, room:]
         if samples.shape[1]:
@@ -99,13 +122,24 @@ def summarise(capture: Capture | Statistics) -> Statistics:
     return accumulator.statistics()
 
 
-def fine_bins(n_channels: int, n_samples: float) -> int:
+def summarise_all(captures: Iterable[Capture]) -> Iterator[Statistics]:
+    """`summarise` for each capture. Short ones cost more in Python than in arithmetic, so they share it."""
+    for (receiver, length), alike in groupby(captures, lambda one: (one.receiver, one.n_samples)):
+        together = _VALUES_AT_ONCE // (receiver.n_channels * length)
+        if not together or length >= _fine_bins(receiver.n_channels, np.inf) * _LINES_PER_BIN:
+            yield from map(summarise, alike)
+            continue
+        while some := [one.samples for one in islice(alike, together)]:
+            yield from _transform(some, receiver, _fine_bins(receiver.n_channels, length))
+
+
+def _fine_bins(n_channels: int, n_samples: float) -> int:
     """A power of two that keeps the statistics to a few megabytes, and two lines or more in a bin."""
     return 1 << int(math.log2(min(max(2**18 / n_channels**2, 32), 1024, n_samples / 2)))
 
 
 @lru_cache(maxsize=8)
-def binning(length: int, bins: int) -> tuple[IntArray, FloatArray, FloatArray]:
+def _binning(length: int, bins: int) -> tuple[IntArray, FloatArray, FloatArray]:
     """Each bin's lines, padded with line 0 to one width; how many they are; their mean frequency."""
     edges = -(-np.arange(bins + 1) * length // bins)
     counts = np.diff(edges)
@@ -114,8 +148,8 @@ def binning(length: int, bins: int) -> tuple[IntArray, FloatArray, FloatArray]:
     return lines, counts.astype(float), (edges[:-1] + edges[1:] - 1) / (2 * length)
 
 
-def dft_lines(rows: ComplexArray, gain: float = 1.0) -> ComplexArray:
-    """The unitary DFT (..., length, channels) of samples (..., channels, length), which it overwrites.
+def _dft_lines(rows: ComplexArray, gains: FloatArray) -> ComplexArray:
+    """The unitary DFT (captures, length, channels) of samples, which it overwrites.
 
     A few samples at each end fade towards the mean. Cut off sharply, each source would leak into the bins
     of the others, and nulling it there costs far more than those samples are worth.
@@ -123,20 +157,20 @@ def dft_lines(rows: ComplexArray, gain: float = 1.0) -> ComplexArray:
     length = rows.shape[-1]
     faded = min(_FADED_SAMPLES, length // 40)
     ramp = np.sin(np.pi / 2 * (np.arange(faded) + 0.5) / max(faded, 1))
-    rows.view(float)[...] *= gain / math.sqrt(length - faded)
+    rows.view(float)[...] *= gains[:, None, None] / math.sqrt(length - faded)
     mean = rows.mean(axis=-1, keepdims=True)
     for end, fade in ((rows[..., :faded], ramp), (rows[..., length - faded :], ramp[::-1])):
         end[...] = mean + (end - mean) * fade
     return np.ascontiguousarray(fft.fft(rows, overwrite_x=True).swapaxes(-1, -2))
 
 
-def binned_sums(lines: ComplexArray, bins: int) -> tuple[ComplexArray, ComplexArray]:
+def _binned_sums(lines: ComplexArray, bins: int) -> tuple[ComplexArray, ComplexArray]:
     """Σ X Xᴴ in each bin, and for line 0 alone, of DFT lines (..., length, channels). Clears line 0."""
     *batch, length, channels = lines.shape
     dc_sum = lines[..., 0, :, None] * lines[..., 0, None, :].conj()
     lines[..., 0, :] = 0
     if length % bins:
-        grouped = np.take(lines, binning(length, bins)[0], axis=-2)
+        grouped = np.take(lines, _binning(length, bins)[0], axis=-2)
     else:
         grouped = lines.reshape(*batch, bins, -1, channels)
     sums = grouped.swapaxes(-1, -2) @ grouped.conj()
@@ -144,23 +178,34 @@ def binned_sums(lines: ComplexArray, bins: int) -> tuple[ComplexArray, ComplexAr
     return sums, dc_sum
 
 
-def _transform(samples: NDArray[Any], receiver: Receiver, bins: int) -> Statistics:
-    length, rows = samples.shape[1], np.array(samples, dtype=complex, order="C")
-    real = not np.iscomplexobj(samples) or not (rows[:, -1].imag.any() or rows.imag.any())
+def _transform(blocks: list[NDArray[Any]], receiver: Receiver, bins: int) -> list[Statistics]:
+    """The statistics of each of some blocks of one shape."""
+    rows = np.array(blocks, dtype=complex, order="C")
+    length = rows.shape[-1]
+    reals = [not (block[:, -1].imag.any() or block.imag.any()) for block in rows]
+    if 0 < sum(reals) < len(blocks):
+        return [_transform([block], receiver, bins)[0] for block in blocks]
+    real = reals[0]
     values = rows.real if real else rows.view(float)
-    highest, lowest = values.max(axis=1, keepdims=True), values.min(axis=1, keepdims=True)
-    watched = values[:, :: max(length // _WATCHED_VALUES, 1) | 1]
-    railed = (((watched == highest) | (watched == lowest)).sum(axis=1) - 2) / watched.shape[1]
+    highest, lowest = values.max(axis=2, keepdims=True), values.min(axis=2, keepdims=True)
+    watched = values[..., :: max(length // _WATCHED_VALUES, 1) | 1]
+    railed = (((watched == highest) | (watched == lowest)).sum(axis=2) - 2) / watched.shape[2]
     # A power of two rescales exactly, and keeps squares of very large or small samples in range.
-    peak = max(highest.max(), -lowest.min(), 2.0**-1000)
-    scale = 2.0 ** min(math.frexp(peak)[1], 1000)
-    sums, dc_sum = binned_sums(dft_lines(rows, 1 / scale), bins)
-    _, counts, positions = binning(length, bins)
-    return Statistics(receiver, length, real, scale, sums, counts, positions, dc_sum, 1, railed)
+    peaks = np.maximum(np.maximum(highest, -lowest).max(axis=(1, 2)), 2.0**-1000)
+    scales = 2.0 ** np.minimum(np.frexp(peaks)[1], 1000)
+    excerpts = [Excerpt.of(block) for block in rows]
+    sums, dc_sums = _binned_sums(_dft_lines(rows, 1 / scales), bins)
+    _, counts, positions = _binning(length, bins)
+    return [
+        Statistics(receiver, length, real, scale, own, counts, positions, dc_sum, 1, rails, excerpt)
+        for scale, own, dc_sum, rails, excerpt in zip(
+            scales.tolist(), sums, dc_sums, railed, excerpts, strict=True
+        )
+    ]
 
 
 def _merge(first: Statistics, second: Statistics) -> Statistics:
-    scale = max(first.scale, second.scale)
+    scale, excerpt = max(first.scale, second.scale), first.excerpt.followed_by(second.excerpt)
     if first.scale < scale:
         first, second = second, first
     weight = (second.scale / scale) ** 2
@@ -176,4 +221,5 @@ def _merge(first: Statistics, second: Statistics) -> Statistics:
         dc_sum=first.dc_sum + weight * second.dc_sum,
         dc_count=first.dc_count + second.dc_count,
         railed=(first.railed * first.n_samples + second.railed * second.n_samples) / n_samples,
+        excerpt=excerpt,
     )

@@ -13,8 +13,8 @@ from .cp.als import Decomposition, decompose_tensor
 from .cp.tensor import MAX_LAG
 from .methods import Estimator, Method, find_estimator
 from .ml.source_number import MAX_SOURCES
-from .ml.sources import linear_power
 from .preprocessing import screen
+from .spectra import linear_power
 from .user_functions import as_estimate
 
 
@@ -42,7 +42,7 @@ def estimate(
         InputError: an argument is out of range, the method cannot use this receiver, it needs samples and
             was given statistics, or your function returned something else.
 
-    Example:
+    Examples:
         >>> capture = passat.simulate(passat.preset("narrowband"))
         >>> len(passat.estimate(capture).sources)
         2
@@ -102,7 +102,7 @@ def decompose(
     Raises:
         InputError: an argument is of the wrong kind or out of range.
 
-    Example:
+    Examples:
         >>> capture = passat.simulate(passat.preset("narrowband"))
         >>> passat.decompose(capture, 2, max_lag=3).tensor.shape
         (7, 8, 8)
@@ -116,9 +116,8 @@ def _checked(
     capture: Capture | Statistics, n_sources: int | None, max_lag: int | None
 ) -> Capture | Statistics:
     require_kind(capture, "capture", Capture, Statistics)
-    most = min(MAX_SOURCES, capture.receiver.n_channels * (capture.receiver.n_channels - 1))
     if n_sources is not None:
-        check_whole(n_sources, 0, most, "n_sources")
+        check_whole(n_sources, 0, MAX_SOURCES, "n_sources")
     if max_lag is not None:
         check_whole(max_lag, 1, MAX_LAG, "max_lag")
     return capture

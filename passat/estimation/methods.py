@@ -14,10 +14,9 @@ from ..model.capture import Capture
 from ..model.errors import InputError
 from ..model.receiver import Receiver
 from ..model.results import Locations
-from .bearings import locate_ml
 from .cp.estimator import estimate_paper
 from .cp.phase_differences import require_even_slots
-from .ml.estimator import estimate_ml
+from .ml.estimator import estimate_ml, locate_ml
 from .user_functions import check_signature, function_name
 
 

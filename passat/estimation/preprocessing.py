@@ -1,11 +1,16 @@
 """Finds faults of the recording itself, mends what can be mended, and says so.
 
-The tests for faults take each channel's power per bin, (..., bins, channels), so they serve batches too.
+The tests for faults take each channel's power per bin, (captures, bins, channels).
 """
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
 
 from ..model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from ..model.errors import InputError
@@ -23,76 +28,151 @@ class Screened:
     """Covariances fit for estimation: of the live channels, calibrated, and scaled to a mean level of one.
 
     Real samples keep the bins below fs/2 alone, which hold their analytic signal.
+
+    Attributes:
+        live: the channels in use, of those in `statistics`.
+        raw_sums: their Σ X Xᴴ in each bin, before `factors` multiply the channels.
+        gain_spread: the variance of the natural logarithms of the gains that had to be levelled.
+        amplitudes: those of a plane wave in each channel. They are ones until `whitened`.
     """
 
+    statistics: Statistics
     receiver: Receiver
-    real: bool
-    sums: ComplexArray
+    live: IntArray
+    raw_sums: ComplexArray
+    factors: ComplexArray
     counts: FloatArray
     positions: FloatArray
     level_db: float
-    clipped: bool
+    gain_spread: float
+    amplitudes: FloatArray
     warnings: tuple[EstimateWarning, ...]
+
+    @property
+    def real(self) -> bool:
+        return self.statistics.real
+
+    @property
+    def clipped(self) -> bool:
+        return any(warning.code == "clipped_channel" for warning in self.warnings)
+
+    @cached_property
+    def sums(self) -> ComplexArray:
+        return self.pooled(len(self.counts))
+
+    def pooled(self, bins: int) -> ComplexArray:
+        """Σ X Xᴴ in fewer, wider bins."""
+        sums = self.raw_sums.reshape(bins, -1, *self.raw_sums.shape[1:]).sum(axis=1)
+        return sums * (self.factors[:, None] * self.factors.conj())
+
+    def whitened(self, noise_powers: FloatArray) -> "Screened":
+        """With the channels weighted so that noise of these relative powers becomes equal."""
+        weights = 1 / np.sqrt(noise_powers * (1 / noise_powers).mean())
+        return replace(self, factors=self.factors * weights, amplitudes=weights)
+
+    def frames(self, length: int) -> ComplexArray:
+        """Windowed DFTs (frames, length, channels) of the excerpt, half overlapping within each segment."""
+        segments = self.statistics.excerpt.segments[self.live]
+        pieces = sliding_window_view(segments, length, axis=2)[:, :, :: length // 2]
+        window = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
+        gains = np.outer(self.factors / self.statistics.scale, window / np.linalg.norm(window))[:, None, None]
+        return fft.fft(pieces * gains, overwrite_x=True).reshape(len(segments), -1, length).transpose(1, 2, 0)
+
+    def power_db(self, power: float) -> float:
+        """A power in the screened units, as decibels in the units of the samples."""
+        return float(10 * np.log10(max(power, 1e-20)) + self.level_db)
 
 
 def screen(statistics: Statistics, equalise: bool = True) -> Screened:
-    receiver, warnings = statistics.receiver, []
-    kept = slice(len(statistics.counts) // 2 if statistics.real else None)
-    sums, counts = statistics.sums[kept], statistics.counts[kept]
-    factors = 1 / receiver.channel_response
-    dc_powers = statistics.dc_sum.diagonal().real * np.abs(factors) ** 2
-    powers = np.einsum("bnn->bn", sums).real * np.abs(factors) ** 2
-    powers[0] = np.maximum(powers[0] - dc_powers, 0)
+    return screen_all([statistics], equalise)[0]
 
-    offset = np.flatnonzero(dc_offsets(powers, counts, dc_powers, statistics.dc_count, statistics.real))
-    if len(offset):
-        sums = np.concatenate([[sums[0] - statistics.dc_sum], sums[1:]])
+
+def screen_all(batch: Sequence[Statistics], equalise: bool = True) -> list[Screened]:
+    """`screen` for statistics of one receiver, length and kind."""
+    receiver, real, dc_count = batch[0].receiver, batch[0].real, batch[0].dc_count
+    kept = slice(len(batch[0].counts) // 2 if real else None)
+    counts, positions, factors = (
+        batch[0].counts[kept],
+        batch[0].positions[kept],
+        1 / receiver.channel_response,
+    )
+    dc_sums = np.array([one.dc_sum for one in batch])
+    dc_powers = np.einsum("tnn->tn", dc_sums).real * np.abs(factors) ** 2
+    powers = np.array([one.sums[kept].diagonal(0, 1, 2).real for one in batch]) * np.abs(factors) ** 2
+    powers[:, 0] = np.maximum(powers[:, 0] - dc_powers, 0)
+    offsets = _dc_offsets(powers, counts, dc_powers, dc_count, real)
+    sums = [
+        np.concatenate([[one.sums[0] - one.dc_sum], one.sums[kept][1:]]) if offset else one.sums[kept]
+        for one, offset in zip(batch, map(np.any, offsets), strict=True)
+    ]
+    coherence, chance = _coherence(sums, counts)
+    alive = _live_channels(powers, dc_powers) & ~_unplugged(coherence, chance)
+    twins = _duplicates(coherence, alive)
+    clipped = alive & (np.array([one.railed for one in batch]) > _CLIPPED_ABOVE)
+    faulty = (offsets | ~alive | clipped | twins.any(axis=2)).sum(axis=1) > 0
+    levels, gains = _levels(powers, counts, equalise)
+
+    everything, screened = np.arange(receiver.n_channels), []
+    for index, one in enumerate(batch):
+        working, live, own, level, gain = receiver, everything, sums[index], levels[index], gains[index]
+        warnings = []
+        if faulty[index]:
+            live = np.flatnonzero(alive[index])
+            if len(live) < receiver.n_channels:
+                working, own = _without_dead_channels(receiver, live), own[:, live[:, None], live]
+                level, gain = _levels(powers[index][:, live], counts, equalise)
+            warnings = _warnings(offsets[index], ~alive[index], twins[index], clipped[index] * one.railed)
+        screened.append(
+            Screened(
+                statistics=one,
+                receiver=working,
+                live=live,
+                raw_sums=own,
+                factors=factors[live] / np.sqrt(level * gain),
+                counts=counts,
+                positions=positions,
+                level_db=10 * math.log10(level) + 20 * math.log10(one.scale),
+                gain_spread=float(np.log(gain).var() / 4) if gain[0] != 1 else 0.0,
+                amplitudes=np.ones(len(live)),
+                warnings=tuple(warnings),
+            )
+        )
+    return screened
+
+
+def _warnings(
+    offsets: BoolArray, dead: BoolArray, twins: BoolArray, railed: FloatArray
+) -> list[EstimateWarning]:
+    warnings = []
+    if offsets.any():
         message = (
-            f"{_channels(offset)} a DC offset, which was removed. A tone at an exact multiple of the sample "
+            f"{_channels(offsets)} a DC offset, which was removed. A tone at an exact multiple of the sample "
             "rate looks the same, and is removed with it."
         )
         warnings.append(EstimateWarning("dc_offset", message))
-
-    coherence, chance = _coherence(sums, counts)
-    live = np.flatnonzero(live_channels(powers, dc_powers) & ~_unplugged(coherence, chance))
-    if len(live) < receiver.n_channels:
-        receiver, warning = _without_dead_channels(receiver, live)
-        sums, factors, powers = sums[:, live[:, None], live], factors[live], powers[:, live]
-        warnings.append(warning)
-
-    apart = (1 - coherence[live[:, None], live])[np.triu_indices(len(live), 1)]
-    if apart.min() < 1e-9 * np.median(apart) and np.median(apart) > 1e-3:
-        first, second = (live[side[apart.argmin()]] for side in np.triu_indices(len(live), 1))
+    if dead.any():
+        message = f"{_channels(dead)} no signal. The estimate uses the other channels; check the cabling."
+        warnings.append(EstimateWarning("dead_channel", message))
+    if twins.any():
+        first, second = np.argwhere(twins)[0]
         message = f"Channels {first} and {second} (counted from 0) hold the same samples."
         warnings.append(EstimateWarning("duplicate_channel", message))
-
-    clipped = live[statistics.railed[live] > _CLIPPED_ABOVE]
-    if len(clipped):
+    if railed.any():
         message = (
-            f"{_channels(clipped)} clipped samples, up to {statistics.railed[clipped].max():.1%} of them. "
+            f"{_channels(railed > 0)} clipped samples, up to {railed.max():.1%} of them. "
             "Clipping lowers powers and can add false sources; record again with less gain."
         )
         warnings.append(EstimateWarning("clipped_channel", message))
-
-    level = mean_level(powers, counts)
-    factors = factors / np.sqrt(level * (unequal_gains(powers, counts) if equalise else 1))
-    return Screened(
-        receiver=receiver,
-        real=statistics.real,
-        sums=sums * np.outer(factors, factors.conj()),
-        counts=counts,
-        positions=statistics.positions[kept],
-        level_db=float(10 * np.log10(level) + 20 * np.log10(statistics.scale)),
-        clipped=len(clipped) > 0,
-        warnings=tuple(warnings),
-    )
+    return warnings
 
 
-def mean_level(powers: FloatArray, counts: FloatArray) -> FloatArray:
-    return powers.sum(axis=(-2, -1)) / (counts.sum() * powers.shape[-1])
+def _levels(powers: FloatArray, counts: FloatArray, equalise: bool) -> tuple[FloatArray, FloatArray]:
+    """The mean power of a line, and each channel's power gain."""
+    gains = _unequal_gains(powers, counts) if equalise else np.ones_like(powers[..., 0, :])
+    return powers.sum(axis=(-2, -1)) / (counts.sum() * powers.shape[-1]), gains
 
 
-def dc_offsets(
+def _dc_offsets(
     powers: FloatArray, counts: FloatArray, dc_powers: FloatArray, dc_count: int, real: bool
 ) -> BoolArray:
     near = [0, 1, 2] if real else [-2, -1, 0, 1]
@@ -102,13 +182,13 @@ def dc_offsets(
     return dc_powers / dc_count > bar * neighbours + 1e-20 * dc_powers.max(axis=-1, keepdims=True)
 
 
-def live_channels(powers: FloatArray, dc_powers: FloatArray) -> BoolArray:
+def _live_channels(powers: FloatArray, dc_powers: FloatArray) -> BoolArray:
     totals = powers.sum(axis=-2)
     typical = np.sort(totals, axis=-1)[..., totals.shape[-1] // 2, None]
     return (totals > 1e-12 * (totals + dc_powers)) & (totals > _DEAD_BELOW * typical)
 
 
-def unequal_gains(powers: FloatArray, counts: FloatArray) -> FloatArray:
+def _unequal_gains(powers: FloatArray, counts: FloatArray) -> FloatArray:
     """Each channel's relative power gain, or ones if the channels do not plainly differ.
 
     Uncorrelated far-field sources put equal power in every channel. An echo does not, but unlike a gain
@@ -124,38 +204,46 @@ def unequal_gains(powers: FloatArray, counts: FloatArray) -> FloatArray:
     return np.where(differ[..., None], gains, 1)
 
 
-def _coherence(sums: ComplexArray, counts: FloatArray) -> tuple[FloatArray, float]:
+def _coherence(sums: list[ComplexArray], counts: FloatArray) -> tuple[FloatArray, float]:
     """The squared coherence of each pair of channels, averaged over a few sub-bands, and its chance level."""
     parts = max(min(len(counts) // 8, 8), 1)
-    pooled = sums.reshape(parts, -1, *sums.shape[1:]).sum(axis=1)
-    sizes = np.sqrt(np.maximum(np.einsum("bnn->bn", pooled).real, 1e-150))
-    return (np.abs(pooled / (sizes[:, :, None] * sizes[:, None, :])) ** 2).mean(axis=0), parts / counts.sum()
+    pooled = np.array([one.reshape(parts, -1, *one.shape[1:]).sum(axis=1) for one in sums])
+    sizes = np.sqrt(np.maximum(np.einsum("tbnn->tbn", pooled).real, 1e-150))
+    coherence = (np.abs(pooled) / (sizes[..., :, None] * sizes[..., None, :])) ** 2
+    return coherence.mean(axis=1), parts / counts.sum()
 
 
 def _unplugged(coherence: FloatArray, chance: float) -> BoolArray:
     """Channels that hold noise of their own and nothing of what the others plainly share."""
-    shared = (coherence.sum(axis=1) - coherence.diagonal()) / (len(coherence) - 1) - chance
-    typical = np.sort(shared)[len(shared) // 2]
+    channels = coherence.shape[-1]
+    shared = (coherence.sum(axis=2) - coherence.diagonal(0, 1, 2)) / (channels - 1) - chance
+    typical = np.sort(shared)[:, channels // 2, None]
     return (shared < 0.03 * typical) & (typical > 10 * chance)
 
 
-def _without_dead_channels(receiver: Receiver, live: IntArray) -> tuple[Receiver, EstimateWarning]:
+def _duplicates(coherence: FloatArray, alive: BoolArray) -> BoolArray:
+    """The pairs of live channels that are far more alike than the others."""
+    pairs = np.triu_indices(coherence.shape[-1], 1)
+    typical = np.median(1 - coherence[:, pairs[0], pairs[1]], axis=1)[:, None, None]
+    return np.triu((1 - coherence < 1e-9 * typical) & (typical > 1e-3), 1) & alive[:, None] & alive[..., None]
+
+
+def _without_dead_channels(receiver: Receiver, live: IntArray) -> Receiver:
     if not len(live):
         raise InputError("every channel is constant, so there is nothing to estimate", "samples")
-    dead = _channels(np.setdiff1d(np.arange(receiver.n_channels), live))
     if np.ptp(receiver.slots[live]) < 1e-6:
-        raise InputError(f"{dead} no signal, which leaves too few antennas", "samples")
-    working = receiver.replace(
+        dead = ~np.isin(np.arange(receiver.n_channels), live)
+        raise InputError(f"{_channels(dead)} no signal, which leaves too few antennas", "samples")
+    return receiver.replace(
         delays_s=np.array(receiver.delays_s)[live],
         antenna_slots=receiver.slots[live],
-        gains_db=None,
-        phases_deg=None,
+        gains_db=receiver.gains_db and np.array(receiver.gains_db)[live],
+        phases_deg=receiver.phases_deg and np.array(receiver.phases_deg)[live],
     )
-    message = f"{dead} no signal. The estimate uses the other channels; check the cabling."
-    return working, EstimateWarning("dead_channel", message)
 
 
-def _channels(indices: IntArray) -> str:
+def _channels(chosen: BoolArray) -> str:
+    indices = np.flatnonzero(chosen)
     if len(indices) == 1:
         return f"Channel {indices[0]} (counted from 0) has"
     return f"Channels {', '.join(map(str, indices))} (counted from 0) have"

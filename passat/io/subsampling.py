@@ -83,7 +83,7 @@ def subsampled(recording: Recording, rate_hz: float, receiver: Receiver) -> tupl
 
 
 def _passband_hz(is_complex: bool, rate_hz: float, receiver: Receiver) -> tuple[float, float]:
-    """The band and half a sample rate on each side, as far as the recording holds them without aliasing."""
+    """The band, in the recording's own frequencies. Anything passed beyond it would alias into it."""
     low, high = (edge - receiver.tuned_hz for edge in receiver.band_hz)
     width = rate_hz if is_complex else rate_hz / 2
     centre = (low + high) / 2
@@ -96,5 +96,4 @@ def _passband_hz(is_complex: bool, rate_hz: float, receiver: Receiver) -> tuple[
             f"from {' to '.join(map(format_si, receiver.band_hz))} does not fit in it",
             "band_hz",
         )
-    margin = receiver.sample_rate_hz / 2
-    return max(low - margin, bottom), min(high + margin, bottom + width)
+    return low, high

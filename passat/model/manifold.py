@@ -37,11 +37,31 @@ class Manifold:
     endfire: float  # the largest visible |ξ| per unit of φ
     period: float  # of η
 
+    @property
+    def dimension(self) -> int:
+        """How many coordinates a point has."""
+        return len(self.basis)
+
+    @property
+    def tells_carrier(self) -> bool:
+        """Whether the phases across the channels say anything of the carrier."""
+        return bool(self.basis[1].any())
+
     @cached_property
     def band(self) -> tuple[float, float]:
         """The band's edges in φ."""
         low, high = self.receiver.band_hz
         return low / self.span_hz, high / self.span_hz
+
+    @property
+    def fold_pitch(self) -> float:
+        """fs, in φ."""
+        return self.receiver.sample_rate_hz / self.span_hz
+
+    @property
+    def ordinary(self) -> bool:
+        """Whether the samples hold the whole band without aliasing, so that there are no folds."""
+        return self.fold_pitch * (0.5 if self.mirrored else 1) >= 1 - 1e-9
 
     @cached_property
     def steps(self) -> FloatArray:
@@ -58,9 +78,68 @@ class Manifold:
         """How far ξ lies beyond endfire at points (..., 2)."""
         return np.abs(self.xi(points[..., 0], points[..., 1])) - self.endfire * np.abs(points[..., 1])
 
+    def possible(self, points: FloatArray) -> BoolArray:
+        """Which points (..., 2) lie in the band and are visible, or nearly so."""
+        inside = (points[..., 1] > self.reach[0]) & (points[..., 1] < self.reach[1])
+        return inside & (self.overshoot(points) < 4 * self.steps[0])
+
     def response(self, points: ArrayLike) -> ComplexArray:
-        """Steering vectors (..., channels) at points (..., 2) of (η, φ)."""
-        return np.exp(-1j * (np.asarray(points) @ self.basis))
+        """Steering vectors (..., channels) at points (..., 2). ∂a/∂(coordinate d) is -j basis[d] a."""
+        points = np.asarray(points)
+        phases = points.reshape(-1, self.dimension) @ self.basis
+        return np.exp(-1j * phases).reshape(*points.shape[:-1], self.basis.shape[1])
+
+    def point(self, carriers_hz: ArrayLike, doas_rad: ArrayLike) -> FloatArray:
+        """The coordinates (..., 2) of plane waves."""
+        phi = np.asarray(carriers_hz) / self.span_hz
+        return np.stack(np.broadcast_arrays(phi * (self.endfire * np.cos(doas_rad) + self.tilt), phi), -1)
+
+    def cosine(self, points: FloatArray) -> FloatArray:
+        """cos θ at points (..., 2), held to what is visible."""
+        phi = np.copysign(np.maximum(np.abs(points[..., 1]), 1e-6), points[..., 1])
+        return np.clip(self.xi(points[..., 0], phi) / (self.endfire * phi), -1, 1)
+
+    def doas(self, points: FloatArray) -> FloatArray:
+        """θ in radians at points (..., 2)."""
+        return np.arccos(self.cosine(points))
+
+    @cached_property
+    def directions(self) -> FloatArray:
+        """Angles in radians over all that the array can face, as far apart as the grid is at most."""
+        return np.linspace(
+            0, np.pi, int(np.clip(np.pi * self.endfire * self.band[1] / self.steps[0], 31, 1441))
+        )
+
+    def unaliased(self, positions: FloatArray) -> tuple[FloatArray, BoolArray]:
+        """The frequencies (positions, folds) that alias to fractions of fs, and which are in the band.
+
+        Real samples show a band mirrored too, which counts as negative frequencies.
+        """
+        receiver, (low, high) = self.receiver, self.receiver.band_hz
+        rate, parts = receiver.sample_rate_hz, []
+        for sign in (1, -1)[: 1 + self.mirrored]:
+            lowest = low + (sign * positions * rate + receiver.tuned_hz - low) % rate
+            parts.append(sign * (lowest[:, None] + rate * np.arange(np.ceil((high - low) / rate - 1e-9))))
+        frequencies = np.hstack(parts)
+        return frequencies, np.abs(frequencies) <= high
+
+    def true_slope(self, points: FloatArray) -> FloatArray:
+        """How a wave's point moves per fs of frequency, if its envelope is truly delayed."""
+        return self.point(self.receiver.sample_rate_hz, self.doas(points))
+
+    @cached_property
+    def prior_widths(self) -> FloatArray:
+        """For a point, far more than the whole manifold; for its slope, the most that true delays cause."""
+        slopes = self.fold_pitch * np.array([self.endfire + abs(self.tilt), 1.0])
+        return np.concatenate([[30 * self.steps[0], 30 * self.band[1]], slopes])
+
+    @cached_property
+    def limits(self) -> tuple[FloatArray, FloatArray]:
+        """The least and the most that a point and its slope may be. φ never falls with frequency."""
+        eta, phi = 1.2 * self.prior_widths[2:]
+        return np.array([-np.inf, self.reach[0], -eta, -phi / 10]), np.array(
+            [np.inf, self.reach[1], eta, phi]
+        )
 
     def xi(self, eta: ArrayLike, phi: ArrayLike) -> FloatArray:
         """ξ at a point; of its aliases, the one nearest broadside."""
@@ -78,6 +157,20 @@ class Manifold:
         slack = self.steps[0] + abs(self.tilt) * min(self.steps[1], 1) / 2
         return etas, phis, np.abs(self.xi(etas, phis[:, None])) <= (reach + slack)[:, None]
 
+    @cached_property
+    def grid_points(self) -> FloatArray:
+        """The grid's points, shape (carriers, directions, 2)."""
+        return np.stack(np.meshgrid(*self.grid[:2]), axis=-1)
+
+    @property
+    def visible(self) -> BoolArray:
+        """Which of `grid_points` a wave can come from."""
+        return self.grid[2]
+
+    def beams(self, columns: ComplexArray) -> FloatArray:
+        """|aᴴ c|² for columns (..., channels) at each of `grid_points`, and zero at those not visible."""
+        return self.correlate(columns, *self.grid[:2]) * self.visible
+
     def correlate(self, columns: ComplexArray, etas: FloatArray, phis: FloatArray) -> FloatArray:
         """|aᴴ c|² for columns (..., channels) over a grid, shape (..., φ, η)."""
         undelayed = columns[..., None, :] * np.exp(1j * np.outer(phis, self.basis[1]))
@@ -93,13 +186,6 @@ class Manifold:
             spread = (self.basis**2).mean(axis=1) + 1e-9
             points = points - np.clip(terms.imag @ self.basis.T / spread, -self.steps, self.steps)
         return points
-
-    @property
-    def sidelobes(self) -> tuple[FloatArray, ComplexArray]:
-        """`ambiguity.sidelobes` of this manifold."""
-        from .ambiguity import sidelobes
-
-        return sidelobes(self)
 
     def eta_axis(self, reach: float) -> FloatArray:
         """Grid values of η out to ±`reach`, or over one period."""

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from .errors import Naming, Remedy
 from .tables import NOT_GIVEN, PrintsAsTable, Table
 from .units import format_si, si_scale
 
-SOURCE_HEADER = ("Source", "Carrier", "Angle", "Bandwidth", "Power", "Notes")
+CARRIER_NAMES = {"edges": "midpoint of edges", "power": "centre of power"}
+SOURCE_HEADER = ("Source", "Carrier", "Angle", "Bandwidth", "Edges", "Power", "Notes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,7 @@ class Spectrum:
         frequencies_hz: rising, and not folded by the sampling.
         power_per_hz: the density in one channel at each frequency, linear.
 
-    Example:
+    Examples:
         >>> source = passat.Source(carrier_hz=100e6, bandwidth_hz=2e6, doa_deg=60)
         >>> float(passat.true_spectrum(source).frequencies_hz[0])
         99000000.0
@@ -48,8 +49,11 @@ class SourceEstimate:
         locked: whether the carrier was refined by the centre of the aliased spectrum.
         doubtful: whether this may be an echo, an artefact or noise, and no source of its own.
         other_doas_deg: angles that the array cannot tell from `doa_deg`.
+        band_edges_hz: where the spectrum steps up and down, or else the band that holds 99% of its power.
+        carrier_from: whether the carrier is the midpoint of the "edges" or the centre of "power". Where the
+            two plainly differ, `carrier_std_hz` covers the difference.
 
-    Example:
+    Examples:
         >>> passat.SourceEstimate(152e6, 60.0).has_errors
         False
     """
@@ -65,6 +69,8 @@ class SourceEstimate:
     locked: bool = False
     doubtful: bool = False
     other_doas_deg: tuple[float, ...] = ()
+    band_edges_hz: tuple[float, float] | None = None
+    carrier_from: Literal["edges", "power"] | None = None
 
     @property
     def has_errors(self) -> bool:
@@ -82,7 +88,7 @@ class EstimateWarning:
         sources: the positions in `Estimate.sources` that it is about; empty if it is about them all.
         remedy: the options that may mend it, or None.
 
-    Example:
+    Examples:
         >>> passat.EstimateWarning("weak", "Source 1 is weak.", (0,)).code
         'weak'
     """
@@ -130,12 +136,13 @@ class Estimate(PrintsAsTable):
         method: the name of the method or function that made it.
         noise_power_db: in one channel; NaN if the method does not estimate it.
         evidence: why there are this many sources; empty if the method gives none.
+        aliased: whether the band is wider than the samples hold, so that each carrier has a fold.
 
-    Example:
+    Examples:
         >>> passat.Estimate((passat.SourceEstimate(152e6, 60.0),), method="mine")
         Estimate by mine: 1 source
-        Source  Carrier  Angle   Bandwidth  Power  Notes
-        1       152 MHz  60.00°  –          –
+        Source  Carrier  Angle   Bandwidth  Edges  Power  Notes
+        1       152 MHz  60.00°  –          –      –
     """
 
     sources: tuple[SourceEstimate, ...]
@@ -143,6 +150,7 @@ class Estimate(PrintsAsTable):
     method: str = ""
     noise_power_db: float = math.nan
     evidence: CountEvidence = CountEvidence((), None, math.nan, ())
+    aliased: bool = True
 
     def to_dict(self) -> dict[str, Any]:
         """The same fields as plain lists, numbers and strings, ready for JSON. NaN becomes None."""
@@ -170,7 +178,10 @@ class Locations:
 
 def source_rows(estimate: Estimate) -> list[tuple[str, ...]]:
     """Each source, with one standard error and only the digits that it warrants."""
-    return [(str(number), *_source_cells(source)) for number, source in enumerate(estimate.sources, 1)]
+    return [
+        (str(number), *_source_cells(source, estimate.aliased))
+        for number, source in enumerate(estimate.sources, 1)
+    ]
 
 
 def _places(std: float, most: int) -> int:
@@ -178,7 +189,7 @@ def _places(std: float, most: int) -> int:
     return min(max(1 - math.floor(math.log10(max(std, 1e-30))), 0), most)
 
 
-def _source_cells(source: SourceEstimate) -> tuple[str, ...]:
+def _source_cells(source: SourceEstimate, aliased: bool) -> tuple[str, ...]:
     carrier, angle = format_si(source.carrier_hz, digits=6), f"{source.doa_deg:.2f}°"
     if source.has_errors:
         scale, prefix = si_scale(source.carrier_hz)
@@ -186,16 +197,25 @@ def _source_cells(source: SourceEstimate) -> tuple[str, ...]:
         carrier += f" ± {format_si(source.carrier_std_hz, digits=2)}"
         places = _places(source.doa_std_deg, 4)
         angle = f"{source.doa_deg:.{places}f}° ± {source.doa_std_deg:.{places}f}°"
-    notes = ["doubtful"] * source.doubtful + ["fold locked"] * source.locked
+    notes = ["doubtful"] * source.doubtful + ["fold locked"] * (source.locked and aliased)
+    if source.carrier_from:
+        notes.append(CARRIER_NAMES[source.carrier_from])
     if source.other_doas_deg:
         notes.append("or at " + ", ".join(f"{other:.1f}°" for other in source.other_doas_deg))
     return (
         carrier,
         angle,
         NOT_GIVEN if math.isnan(source.bandwidth_hz) else format_si(source.bandwidth_hz, digits=3),
+        _edges_cell(*source.band_edges_hz) if source.band_edges_hz else NOT_GIVEN,
         NOT_GIVEN if math.isnan(source.power_db) else f"{round(source.power_db, 1) + 0:.1f} dB",
         "; ".join(notes),
     )
+
+
+def _edges_cell(low_hz: float, high_hz: float) -> str:
+    scale, prefix = si_scale(high_hz)
+    places = _places((high_hz - low_hz) / 10 / scale, 9)
+    return f"{low_hz / scale:.{places}f}–{high_hz / scale:.{places}f} {prefix}Hz"
 
 
 def given(value: Any) -> Any:

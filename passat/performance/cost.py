@@ -35,7 +35,7 @@ def _source_work(source: Source, scenario: Scenario) -> float:
 
 def trial_work(scenario: Scenario, method: Method = "locked", known_count: bool = False) -> float:
     """The cost of simulating one capture and estimating from it."""
-    size = max(scenario.receiver.n_channels / 8, 1) ** 1.5 * max(len(scenario.sources) / 2, 1) ** 2
+    size = max(scenario.receiver.n_channels / 8, 1) ** 1.5 * max(len(scenario.sources) / 2, 1)
     estimator = find_estimator(method)
     fit = (known_count and estimator.locate_work) or estimator.work
     return scene_work(scenario) + fit * size

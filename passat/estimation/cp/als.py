@@ -17,7 +17,7 @@ import numpy as np
 
 from ...model.arrays import ComplexArray, FloatArray
 from ..ml.initialisation import algebraic_columns
-from ..ml.likelihood import Data
+from ..ml.likelihood import BinnedCovariance
 from ..preprocessing import Screened
 from .tensor import default_lags, lag_tensor
 
@@ -43,7 +43,7 @@ def decompose_tensor(screened: Screened, n_sources: int | None, max_lag: int | N
     lines, channels = screened.counts.sum(), screened.receiver.n_channels
     # Beyond half the number of bins, lags only repeat themselves.
     max_lag = min(max_lag or default_lags(lines), len(screened.counts) // (1 if screened.real else 2) - 1)
-    raw, data = lag_tensor(screened, max_lag), Data.pooled([screened])
+    raw, data = lag_tensor(screened, max_lag), BinnedCovariance.pooled([screened])
     white = (
         np.exp(2j * np.pi * np.outer(np.arange(-max_lag, max_lag + 1), screened.positions)) @ screened.counts
     )

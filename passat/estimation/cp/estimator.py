@@ -16,13 +16,13 @@ from ...model.results import Estimate, EstimateWarning
 from ..covariance import Statistics
 from ..ml.estimator import report
 from ..ml.fisher_scoring import begin, maximise
-from ..ml.initialisation import locate
-from ..ml.likelihood import Data
-from ..ml.source_number import Count
-from ..ml.sources import Finding, linear_power, power_in_db, read_findings
-from ..ml.uncertainty import Diagnosis
+from ..ml.goodness_of_fit import GoodnessOfFit
+from ..ml.initialisation import nearest_points
+from ..ml.likelihood import BinnedCovariance
+from ..ml.source_number import Selection
+from ..ml.sources import Detection, read_sources
 from ..preprocessing import Screened, screen
-from ..spectra import Band
+from ..spectra import Band, linear_power
 from .als import decompose_tensor
 from .phase_differences import carrier_and_angle, require_even_slots, usable_bends
 from .tensor import lag_spectrum
@@ -31,31 +31,26 @@ from .tensor import lag_spectrum
 def estimate_paper(statistics: Statistics, n_sources: int | None, max_lag: int | None = None) -> Estimate:
     """The paper's method: correlation tensor, CP decomposition, phase differences."""
     screened = screen(statistics)
-    return report(screened, n_sources, *paper_findings(screened, n_sources, max_lag))
-
-
-def paper_findings(
-    screened: Screened, n_sources: int | None, max_lag: int | None
-) -> tuple[list[Finding], Count, list[EstimateWarning]]:
     require_even_slots(screened.receiver)
-    factors, data = decompose_tensor(screened, n_sources, max_lag), Data.pooled([screened])
+    factors, data = decompose_tensor(screened, n_sources, max_lag), BinnedCovariance.pooled([screened])
     columns = factors.columns.T
     values = np.linalg.eigvalsh(data.total)
     noise = values[:, : max(data.n_channels - len(columns), 1)].mean(axis=1)
-    diagnosis = Diagnosis(data, maximise(data, begin(data, locate(data.manifold, columns[None]), noise)))
-    findings, worst = [], 1.0
-    for found in read_findings(screened, Count(diagnosis), lock=False, wanted=0):
+    model = GoodnessOfFit(data, maximise(data, begin(data, nearest_points(data, columns[None]), noise)))
+    selection = Selection(screened, model, faint=tuple(np.flatnonzero(model.scores[0] < model.threshold)))
+    detections, worst = [], 1.0
+    for found in read_sources(selection, lock=False, wanted=0):
         column, correlation = columns[found.component], factors.correlations[:, found.component]
         readings = [_read(screened.receiver, column)]
         if screened.real:
             readings.append(_read(screened.receiver, column.conj()))
         mirrored = bool(np.argmax([likeness for _, _, likeness in readings]))
         carrier, angle, likeness = readings[mirrored]
-        findings.append(_restated(screened, found, carrier, angle, correlation, mirrored))
+        detections.append(_restated(screened, found, carrier, angle, correlation, mirrored))
         worst = min(worst, 1.0 if found.faint else likeness)
 
     warnings = []
-    if findings and not usable_bends(screened.receiver)[1] and data.manifold.basis[1].any():
+    if detections and not usable_bends(screened.receiver)[1] and data.manifold.tells_carrier:
         text = "No three neighbouring delays meet condition A4, so the paper's method may wrap the carrier."
         warnings.append(EstimateWarning("ambiguous_carrier", text))
     if worst < 0.9:
@@ -63,7 +58,7 @@ def paper_findings(
         warnings.append(EstimateWarning("poor_fit", text))
     if not factors.converged:
         warnings.append(EstimateWarning("no_convergence", "The CP decomposition did not settle."))
-    return findings, Count(diagnosis), warnings
+    return report(selection, detections, n_sources, warnings)
 
 
 def _read(receiver: Receiver, column: ComplexArray) -> tuple[float, float, float]:
@@ -77,20 +72,21 @@ def _read(receiver: Receiver, column: ComplexArray) -> tuple[float, float, float
 
 def _restated(
     screened: Screened,
-    found: Finding,
+    found: Detection,
     carrier: float,
     angle: float,
     correlation: ComplexArray,
     mirrored: bool,
-) -> Finding:
+) -> Detection:
     receiver, fitted = screened.receiver, found.source
     rate, doa_deg = receiver.sample_rate_hz, float(np.degrees(angle))
     centre, offsets, levels = lag_spectrum(correlation)
     power = correlation[len(correlation) // 2].real
-    band = Band(
-        centre, centre, 0.0, float((levels > 0.4 * levels.max()).mean()), power, found.fills, offsets, levels
-    )
-    power_db = power_in_db(screened, power)
+    inside = offsets[levels > 0.4 * levels.max()]
+    edges, width = (float(inside[0]), float(inside[-1])), len(inside) / len(offsets)
+    band = Band(centre, 0.0, False, centre, 0.0, edges, width, power, found.fills, offsets, levels)
+    power_db = screened.power_db(power)
+    spectrum, edges_hz = band.place(receiver, carrier, linear_power(power_db), mirrored)
 
     xi, endfire = (float(phase_step(receiver, carrier, at)) for at in (angle, 0.0))
     source = replace(
@@ -101,7 +97,9 @@ def _restated(
         doa_std_deg=float(np.hypot(fitted.doa_std_deg, doa_deg - fitted.doa_deg)),
         bandwidth_hz=band.width * rate,
         power_db=power_db,
-        spectrum=band.spectrum(receiver, carrier, linear_power(power_db), mirrored),
+        spectrum=spectrum,
+        band_edges_hz=edges_hz,
+        carrier_from="power",
         other_doas_deg=tuple(sorted(visible_angles_deg(xi, endfire, slot_period(receiver))[1:])),
     )
     known = (

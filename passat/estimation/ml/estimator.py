@@ -1,74 +1,123 @@
-"""The maximum-likelihood estimator, from a capture's statistics to its sources."""
+"""The maximum-likelihood estimator, from a capture's statistics to its sources.
 
-from collections.abc import Sequence
+statistics → screening → start → fit → selection of components → sources → warnings
+
+With the number of sources given, a batch of captures shares the first fit, and only those that it does not
+explain go on to the search.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby, islice
 
 import numpy as np
 
-from ...model.results import CountEvidence, Estimate, EstimateWarning
-from ..covariance import Statistics
-from ..preprocessing import Screened, screen
+from ...model.capture import Capture
+from ...model.results import CountEvidence, Estimate, EstimateWarning, Locations
+from ..covariance import Statistics, summarise_all
+from ..preprocessing import screen_all
 from .fisher_scoring import maximise
-from .initialisation import algebraic_start, plain_count
-from .likelihood import Data
-from .source_number import MAX_SOURCES, Count, plainly_right, settle
-from .sources import Finding, power_in_db, read_findings
-from .uncertainty import Diagnosis, detection_threshold
-from .warnings import cautions
+from .fold_lock import plainly_placed
+from .goodness_of_fit import GoodnessOfFit
+from .initialisation import algebraic_start
+from .likelihood import BinnedCovariance
+from .nonstationary import with_hoppers, with_movers
+from .source_number import Selection, adequate, padded, select
+from .sources import PLAUSIBLE_LOBE, Detection, read_sources
+from .uncertainty import misfit_covariance, noise_covariance
+from .warnings import warnings_for
+from .wideband import with_wide_sources
 
-_VALUES_PER_BATCH = 1 << 21
-
-
-def estimate_ml(captures: Sequence[Statistics], n_sources: int | None, lock: bool = False) -> list[Estimate]:
-    """Each capture's estimate. With the count given, those of one receiver and length share the work."""
-    batch = [screen(capture) for capture in captures]
-    groups: dict[object, list[int]] = {}
-    for index, one in enumerate(batch):
-        turn = index if n_sources is None else index * one.sums.size // _VALUES_PER_BATCH
-        groups.setdefault((one.receiver, one.real, one.counts.tobytes(), turn), []).append(index)
-    results: dict[int, Estimate] = {}
-    for members in groups.values():
-        for index, count in zip(members, _fits([batch[i] for i in members], n_sources), strict=True):
-            findings = read_findings(batch[index], count, lock, n_sources)
-            results[index] = report(batch[index], n_sources, findings, count, ())
-    return [results[index] for index in range(len(batch))]
+_VALUES_PER_BATCH = 1 << 20
 
 
-def _fits(batch: Sequence[Screened], wanted: int | None) -> list[Count]:
-    data = Data.pooled(batch)
-    first = plain_count(data) if wanted is None else min(wanted, data.n_channels - 1)
-    fit = maximise(data, algebraic_start(data, min(first, MAX_SOURCES)))
-    shared = Diagnosis(data, fit)
-    done = plainly_right(shared) if first == wanted else np.zeros(len(batch), dtype=bool)
-    alone = [slice(trial, trial + 1) for trial in range(len(batch))]
-    return [
-        Count(shared, trial) if done[trial] else settle(data.take(one), fit.take(one), wanted)
-        for trial, one in enumerate(alone)
-    ]
+def estimate_ml(captures: Iterable[Statistics], n_sources: int | None, lock: bool = False) -> list[Estimate]:
+    """Each capture's estimate. `lock` also uses the centre of each aliased band."""
+    return [_estimate(selection, n_sources, lock) for selection in _selections(captures, n_sources)]
+
+
+def locate_ml(captures: Iterable[Capture], n_sources: int | None) -> list[Locations]:
+    """The carriers and angles of `estimate_ml`, without the spectra and warnings where they move neither."""
+    locations = []
+    for _, members in groupby(_selections(summarise_all(captures), n_sources), lambda one: id(one.model)):
+        selections = list(members)
+        plain = _plain_locations(selections[0].model) if selections[0].next_score is None else {}
+        locations += [
+            plain.get(one.trial) or Locations.of(_estimate(one, n_sources, False)) for one in selections
+        ]
+    return locations
+
+
+def _selections(captures: Iterable[Statistics], wanted: int | None) -> Iterator[Selection]:
+    for _, alike in groupby(captures, lambda one: (one.receiver, one.n_samples, one.real)):
+        for first in alike:
+            batch = screen_all([first, *islice(alike, _VALUES_PER_BATCH // first.sums.size)])  # noqa: B031
+            for receiver, members in groupby(batch, lambda one: one.receiver):
+                screened = list(members)
+                if not 0 < (wanted or 0) < receiver.n_channels:
+                    yield from (select(one, wanted) for one in screened)
+                    continue
+                data = BinnedCovariance.pooled(screened)
+                model = GoodnessOfFit(data, maximise(data, algebraic_start(data, wanted or 0)))
+                for trial, (one, done) in enumerate(zip(screened, adequate(model), strict=True)):
+                    yield Selection(one, model, trial) if done else select(one, wanted)
+
+
+def _plain_locations(model: GoodnessOfFit) -> dict[int, Locations]:
+    """By trial, the points so plainly inside the band, and on one lobe, that they stand as fitted."""
+    manifold, points, d = model.data.manifold, model.locations, model.data.manifold.dimension
+    covariance = noise_covariance(model)[..., :d, :d] + misfit_covariance(model)
+    plain = plainly_placed(manifold, points, covariance) & (model.sidelobe_scores <= PLAUSIBLE_LOBE).all(
+        axis=2
+    )
+    carriers, doas = np.abs(points[..., -1]) * manifold.span_hz, np.degrees(manifold.doas(points))
+    carriers, doas = (np.take_along_axis(each, carriers.argsort(axis=1), axis=1) for each in (carriers, doas))
+    return {
+        int(trial): Locations(carriers[trial], doas[trial]) for trial in np.flatnonzero(plain.all(axis=1))
+    }
+
+
+def _estimate(selection: Selection, wanted: int | None, lock: bool) -> Estimate:
+    if len(selection.model.powers) > 1:
+        trial = slice(selection.trial, selection.trial + 1)
+        data, fit = selection.model.unloaded
+        model = GoodnessOfFit(data.take(trial), fit.take(trial))
+        selection = replace(selection, model=model, trial=0)
+    detections = read_sources(selection, lock, wanted)
+    for joined in (with_movers, with_hoppers, with_wide_sources):
+        detections = joined(selection, detections)
+    if (lacking := (wanted or 0) - len(detections)) > 0:
+        extra = [one for one in read_sources(padded(selection, lacking), lock, 0) if one.faint]
+        detections += extra
+    return report(selection, detections, wanted)
 
 
 def report(
-    screened: Screened,
+    selection: Selection,
+    detections: list[Detection],
     wanted: int | None,
-    findings: list[Finding],
-    count: Count,
-    warnings: Sequence[EstimateWarning],
+    more: Sequence[EstimateWarning] = (),
 ) -> Estimate:
+    """The `wanted` most credible detections, or all but interference, with their warnings."""
+    screened, (data, fit) = selection.screened, selection.model.unloaded
     ranked = sorted(
-        findings, key=lambda one: (one.faint, one.interference, one.source.doubtful, -one.source.power_db)
+        detections, key=lambda one: (one.faint, one.interference, one.source.doubtful, -one.source.power_db)
     )
-    reported = sum(not found.interference for found in findings) if wanted is None else wanted
-    kept, dropped = sorted(ranked[:reported], key=lambda found: found.source.carrier_hz), ranked[reported:]
-    data, trial = count.diagnosis.data, count.trial
-    noise = float(np.median(count.diagnosis.fit.noise[trial]))
-    eigenvalues = np.maximum(np.linalg.eigvalsh(data.total[trial])[::-1] / noise, 1e-12)
+    count = sum(not one.interference for one in detections) if wanted is None else wanted
+    kept, dropped = sorted(ranked[:count], key=lambda one: one.source.carrier_hz), ranked[count:]
+    noise = float(np.median(fit.noise[0]))
+    eigenvalues = np.maximum(np.linalg.eigvalsh(data.total[0])[::-1] / noise, 1e-12)
     return Estimate(
-        sources=tuple(found.source for found in kept),
-        warnings=(*screened.warnings, *cautions(kept, count, wanted, dropped), *warnings),
-        noise_power_db=power_in_db(screened, noise),
+        sources=tuple(one.source for one in kept),
+        warnings=(*screened.warnings, *warnings_for(selection, kept, wanted, dropped), *more),
+        aliased=not data.manifold.ordinary,
+        noise_power_db=screened.power_db(noise * (screened.amplitudes**-2.0).mean()),
         evidence=CountEvidence(
-            scores=tuple(found.score for found in kept),
-            next_score=max((one.score for one in dropped if not one.interference), default=count.next_score),
-            threshold=detection_threshold(data),
+            scores=tuple(one.score for one in kept),
+            next_score=max(
+                (one.score for one in dropped if not one.interference), default=selection.next_score
+            ),
+            threshold=selection.model.threshold,
             eigenvalues_db=tuple((10 * np.log10(eigenvalues)).tolist()),
         ),
     )

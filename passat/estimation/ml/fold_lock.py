@@ -11,26 +11,28 @@ from scipy.special import log_ndtr
 
 from ...model.ambiguity import visible_angles_deg
 from ...model.arrays import BoolArray, FloatArray, IntArray
+from ...model.geometry import wrap
 from ...model.manifold import Manifold
 
 _LOCK_ABOVE = 0.95
 _NEGLIGIBLE = 0.005  # a probability too small to mention, or to count in a standard error
 _MAX_FOLDS = 200
+_OFF_COMB = 20  # χ² to the nearest fold, which chance passes once in 100,000
 _SPAN = np.linspace(0, 1, 41)
 _Z95 = 1.96
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
-    """What the fit says of one source.
+class ArrayEstimate:
+    """What the fit says of one source at one aliased frequency.
 
     Attributes:
-        points, scores: (η, φ) at the measured centre of the band, first as fitted and then on each
-            plausible sidelobe, with their log-likelihood ratios.
+        points, scores: (η, φ) there, first as fitted and then on each plausible sidelobe, with their
+            log-likelihood ratios.
         covariance: of a point.
         freedom: of the Student distribution that its errors follow; infinite if the model holds.
         slope: the change of a point per fs of offset within the band.
-        centre, centre_std: of the aliased band, as fractions of fs.
+        centre, centre_std: that frequency, and its error as the aliased carrier, as fractions of fs.
     """
 
     points: FloatArray
@@ -69,17 +71,32 @@ class _Cells:
     covariance: FloatArray  # of the truth around any one cell
 
 
-def place(manifold: Manifold, reading: Reading, lock: bool, has_centre: bool) -> Placement:
-    comb = _comb(manifold, reading) if has_centre else None
-    if comb is None:
-        return _unlocked(manifold, reading)
-    folds, reading, off_comb = comb
-    best = int(folds.probabilities.argmax())
+def place(
+    manifold: Manifold, at_centroid: ArrayEstimate, at_centre: ArrayEstimate | None, lock: bool
+) -> Placement:
+    """From the array's estimates at the centre of power, and at the centre of the band if it has one."""
+    comb = None if at_centre is None else _comb(manifold, at_centre)
+    if at_centre is None or comb is None:
+        return _unlocked(manifold, at_centroid)
+    folds, widening, strain = comb
+    best, off_comb = int(folds.probabilities.argmax()), widening > 1
     sure = bool(folds.probabilities[best] > 1 - _NEGLIGIBLE)
     if lock and folds.probabilities[best] > _LOCK_ABOVE:
         placement = _summarised(manifold, folds.points[best], folds.covariance, folds, folds.lobes[best])
-        return replace(placement, locked=True, fold_known=sure, off_comb=off_comb)
-    placement = _unlocked(manifold, reading)
+        # The array has chosen the fold. Within it, the carrier is the band's centre as the spectrum shows it.
+        receiver, sign = manifold.receiver, np.sign(placement.carrier_hz)
+        aliased_hz = at_centre.centre * receiver.sample_rate_hz + sign * receiver.tuned_hz
+        return replace(
+            placement,
+            carrier_hz=placement.carrier_hz
+            + float(wrap(aliased_hz - placement.carrier_hz, receiver.sample_rate_hz)),
+            carrier_std_hz=max(placement.carrier_std_hz, at_centre.centre_std * receiver.sample_rate_hz),
+            locked=True,
+            fold_known=sure,
+            off_comb=off_comb,
+            strain=max(placement.strain, strain),
+        )
+    placement = _unlocked(manifold, _widened(at_centroid, widening))
     # Between two folds the array's estimate is surely wrong, by more than its usual error.
     carriers = np.abs(folds.points[:, 1]) * manifold.span_hz
     apart = np.sqrt(folds.probabilities @ (carriers - abs(placement.carrier_hz)) ** 2) if lock else 0.0
@@ -88,63 +105,75 @@ def place(manifold: Manifold, reading: Reading, lock: bool, has_centre: bool) ->
     return replace(placement, carrier_std_hz=std, fold_known=bool(sure and near), off_comb=off_comb)
 
 
+def _widened(estimate: ArrayEstimate, widening: float) -> ArrayEstimate:
+    return (
+        replace(estimate, covariance=estimate.covariance * widening, freedom=4.0)
+        if widening > 1
+        else estimate
+    )
+
+
 def _signed_bands(manifold: Manifold) -> list[tuple[float, float]]:
     low, high = max(manifold.band[0], 1e-6), manifold.band[1]
     return [(low, high), (-high, -low)] if manifold.mirrored else [(low, high)]
 
 
-def _comb(manifold: Manifold, reading: Reading) -> tuple[_Cells, Reading, bool] | None:
-    """The posterior over folds, or None if very many fit, or none lies in the band."""
-    receiver, variance = manifold.receiver, reading.centre_std**2
-    pitch = receiver.sample_rate_hz / manifold.span_hz
+def _comb(manifold: Manifold, estimate: ArrayEstimate) -> tuple[_Cells, float, float] | None:
+    """The posterior over the folds in the band, or None if very many fit, or there is none.
+
+    With it come the factor by which the covariance had to grow for any fold to fit, and by how many
+    standard errors the array prefers a fold outside the band.
+    """
+    pitch, variance = manifold.fold_pitch, estimate.centre_std**2
     # An error in the measured centre moves the comb by the pitch, and the point by its slope.
-    lever = reading.slope[1] - pitch
-    reach = 6 * np.sqrt(reading.covariance[1, 1] + lever**2 * variance) + 2 * pitch
-    teeth, lobes = [], []
-    for lobe, phi in enumerate(reading.points[:, 1]):
+    lever = estimate.slope[1] - pitch
+    gap_variance = estimate.covariance[1, 1] + lever**2 * variance
+    reach = 6 * np.sqrt(gap_variance) + 2 * pitch
+    teeth, lobes, anywhere = [], [], np.inf
+    for lobe, phi in enumerate(estimate.points[:, 1]):
         for low, high in _signed_bands(manifold):
-            origin = reading.centre * pitch + np.sign(high) * receiver.tuned_hz / manifold.span_hz
-            slack = 4 * reading.centre_std * pitch
+            origin = estimate.centre * pitch + np.sign(high) * manifold.receiver.tuned_hz / manifold.span_hz
+            slack = 4 * estimate.centre_std * pitch
             first = np.ceil((max(low - slack, phi - reach) - origin) / pitch)
             last = np.floor((min(high + slack, phi + reach) - origin) / pitch)
             if last - first > _MAX_FOLDS:
                 return None
             teeth.append(origin + pitch * np.arange(first, last + 1))
             lobes.append(np.full(len(teeth[-1]), lobe))
+            anywhere = min(anywhere, float(wrap(phi - origin, pitch)) ** 2)
     lobe_of = np.concatenate(lobes)
     if not len(lobe_of):
         return None
-    gaps = np.concatenate(teeth) - reading.points[lobe_of, 1]
+    gaps = np.concatenate(teeth) - estimate.points[lobe_of, 1]
 
     nearest = (gaps**2).min()
-    off_comb = bool(nearest > 20 * (reading.covariance[1, 1] + lever**2 * variance))
-    if off_comb:
-        # No fold fits, which shows a misfit that the column alone did not.
-        widened = reading.covariance * nearest / reading.covariance[1, 1]
-        reading = replace(reading, covariance=widened, freedom=4.0)
-    gap_variance = reading.covariance[1, 1] + lever**2 * variance
-    coupling = reading.covariance[1] + reading.slope * lever * variance
-    covariance = _carrier_covariance(reading) - np.outer(coupling, coupling) / gap_variance
-    points = reading.points[lobe_of] + np.outer(gaps, coupling / gap_variance)
-    logs = reading.scores[lobe_of] + _log_density(gaps**2 / gap_variance, reading.freedom)
-    return _cells(manifold, points, logs, lobe_of, covariance), reading, off_comb
+    strain = float(np.sqrt(max(nearest - anywhere, 0) / gap_variance))
+    # Where no fold fits, that shows a misfit that the column alone did not.
+    widening = float(nearest / estimate.covariance[1, 1]) if nearest > _OFF_COMB * gap_variance else 1.0
+    estimate = _widened(estimate, widening)
+    gap_variance = estimate.covariance[1, 1] + lever**2 * variance
+    coupling = estimate.covariance[1] + estimate.slope * lever * variance
+    covariance = _carrier_covariance(estimate) - np.outer(coupling, coupling) / gap_variance
+    points = estimate.points[lobe_of] + np.outer(gaps, coupling / gap_variance)
+    logs = estimate.scores[lobe_of] + _log_density(gaps**2 / gap_variance, estimate.freedom)
+    return _cells(manifold, points, logs, lobe_of, covariance), widening, strain
 
 
-def _unlocked(manifold: Manifold, reading: Reading) -> Placement:
-    covariance, bands = _carrier_covariance(reading), _signed_bands(manifold)
-    std, point = np.sqrt(covariance[1, 1]), reading.points[0]
-    if len(reading.points) == 1 and plainly_placed(manifold, point, reading.covariance):
+def _unlocked(manifold: Manifold, estimate: ArrayEstimate) -> Placement:
+    covariance, bands = _carrier_covariance(estimate), _signed_bands(manifold)
+    std, point = np.sqrt(covariance[1, 1]), estimate.points[0]
+    if len(estimate.points) == 1 and plainly_placed(manifold, point, estimate.covariance):
         return _summarised(manifold, point, covariance, None, 0)
 
     gain = covariance[1] / covariance[1, 1]
     points, logs, peaks = [], [], []
-    for centre, score in zip(reading.points, reading.scores, strict=True):
+    for centre, score in zip(estimate.points, estimate.scores, strict=True):
         for low, high in bands:
             first, peak, last = np.clip(centre[1] + std * np.array([-5, 0, 5]), low, high)
             gaps = first + (last - first) * _SPAN - centre[1]
             points.append(centre + np.outer(gaps, gain))
             width = np.log(max(last - first, 0.1 * min(std, 1)))
-            logs.append(score + width + _log_density((gaps / std) ** 2, reading.freedom))
+            logs.append(score + width + _log_density((gaps / std) ** 2, estimate.freedom))
             peaks.append((centre + (peak - centre[1]) * gain, abs(peak - centre[1]) / std))
     lobes = np.repeat(np.arange(len(points)), len(_SPAN))
     residual = covariance - np.outer(gain, covariance[1])
@@ -159,9 +188,9 @@ def _unlocked(manifold: Manifold, reading: Reading) -> Placement:
     return replace(placement, strain=max(placement.strain, float(strain)))
 
 
-def _carrier_covariance(reading: Reading) -> FloatArray:
+def _carrier_covariance(estimate: ArrayEstimate) -> FloatArray:
     """Of (η, φ) at the true centre of the band, which is known only so well."""
-    return reading.covariance + np.outer(reading.slope, reading.slope) * reading.centre_std**2
+    return estimate.covariance + np.outer(estimate.slope, estimate.slope) * estimate.centre_std**2
 
 
 def _log_density(squares: FloatArray, freedom: float) -> FloatArray:
@@ -173,12 +202,6 @@ def plainly_placed(manifold: Manifold, points: FloatArray, covariance: FloatArra
     (low, high), std = manifold.band, np.sqrt(covariance[..., 1, 1])
     phi = np.abs(points[..., 1]) if manifold.mirrored else points[..., 1]
     return (phi > low + std) & (phi < high - std) & (std < 0.1 * phi) & (manifold.overshoot(points) < 0)
-
-
-def cosines(manifold: Manifold, points: FloatArray) -> FloatArray:
-    """cos θ at points (..., 2), held to what is visible."""
-    phi = np.copysign(np.maximum(np.abs(points[..., 1]), 1e-6), points[..., 1])
-    return np.clip(manifold.xi(points[..., 0], phi) / (manifold.endfire * phi), -1, 1)
 
 
 def _xi_std(manifold: Manifold, covariance: FloatArray) -> float:
@@ -198,7 +221,7 @@ def _cells(
 
 def _angles(manifold: Manifold, points: FloatArray, covariance: FloatArray) -> tuple[FloatArray, ...]:
     """θ in radians, its standard error, and the correlation of its error with the carrier's."""
-    scale, cosine = manifold.endfire * np.maximum(np.abs(points[..., 1]), 1e-6), cosines(manifold, points)
+    scale, cosine = manifold.endfire * np.maximum(np.abs(points[..., 1]), 1e-6), manifold.cosine(points)
     lean = -manifold.tilt - cosine * manifold.endfire
     std = np.sqrt(
         np.maximum(covariance[0, 0] + lean * (2 * covariance[0, 1] + lean * covariance[1, 1]), 1e-24)

@@ -1,18 +1,20 @@
-"""Where the likelihood starts: an algebraic CP decomposition, and a search of each column."""
+"""A start from the whole capture: an algebraic CP decomposition, and a search of each column.
+
+It pools every line, so it suits few sources at any SNR. `bin_music` is the start for many.
+"""
 
 import numpy as np
 
 from ...model.arrays import ComplexArray, FloatArray
-from ...model.manifold import Manifold
 from .fisher_scoring import begin
-from .likelihood import Data, Fit, diagonal, hermitian
+from .likelihood import BinnedCovariance, Fit, diagonal, hermitian
 
 _POLISHING_STEPS = 4
 _PEAKS_CLIMBED = 6
-_GRID_VALUES_AT_ONCE = 1 << 21
+GRID_VALUES_AT_ONCE = 1 << 21
 
 
-def plain_count(data: Data) -> int:
+def dominant_rank(data: BinnedCovariance) -> int:
     """How many eigenvalues of one trial plainly are sources.
 
     Those under 3% of the largest are left to the residual scan: they may be a strong source's envelope.
@@ -23,7 +25,7 @@ def plain_count(data: Data) -> int:
     return int((values[1:] > max(edge, values[0] + 0.03 * (values[-1] - values[0]))).sum())
 
 
-def algebraic_columns(data: Data, n_sources: int) -> tuple[ComplexArray, FloatArray]:
+def algebraic_columns(data: BinnedCovariance, n_sources: int) -> tuple[ComplexArray, FloatArray]:
     """CP columns (t, k, n) for k < n, and the noise level (t,).
 
     Whitened within the signal subspace, the slices share unitary eigenvectors. Those of the dominant slice
@@ -50,23 +52,22 @@ def algebraic_columns(data: Data, n_sources: int) -> tuple[ComplexArray, FloatAr
     return ((vectors[:, :, spare:] * sizes) @ rotation).swapaxes(1, 2), noise
 
 
-def locate(manifold: Manifold, columns: ComplexArray) -> FloatArray:
-    """The visible point (..., 2) whose steering vector is most like each column (..., n)."""
-    etas, phis, visible = manifold.grid
-    flat = columns.reshape(-1, columns.shape[-1])
-    points = np.empty((len(flat), 2))
-    chunk = max(_GRID_VALUES_AT_ONCE // visible.size, 1)
+def nearest_points(data: BinnedCovariance, columns: ComplexArray) -> FloatArray:
+    """The visible point (..., d) whose steering vector is most like each column (..., n)."""
+    manifold = data.manifold
+    flat, grid = columns.reshape(-1, data.n_channels) * data.amplitudes, manifold.grid_points
+    grid = grid.reshape(-1, manifold.dimension)
+    points, tried = np.empty((len(flat), manifold.dimension)), min(_PEAKS_CLIMBED, len(grid))
+    chunk = max(GRID_VALUES_AT_ONCE // len(grid), 1)
     for first in range(0, len(flat), chunk):
         some = flat[first : first + chunk]
-        heights = (manifold.correlate(some, etas, phis) * visible).reshape(len(some), -1)
-        tried = min(_PEAKS_CLIMBED, heights.shape[1])
-        rows, places = np.divmod(np.argpartition(heights, -tried, axis=1)[:, -tried:], len(etas))
-        peaks = manifold.climb(some[:, None], np.stack([etas[places], phis[rows]], axis=2))
+        highest = np.argpartition(manifold.beams(some).reshape(len(some), -1), -tried, axis=1)[:, -tried:]
+        peaks = manifold.climb(some[:, None], grid[highest])
         best = np.abs((some[:, None] * manifold.response(peaks).conj()).sum(axis=2)).argmax(axis=1)
         points[first : first + chunk] = peaks[np.arange(len(some)), best]
-    return points.reshape(*columns.shape[:-1], 2)
+    return points.reshape(*columns.shape[:-1], manifold.dimension)
 
 
-def algebraic_start(data: Data, n_sources: int) -> Fit:
+def algebraic_start(data: BinnedCovariance, n_sources: int) -> Fit:
     columns, noise = algebraic_columns(data, n_sources)
-    return begin(data, locate(data.manifold, columns), noise)
+    return begin(data, nearest_points(data, columns), noise)

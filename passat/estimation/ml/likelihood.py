@@ -1,66 +1,77 @@
 """The Whittle likelihood of a batch of captures, and its derivatives.
 
-In frequency bin b the model is R = Σ_k S_k(b) a_k(b) a_k(b)ᴴ + σ²(b) I. A source's phase across the array
-is linear in its offset from the centre of its band, with free slopes: they are zero in the paper's
-narrowband model, and the group delays when the envelope is truly delayed, so one model fits both.
+Bin b holds n_b DFT lines with sample covariance C_b. The model and its log-likelihood are
 
-Axes: t trial, b bin, n channel, k source.
+    R_b = Σ_k S_k(b) a_k(b) a_k(b)ᴴ + σ²(b) I,        ℓ = -Σ_b n_b (ln det R_b + tr R_b⁻¹ C_b).
+
+Component k lives only on its support, a run of bins, so a bin costs what its own few components cost. Its
+steering vector is that of the point p_k + q_k (ν_b - ν_k). The slope q_k is zero in the paper's narrowband
+model and holds the group delays when the envelope is truly delayed, so one model fits both.
+
+Axes: t trial, b bin, n channel, k component, m a bin's slot for a component, d coordinate of the manifold.
+
+P. Whittle, "The analysis of multiple stationary time series", 1953.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from ...model.geometry import wrap
 from ...model.manifold import Manifold, manifold_of
 from ..preprocessing import Screened
 
+MIN_LINES_PER_BIN = 12
 _MAX_BINS = 64
-_MIN_LINES_PER_BIN = 12
 
 
-def fitted_bins(lines: float, fine_bins: int) -> int:
-    return min(1 << int(np.log2(max(lines / _MIN_LINES_PER_BIN, 1))), _MAX_BINS, fine_bins)
+def bins_for(counts: FloatArray, most: int, lines: float = MIN_LINES_PER_BIN) -> int:
+    """The largest power of two, up to `most`, that leaves this many lines in a bin."""
+    return min(1 << int(np.log2(max(counts.sum() / lines, 1))), most, len(counts))
 
 
 @dataclass(frozen=True, eq=False)
-class Data:
-    """Covariances (t, b, n, n) pooled into few enough bins to fit quickly."""
+class BinnedCovariance:
+    """Sample covariances C (t, b, n, n), with each bin's lines n_b and frequency ν_b as a fraction of fs."""
 
     manifold: Manifold
     covariances: ComplexArray
     counts: FloatArray
     positions: FloatArray
+    amplitudes: FloatArray
 
     @classmethod
-    def pooled(cls, batch: Sequence[Screened]) -> Self:
+    def pooled(cls, batch: Sequence[Screened], bins: int | None = None) -> Self:
         first = batch[0]
-        bins, channels = fitted_bins(first.counts.sum(), len(first.counts)), first.receiver.n_channels
+        bins = bins or bins_for(first.counts, _MAX_BINS)
         counts = first.counts.reshape(bins, -1).sum(axis=1)
-        sums = np.array([one.sums.reshape(bins, -1, channels, channels).sum(axis=1) for one in batch])
+        covariances = np.array([one.pooled(bins) for one in batch]) * (1 / counts[:, None, None])
         positions = (first.positions * first.counts).reshape(bins, -1).sum(axis=1) / counts
-        return cls(manifold_of(first.receiver, first.real), sums / counts[:, None, None], counts, positions)
+        return cls(manifold_of(first.receiver, first.real), covariances, counts, positions, first.amplitudes)
 
     def take(self, trials: IntArray | slice) -> Self:
         return replace(self, covariances=self.covariances[trials])
+
+    def response(self, points: FloatArray) -> ComplexArray:
+        return self.manifold.response(points) * self.amplitudes
 
     @property
     def n_channels(self) -> int:
         return self.covariances.shape[-1]
 
     @property
-    def share(self) -> float:
-        """How much of fs the bins cover."""
-        return 0.5 if self.manifold.mirrored else 1.0
+    def n_bins(self) -> int:
+        return len(self.counts)
 
     @property
-    def block_length(self) -> float:
-        """The samples in a block of the statistics, or fewer."""
-        return min(self.counts.sum() / self.share, 8192)
+    def bin_width(self) -> float:
+        """As a fraction of fs."""
+        return (0.5 if self.manifold.mirrored else 1.0) / self.n_bins
 
     @cached_property
     def traces(self) -> FloatArray:
@@ -77,29 +88,55 @@ class Fit:
     """The unknowns.
 
     Attributes:
-        points: (t, k, 4): η and φ at the centre of the band, then their slopes per fs of offset.
-        centres: (t, k), as fractions of fs.
-        spectra: (t, b, k).
-        noise: (t, b).
+        points: (t, k, 2d): p, then its slope q per fs.
+        centres: (t, k): ν_k, where p applies, as a fraction of fs.
+        support: (t, b, k).
+        spectra: S (t, b, k), zero outside the support.
+        noise: σ² (t, b).
     """
 
     points: FloatArray
     centres: FloatArray
+    support: BoolArray
     spectra: FloatArray
     noise: FloatArray
     converged: BoolArray
 
     @property
-    def n_sources(self) -> int:
+    def size(self) -> int:
+        """The number of components."""
         return self.points.shape[1]
+
+    @property
+    def slopes(self) -> FloatArray:
+        return self.points[..., self.points.shape[-1] // 2 :]
+
+    def at(self, positions: FloatArray) -> FloatArray:
+        """Each component's point (t, ..., k, d) at frequencies (t, ..., k)."""
+        spread = (slice(None), *[None] * (positions.ndim - 2))
+        offsets = wrap(positions - self.centres[spread], 1.0)[..., None]
+        return self.points[spread][..., : self.slopes.shape[-1]] + self.slopes[spread] * offsets
 
     def take(self, trials: IntArray | BoolArray | slice) -> Self:
         return type(self)(*(values[trials] for values in vars(self).values()))
 
-    def keep(self, sources: Sequence[int] | IntArray) -> Self:
-        kept = np.array(sources, dtype=int)
+    def keep(self, kept: IntArray | BoolArray) -> Self:
         return replace(
-            self, points=self.points[:, kept], centres=self.centres[:, kept], spectra=self.spectra[..., kept]
+            self,
+            points=self.points[:, kept],
+            centres=self.centres[:, kept],
+            support=self.support[..., kept],
+            spectra=self.spectra[..., kept],
+        )
+
+    def plus(self, points: FloatArray, support: BoolArray) -> Self:
+        """With more components, at points (t, k, d) on supports (t, b, k), as yet without power or slope."""
+        return replace(
+            self,
+            points=np.concatenate([self.points, np.concatenate([points, 0 * points], axis=2)], axis=1),
+            centres=np.concatenate([self.centres, 0 * points[..., 0]], axis=1),
+            support=np.concatenate([self.support, support], axis=2),
+            spectra=np.concatenate([self.spectra, np.zeros(support.shape)], axis=2),
         )
 
 
@@ -111,112 +148,164 @@ def diagonal(matrices: ComplexArray | FloatArray) -> FloatArray:
     return np.einsum("...kk->...k", matrices).real
 
 
-def solve_scaled(matrices: FloatArray) -> FloatArray:
+def invert_information(matrices: FloatArray) -> FloatArray:
     """Inverses of information matrices whose diagonals may differ by many orders. Never singular."""
     scale = 1 / np.sqrt(np.maximum(diagonal(matrices), 1e-200))
     scales = scale[..., :, None] * scale[..., None, :]
     return np.linalg.inv(matrices * scales + 1e-10 * np.eye(matrices.shape[-1])) * scales
 
 
-class Evaluation:
-    """The model at one `Fit`. By Woodbury's identity, only k × k matrices are ever inverted.
+class Likelihood:
+    """The model at one `Fit`. By Woodbury's identity, only m × m matrices are ever inverted.
 
-    `shapes` (t, n, k) multiplies the steering vectors, to try columns that leave the manifold.
+    Each bin lists its components in slots. A slot that is not `present` has a steering vector of zeros.
     """
 
-    def __init__(self, data: Data, fit: Fit, shapes: ComplexArray | None = None) -> None:
+    def __init__(self, data: BinnedCovariance, fit: Fit) -> None:
         self.data, self.fit = data, fit
-        basis = data.manifold.basis.T
-        self.offsets = wrap(data.positions[:, None] - fit.centres[:, None, :], 1.0)
-        self.slopes = basis @ fit.points[..., 2:].swapaxes(1, 2)
-        phases = basis @ fit.points[..., :2].swapaxes(1, 2)
-        self.steering = np.exp(-1j * self.slopes[:, None] * self.offsets[:, :, None, :])
-        self.steering *= (np.exp(-1j * phases) * (1 if shapes is None else shapes))[:, None]
+        slots = int(fit.support.sum(axis=2).max(initial=0))
+        self.members = np.argsort(~fit.support, axis=2, kind="stable")[..., :slots]
+        trial = np.arange(len(fit.noise))[:, None, None]
+        self._index = trial, np.arange(data.n_bins)[:, None], self.members
+        self.present, self.spectra = fit.support[self._index], fit.spectra[self._index]
+        self.offsets = wrap(data.positions[:, None] - fit.centres[trial, self.members], 1.0)
+        steering = data.response(self.in_bins(fit.points)) * self.present[..., None]
+        self.steering = np.ascontiguousarray(steering.swapaxes(2, 3))  # A
         self.noise = fit.noise[..., None, None]
-        self.gram = hermitian(self.steering) @ self.steering
-        self.core = fit.spectra[..., None] * self.gram + self.noise * np.eye(fit.n_sources)
+        self.gram = steering.conj() @ self.steering
+        self.core = self.spectra[..., None] * self.gram + self.noise * np.eye(slots)
         inverse = np.linalg.inv(self.core)
         self.filters = self.steering @ inverse  # R⁻¹ A
         self.expected = self.gram @ inverse  # Aᴴ R⁻¹ A
         self.filtered = data.covariances @ self.filters  # C R⁻¹ A
         self.observed = hermitian(self.filters) @ self.filtered  # Aᴴ R⁻¹ C R⁻¹ A
 
+    def by_component(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Values (t, b, m, ...) as (t, b, k, ...), with zeros outside each support."""
+        spread = np.zeros((*self.fit.support.shape, *values.shape[3:]), dtype=values.dtype)
+        spread[self._index] = values
+        spread[~self.fit.support] = 0
+        return spread
+
     @cached_property
     def weighted(self) -> ComplexArray:
         """A S."""
-        return np.multiply(self.steering, self.fit.spectra[:, :, None, :])
+        return self.steering * self.spectra[:, :, None, :]
+
+    @cached_property
+    def nulling(self) -> ComplexArray:
+        """σ² R⁻¹, (t, b, n, n)."""
+        return np.eye(self.data.n_channels) - self.weighted @ hermitian(self.filters)
 
     @cached_property
     def explained(self) -> FloatArray:
-        """tr(C) - σ² tr(R⁻¹ C), (t, b)."""
+        """tr C - σ² tr R⁻¹ C, (t, b)."""
         return (self.weighted.conj() * self.filtered).real.sum(axis=(2, 3))
 
     @cached_property
     def log_likelihood(self) -> FloatArray:
-        noise, spare = self.fit.noise, self.data.n_channels - self.fit.n_sources
+        """ℓ, (t,)."""
+        noise, spare = self.fit.noise, self.data.n_channels - self.members.shape[2]
         log_det = spare * np.log(noise) + np.linalg.slogdet(self.core)[1]
         return -((log_det + (self.data.traces - self.explained) / noise) * self.data.counts).sum(axis=1)
 
     @cached_property
+    def residual_columns(self) -> ComplexArray:
+        """R⁻¹ (C - R) R⁻¹ A, (t, b, n, m)."""
+        return (self.filtered - self.weighted @ self.observed) / self.noise - self.filters
+
+    @cached_property
     def column_scores(self) -> ComplexArray:
-        """The gradient for a relative change of each steering element, (t, b, n, k)."""
-        residual = (self.filtered - self.weighted @ self.observed) / self.noise - self.filters
-        return self.weighted.conj() * residual * self.data.counts[:, None, None]
+        """The gradient for a relative change of each steering element, (t, b, n, m)."""
+        return self.weighted.conj() * self.residual_columns * self.data.counts[:, None, None]
 
     @cached_property
     def spectrum_scores(self) -> FloatArray:
-        """The gradient for the spectra per DFT line, (t, b, k)."""
+        """∂ℓ/∂S per DFT line, (t, b, m)."""
         return diagonal(self.observed) - diagonal(self.expected)
 
     @cached_property
-    def spectrum_information(self) -> FloatArray:
-        """The Fisher matrix of the spectra per DFT line, (t, b, k, k)."""
-        return self.expected.real**2 + self.expected.imag**2
-
-    @cached_property
     def spectrum_covariance(self) -> FloatArray:
-        return solve_scaled(self.spectrum_information)
+        """The inverse Fisher matrix of the spectra per DFT line, (t, b, m, m)."""
+        return self._spectrum_covariance(self.present)
 
     @cached_property
     def free_spectrum_covariance(self) -> FloatArray:
         """As `spectrum_covariance`, holding at zero the values that would go below it."""
-        free = (self.fit.spectra > 0) | (self.spectrum_scores > 0)
-        pairs = free[..., :, None] & free[..., None, :]
-        return solve_scaled(self.spectrum_information * (pairs | np.eye(free.shape[-1], dtype=bool))) * pairs
+        return self._spectrum_covariance((self.spectra > 0) | (self.spectrum_scores > 0))
 
-    def noise_moments(self) -> tuple[FloatArray, FloatArray]:
-        """σ⁴ tr(R⁻¹ C R⁻¹) and σ² tr(R⁻¹), the dimensions left to noise. Their ratio estimates σ²."""
-        spectra = self.fit.spectra
-        pairs = spectra[..., :, None] * spectra[..., None, :]
+    def _spectrum_covariance(self, free: BoolArray) -> FloatArray:
+        pairs = free[..., :, None] & free[..., None, :]
+        information = self.expected.real**2 + self.expected.imag**2
+        return invert_information(np.where(pairs, information, np.eye(free.shape[-1]))) * pairs
+
+    @cached_property
+    def noise_dimensions(self) -> FloatArray:
+        """σ² tr R⁻¹: how many of a bin's dimensions are left to noise, (t, b)."""
+        return np.maximum(self.data.n_channels - (self.spectra * diagonal(self.expected)).sum(axis=2), 1e-9)
+
+    @cached_property
+    def own_noise(self) -> FloatArray:
+        """What each bin alone says of σ²: σ⁴ tr R⁻¹ C R⁻¹ over `noise_dimensions`."""
+        pairs = self.spectra[..., :, None] * self.spectra[..., None, :]
         twice = (pairs * (self.gram * self.observed.conj()).real).sum(axis=(2, 3))
-        dimensions = self.data.n_channels - (spectra * diagonal(self.expected)).sum(axis=2)
-        return np.maximum(self.data.traces - 2 * self.explained + twice, 0), np.maximum(dimensions, 1e-9)
+        return np.maximum(self.data.traces - 2 * self.explained + twice, 0) / self.noise_dimensions
+
+    @cached_property
+    def bin_scoring(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """For the points of one bin's slots, ordered (d, m), with the spectra eliminated.
+
+        The gradient (t, b, dm), the Slepian–Bangs matrix (t, b, dm, dm), and how far each point moves the
+        best spectra (t, b, dm, m).
+        """
+        trials, bins, channels, slots = self.steering.shape
+        basis, counts, d = self.data.manifold.basis, self.data.counts, self.data.manifold.dimension
+        # The derivatives of A S, without their factor -j.
+        moved = (basis.T[:, :, None] * self.weighted[..., None, :]).reshape(trials, bins, channels, d * slots)
+        cross = hermitian(self.filters) @ moved
+        inner = hermitian(moved) @ (moved - self.weighted @ cross) / self.noise
+        stacked = np.concatenate([cross] * d, axis=2)
+        expected = np.concatenate([self.expected] * d, axis=3).conj()
+        information = (inner * np.concatenate([expected] * d, axis=2) - stacked * stacked.swapaxes(2, 3)).real
+        coupling = 2 * (cross * expected).imag
+        relief = coupling.swapaxes(2, 3) @ self.free_spectrum_covariance
+        information = (2 * information - relief @ coupling) * counts[:, None, None]
+        gradient = -2 * (basis @ self.column_scores.imag).reshape(trials, bins, d * slots)
+        gradient -= (relief * self.spectrum_scores[:, :, None, :]).sum(axis=3) * counts[:, None]
+        return gradient, information, relief
+
+    def in_bins(self, points: FloatArray) -> FloatArray:
+        """Points with their slopes (t, k, 2d) as each slot's point (t, b, m, d)."""
+        at_centre, slopes = np.split(points[self._index[0], self.members], 2, axis=3)
+        return at_centre + slopes * self.offsets[..., None]
 
     @cached_property
     def scoring(self) -> tuple[FloatArray, FloatArray]:
-        """Gradient (t, 4k) and Slepian–Bangs matrix (t, 4k, 4k) of the points, spectra eliminated."""
-        trials, bins, channels, k = self.steering.shape
-        basis, counts = self.data.manifold.basis, self.data.counts
-        # Derivatives of A S by η, then by φ, without their factor -j: (t, b, n, 2k).
-        moved = (basis.T[:, :, None] * self.weighted[..., None, :]).reshape(trials, bins, channels, 2 * k)
-        cross = hermitian(self.filters) @ moved
-        inner = hermitian(moved) @ (moved - self.weighted @ cross) / self.noise
-        doubled = np.concatenate([cross, cross], axis=2)
-        expected = np.concatenate([self.expected, self.expected], axis=3).conj()
-        per_bin = (
-            2 * (inner * np.concatenate([expected, expected], axis=2) - doubled * doubled.swapaxes(2, 3)).real
+        """The gradient (t, 2kd) and Fisher matrix of `Fit.points` flattened, with the spectra eliminated."""
+        gradient, information, _ = self.bin_scoring
+        (trials, size, width), d = self.fit.points.shape, self.data.manifold.dimension
+        count, trial = size * width, self._index[0]
+        # Each of a bin's rows adds to one coordinate of a point and, times its offset, to that of the slope.
+        rows = np.concatenate([self.members * width + axis for axis in range(d)], axis=2)
+        cells = (((trial * count + rows) * count)[..., None] + rows[:, :, None]).ravel()
+        offsets = np.concatenate([self.offsets] * d, axis=2)
+        sloped = information * offsets[:, :, None]
+        blocks = (
+            (0, information),
+            (d, sloped),
+            (d * count, sloped.swapaxes(2, 3)),
+            (d * count + d, sloped * offsets[..., None]),
         )
-        coupling = 2 * (cross * expected).imag
-        relief = coupling.swapaxes(2, 3) @ self.free_spectrum_covariance
-        per_bin = (per_bin - relief @ coupling) * counts[:, None, None]
-        gradient = -2 * (basis @ self.column_scores.imag).reshape(trials, bins, 2 * k)
-        gradient -= (relief * self.spectrum_scores[:, :, None, :]).sum(axis=3) * counts[:, None]
+        rows = (trial * count + rows).ravel()
+        total = sum(
+            np.bincount(rows + at, each.ravel(), trials * count)
+            for at, each in ((0, gradient), (d, gradient * offsets))
+        )
+        matrix = sum(np.bincount(cells + at, each.ravel(), trials * count**2) for at, each in blocks)
+        return np.reshape(total, (trials, count)), np.reshape(matrix, (trials, count, count))
 
-        offsets = np.concatenate([self.offsets, self.offsets], axis=2)
-        mixed = per_bin * offsets[:, :, None, :]
-        information = np.empty((trials, 4 * k, 4 * k))
-        information[:, : 2 * k, : 2 * k] = per_bin.sum(axis=1)
-        information[:, : 2 * k, 2 * k :] = mixed.sum(axis=1)
-        information[:, 2 * k :, : 2 * k] = information[:, : 2 * k, 2 * k :].swapaxes(1, 2)
-        information[:, 2 * k :, 2 * k :] = (mixed * offsets[..., None]).sum(axis=1)
-        return np.concatenate([gradient.sum(axis=1), (gradient * offsets).sum(axis=1)], axis=1), information
+    @cached_property
+    def point_covariance(self) -> FloatArray:
+        """The inverse Fisher matrix, under priors that only matter where the samples are silent."""
+        prior = np.tile(self.data.manifold.prior_widths**-2.0, self.fit.size)
+        return invert_information(self.scoring[1] + np.diag(prior))

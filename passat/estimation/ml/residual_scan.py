@@ -1,76 +1,105 @@
-"""Searches what a fit leaves unexplained for one more source."""
+"""Searches what a fit leaves unexplained for more components, and for the bins where each one lives.
 
-from dataclasses import replace
+A new wave a in a bin shows as the excess x = aᴴ R⁻¹ C R⁻¹ a / aᴴ R⁻¹ a - 1. Over n lines that raises the
+log-likelihood by n (x - ln(1 + x)). Works on one trial.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.arrays import ComplexArray, FloatArray
-from .likelihood import Evaluation, diagonal, hermitian
-from .uncertainty import Diagnosis, excess_score, windows
+from ...model.arrays import BoolArray, ComplexArray, FloatArray
+from ..runs import best_run, dyadic_windows, run_mask
+from .goodness_of_fit import GoodnessOfFit, log_ratio
+from .likelihood import BinnedCovariance
 
 _WINDOWS_SEARCHED = 5
 _POINTS_SEARCHED = 2048
-_DYNAMIC_RANGE = 1e-4  # within one bin
+_BIN_COST = 0.5  # in log-likelihood: twice what noise alone gains from a free level in one more bin
 
 
-def best_candidate(
-    diagnosis: Diagnosis, free_columns: bool, echo_level: float = 0.0
-) -> tuple[FloatArray, float]:
-    """The point (η, φ) where a new source would raise one trial's likelihood most, and by about how much.
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A possible component, and about how much it would raise the log-likelihood."""
 
-    With `free_columns`, sources that miss the manifold are first given their free columns, so that a
-    mis-set array is not mistaken for more sources. A candidate must stand above `echo_level` times the
-    power of the sources that share its bins.
-    """
-    data, fit = diagnosis.data, diagnosis.fit
-    off_manifold = (diagnosis.misfit > 0)[..., None] & free_columns
-    shapes = np.where(off_manifold, diagnosis.free_shapes, 1).swapaxes(1, 2)
-    noise = fit.noise + data.n_channels * _unmodelled(diagnosis, echo_level)
-    model = Evaluation(data, replace(fit, noise=noise), shapes)
+    point: FloatArray
+    support: BoolArray
+    score: float
 
-    nulling = (np.eye(data.n_channels) - model.weighted @ hermitian(model.filters))[0]  # σ² R⁻¹
+
+def scan(model: GoodnessOfFit) -> list[Candidate]:
+    """The best candidate, then the best of those that share no bin with a better one."""
+    data, nulling = model.data, model.nulling[0]
     residual = nulling @ data.covariances[0] @ nulling / model.noise[0] - nulling
-    weights = windows(len(data.counts)) * data.counts
-    lines = weights.sum(axis=1)
-    pooled = (weights @ residual.reshape(len(nulling), -1).view(float)) / lines[:, None]
-    chance = weights @ diagonal(nulling).sum(axis=1) ** 2 / lines
+    windows = dyadic_windows(data.n_bins)
+    lines = windows @ data.counts
+    weights = windows * data.counts / lines[:, None]
+    pooled = weights @ residual.reshape(data.n_bins, -1).view(float)
+    chance = weights @ model.noise_dimensions[0] ** 2
     surprise = (lines * (pooled**2).sum(axis=1) - chance) / np.sqrt(chance + 1e-300)
-    chosen = np.union1d(np.argsort(surprise)[-_WINDOWS_SEARCHED:], [0])
+    order = np.argsort(-surprise)
+    chosen, taken = {0, *order[:_WINDOWS_SEARCHED].tolist()}, np.zeros(data.n_bins)
+    for window in order[surprise[order] > model.threshold / 2]:
+        if not windows[window] @ taken:
+            chosen.add(int(window))
+            taken += windows[window]
 
-    excesses = pooled[chosen].view(complex).reshape(-1, *nulling.shape[1:])
-    levels = np.tensordot(weights[chosen] / lines[chosen, None], nulling, 1)
-    points, vectors = _search_points(diagnosis, excesses)
-    best = (_forms(vectors, excesses) / np.maximum(_forms(vectors, levels), 1e-12)).argmax(axis=1)
-    per_bin = _forms(vectors[best], residual) / np.maximum(_forms(vectors[best], nulling), 1e-12)
-    scores = excess_score(per_bin.T, data.counts)
-    return points[best[scores.argmax()]], float(scores.max())
+    rows = sorted(chosen)
+    excesses = pooled[rows].view(complex).reshape(-1, *nulling.shape[1:])
+    points = _search_points(data, excesses)
+    vectors = data.response(points)
+    best = np.unique(_ratios(vectors, excesses, np.tensordot(weights[rows], nulling, 1)).argmax(axis=1))
+    per_bin = _ratios(vectors[best], residual, nulling).T
+    by_window = log_ratio(per_bin @ weights.T, lines)
+    scores = by_window.max(axis=1)
+    candidates: list[Candidate] = []
+    for index in np.argsort(-scores):
+        evidence = log_ratio(per_bin[index], data.counts) / model.dispersion[0]
+        support = _support(evidence, windows[by_window[index].argmax()] > 0)
+        if not any((support & other.support).any() for other in candidates):
+            candidates.append(Candidate(points[best[index]], support, float(scores[index])))
+    return candidates
 
 
-def _unmodelled(diagnosis: Diagnosis, echo_level: float) -> FloatArray:
-    """The level (1, bins) up to which the sources themselves leave traces that the model lacks."""
-    data, spectra = diagnosis.data, diagnosis.fit.spectra
-    bin_width = data.share / len(data.counts)
-    # A sloping phase spreads a source within each bin.
-    within = np.maximum(diagnosis.slopes.var(axis=1) * bin_width**2 / 4, max(echo_level, _DYNAMIC_RANGE))
-    level = (spectra * within[:, None]).sum(axis=2) + diagnosis.leakage[:, None]
-    if data.manifold.mirrored:  # each band's image leaks too
-        to_image = np.sin(np.pi * (data.positions[:, None] + data.positions)) ** 2
-        level += spectra.sum(axis=2) @ (2.5 * bin_width / data.block_length / to_image)
-    return level
+def supports(model: GoodnessOfFit) -> BoolArray:
+    """The run of bins (1, b, k) in which each component stands out, with a margin for its skirts."""
+    data, fit = model.data, model.fit
+    steering = data.response(fit.at(data.positions[None, :, None].repeat(fit.size, axis=2)))[0]
+    nulled = steering @ model.nulling[0].swapaxes(1, 2)
+    observed = (nulled.conj() * (nulled @ data.covariances[0].swapaxes(1, 2))).real.sum(axis=2)
+    expected = fit.noise[0, :, None] * (steering.conj() * nulled).real.sum(axis=2)
+    excess = np.where(fit.support[0], model.excess[0], observed / np.maximum(expected, 1e-300) - 1)
+    evidence = log_ratio(excess.T, data.counts) / model.dispersion[0]
+    return (
+        np.array(list(map(_support, evidence, fit.support[0].T)), dtype=bool).reshape(-1, data.n_bins).T[None]
+    )
 
 
-def _search_points(diagnosis: Diagnosis, excesses: ComplexArray) -> tuple[FloatArray, ComplexArray]:
-    manifold = diagnosis.data.manifold
-    etas, phis, visible = manifold.grid
+def _support(evidence: FloatArray, known: BoolArray) -> BoolArray:
+    """The best run of bins. It grows from the `known` ones and crosses no gap, beyond which lie others."""
+    bins, gains = len(evidence), evidence - _BIN_COST
+    if not (usable := known | (gains > 0)).all():
+        stretches = (~usable).cumsum() % (~usable).sum()
+        gains = np.where(usable & (stretches == stretches[known.argmax()]), gains, -np.abs(gains).sum())
+    run = best_run(gains)
+    return run_mask(run, bins, 1 + len(run) // 16)
+
+
+def _search_points(data: BinnedCovariance, excesses: ComplexArray) -> FloatArray:
+    """The visible grid, or the part of it that is most like the leading eigenvector of some window."""
+    manifold, visible = data.manifold, data.manifold.visible
     if visible.sum() > _POINTS_SEARCHED:
-        leading = np.linalg.eigh(excesses)[1][..., -1]
-        heights = np.max([manifold.correlate(column, etas, phis) for column in leading], axis=0) * visible
+        heights = np.zeros(visible.shape)
+        for column in np.linalg.eigh(excesses)[1][..., -1]:
+            heights = np.maximum(heights, manifold.beams(column * data.amplitudes))
         visible = heights >= np.partition(heights, -_POINTS_SEARCHED, axis=None)[-_POINTS_SEARCHED]
-    rows, columns = (indices[:_POINTS_SEARCHED] for indices in np.nonzero(visible))
-    points = np.column_stack([etas[columns], phis[rows]])
-    return points, manifold.response(points)
+    return manifold.grid_points[visible][:_POINTS_SEARCHED]
 
 
-def _forms(vectors: ComplexArray, matrices: ComplexArray) -> FloatArray:
-    """vᴴ M v for each matrix and each row v, shape (matrices, vectors)."""
-    return np.einsum("mvn,vn->mv", (vectors @ matrices.swapaxes(1, 2)).view(float), vectors.view(float))
+def _ratios(vectors: ComplexArray, above: ComplexArray, below: ComplexArray) -> FloatArray:
+    """vᴴ A v / vᴴ B v for each pair of matrices and each row v, shape (matrices, vectors)."""
+    top, bottom = (
+        np.einsum("mvn,vn->mv", (vectors @ each.swapaxes(1, 2)).view(float), vectors.view(float))
+        for each in (above, below)
+    )
+    return top / np.maximum(bottom, 1e-12)

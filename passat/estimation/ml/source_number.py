@@ -1,230 +1,274 @@
-"""Decides which sources there are, by adding and removing them one at a time. Works on one trial."""
+"""Decides which components there are. Works on one trial.
 
-from dataclasses import dataclass, replace
+From the better of two starts, rounds of proposals (new waves, splits, moves to a sidelobe) alternate with
+pruning. A component stays if it passes the detection threshold, cannot be merged with a neighbour, and
+carries a signal of its own.
+"""
+
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...model.arrays import BoolArray, FloatArray, IntArray
-from .fisher_scoring import maximise, with_new_spectra
-from .initialisation import algebraic_start
-from .likelihood import Data, Fit
-from .residual_scan import best_candidate
-from .uncertainty import Diagnosis, detection_threshold
+from ...model.ambiguity import sidelobes
+from ...model.arrays import BoolArray, FloatArray
+from ...model.geometry import wrap
+from ..preprocessing import Screened
+from ..runs import hull
+from .bin_music import mdl_ranks, music_start
+from .channel_noise import channel_noise
+from .close_sources import SPLIT_BELOW, WARN_BELOW, split_test
+from .coherence import COPY_ABOVE, shared_signal
+from .fisher_scoring import MAX_STEPS, maximise, recentred, with_new_spectra
+from .goodness_of_fit import BEYOND_CHANCE, GoodnessOfFit
+from .initialisation import algebraic_start, dominant_rank
+from .likelihood import BinnedCovariance, Fit, bins_for, invert_information
+from .multipath import TwoWaves, two_waves
+from .residual_scan import Candidate, scan, supports
+from .uncertainty import misfit_dominates
 
-MAX_SOURCES = 24
-PLAUSIBLE_LOBE = -9.0  # the log-likelihood ratio above which a sidelobe is weighed
+MAX_SOURCES = 64
 TWINS_ABOVE = 0.98  # in likeness
-_ALIKE = 0.9
-_TRIAL_STEPS = 12
-_MAX_COPIES = 3
-_ECHO_LEVELS = (1e-3, 0.2)  # the least and the most that a search above echoes starts from
+_ALIKE = 0.9  # in likeness; nearer components take evidence from each other, so they are judged as a pair
+_SAME_POINT = 20  # χ² between two estimates of one point, which chance passes once in 20,000
+_TRIAL_STEPS = 8
+_MAX_ROUNDS = 24
+_MAX_BINS = 256
+_LINES_PER_CHANNEL = 16  # in a bin, for its subspaces to be sharp
 
 
 @dataclass(frozen=True, eq=False)
-class Count:
-    """One trial of a finished fit, the score of the best candidate left out, and whether it had echoes."""
+class Selection:
+    """A finished fit of one capture.
 
-    diagnosis: Diagnosis
+    Attributes:
+        trial: the capture's place in `model`.
+        next_score: that of the best candidate left out, if one was sought.
+        echoes: the best two waves for each component that is no single wave.
+        paths: the covariances of those components whose points come from such a pair of waves.
+        faint: the components that are there only to make up the number asked for.
+    """
+
+    screened: Screened
+    model: GoodnessOfFit
     trial: int = 0
     next_score: float | None = None
-    echoes: bool = False
+    echoes: tuple[TwoWaves, ...] = ()
+    paths: dict[int, FloatArray] = field(default_factory=dict)
+    faint: tuple[int, ...] = ()
 
 
-def plainly_right(diagnosis: Diagnosis) -> BoolArray:
-    """Which trials of a batch have a fit that leaves nothing for `settle` to mend."""
-    faults = (
-        (diagnosis.scores < detection_threshold(diagnosis.data))
-        | diagnosis.misfit_dominates
-        | diagnosis.copies
-    )
-    faults |= (diagnosis.likeness > TWINS_ABOVE).any(axis=2) | (diagnosis.rival_scores > 1).any(axis=2)
-    return diagnosis.fit.converged & ~faults.any(axis=1) & (diagnosis.residual_excess[0] < 4)
+def adequate(model: GoodnessOfFit) -> BoolArray:
+    """Which trials of a batch have a fit that leaves nothing for `select` to mend."""
+    faults = (model.scores < model.threshold) | misfit_dominates(model)
+    faults |= (model.likeness > TWINS_ABOVE).any(axis=2) | (model.sidelobe_scores > 1).any(axis=2)
+    return model.fit.converged & ~faults.any(axis=1) & (model.residual_excess[0] < BEYOND_CHANCE)
 
 
-def settle(data: Data, fit: Fit, wanted: int | None) -> Count:
-    """Prune what the samples do not support, then add what they do, and at least up to `wanted`."""
-    most = min(max(2 * data.n_channels - 3, (wanted or 0) + 2), MAX_SOURCES)
-    current, score = _grown(_pruned(_on_best_lobes(Diagnosis(data, fit))), most)
-    unexplained = score > 2 * detection_threshold(data) and current.misfit_dominates.any()
-    echoes = bool(current.copies.any() or (unexplained and smeared(current).any()))
-    if echoes:
-        current, score = _grown_above_echoes(current, most)
-    if not current.fit.converged[0]:
-        current = _pruned(Diagnosis(data, maximise(data, current.fit)), echoes)
-    if (echoes or current.misfit.any()) and current.fit.n_sources <= data.n_channels - 3:
-        current = _with_lone_echo(current)
-    for _ in range(2 * (wanted or 0)):
-        if (images(current) < 0).sum() >= (wanted or 0):
-            break
-        current = _with_source(current, best_candidate(current, free_columns=False)[0], cautious=True)
-    return Count(current, 0, score, echoes)
+def select(screened: Screened, wanted: int | None) -> Selection:
+    """The components that the samples support. Knowing that there are more, weaker evidence splits one."""
+    screened, model = _started(screened)
+    model, next_score = _grown(screened, _pruned(screened, model))
+    if not model.fit.converged[0]:
+        model = _pruned(screened, _refit(model, model.unloaded[1], MAX_STEPS))
+    if model.fit.size < (wanted or 0) and (split := _split(model, WARN_BELOW)).size > model.fit.size:
+        model = _refit(model, split, MAX_STEPS)
+    return _with_second_waves(Selection(screened, model, 0, next_score))
 
 
-def _grown(current: Diagnosis, most: int) -> tuple[Diagnosis, float]:
-    """Add sources while they help. Too few components look like copies too, so some are put up with."""
-    threshold, score = detection_threshold(current.data), 0.0
-    for _ in range(most + 2):
-        point, score = best_candidate(current, free_columns=True)
-        if score < 0.6 * threshold or current.fit.n_sources >= most or current.copies.sum() >= _MAX_COPIES:
-            break
-        larger = _enlarged(current, point)
-        pruned = _pruned(larger)
-        if not _improves(pruned, current):
-            if score < 2 * threshold:  # the fit has judged the candidate more exactly than the scan
-                score = min(score, float(larger.scores.min()), threshold)
-            break
-        current = pruned
-    return current, score
-
-
-def _enlarged(current: Diagnosis, point: FloatArray) -> Diagnosis:
-    """The best fit with one more source: from `point` if that goes smoothly, else from other starts too."""
-    data, larger = current.data, _with_source(current, point)
-    if (
-        larger.fit.converged[0]
-        and larger.likeness.max() < _ALIKE
-        and not (current.misfit.any() or larger.copies.any())
-    ):
-        return larger
-    trials = [larger]
-    if current.misfit.any():  # a column off the manifold may be two sources, which its own residual finds
-        trials.append(_with_source(current, best_candidate(current, free_columns=False)[0]))
-    if larger.fit.n_sources < data.n_channels and not current.copies.any():
-        trials.append(_refit(data, algebraic_start(data, larger.fit.n_sources)))
-    return max(
-        trials, key=lambda trial: (_improves(trial, current), -trial.copies.sum(), trial.log_likelihood[0])
-    )
-
-
-def _grown_above_echoes(current: Diagnosis, most: int) -> tuple[Diagnosis, float]:
-    """Drop the copies, then add only what stands above them or lies in a band of its own."""
-    threshold, level, score = detection_threshold(current.data), _echo_level(current), 0.0
-    current = _pruned(current, echoic=True)
-    for _ in range(most):
-        point, score = best_candidate(current, free_columns=True, echo_level=level)
-        if score < threshold or current.fit.n_sources >= most:
-            break
-        pruned = _pruned(_with_source(current, point), echoic=True)
-        if _improves(pruned, current):
-            current = pruned
-        elif (level := 3 * level) > 1:
-            break
-    return current, score
-
-
-def images(diagnosis: Diagnosis, trial: int = 0) -> IntArray:
-    """For each component, the stronger one whose mirror image it is, or -1. Only real samples have any."""
-    manifold, powers = diagnosis.data.manifold, diagnosis.powers[trial]
-    parents = np.full(len(powers), -1)
-    if not manifold.mirrored:
-        return parents
-    fit = diagnosis.fit.take(slice(trial, trial + 1))
-    for edge, end in ((0.0, 0), (0.5, -1)):
-        # A band and its image meet at the edge, where their responses are each other's conjugates.
-        there = manifold.response(
-            fit.points[0, :, :2] + fit.points[0, :, 2:] * (edge - fit.centres[0] % 1)[:, None]
+def padded(selection: Selection, extra: int) -> Selection:
+    """With the best candidates left out, as faint components, however little speaks for them."""
+    model = selection.model
+    data, size = model.unloaded[0], model.fit.size + extra
+    while model.fit.size < size:
+        fit = _with_candidates(model.unloaded[1], scan(model)[: size - model.fit.size])
+        free = _refit(model, fit)
+        # A newcomer that settles on a true source only splits it, so it then stays where the scan put it.
+        model = (
+            free if free.likeness.max() < TWINS_ABOVE else GoodnessOfFit(data, with_new_spectra(data, fit))
         )
-        touching = fit.spectra[0, end] > 0.1 * fit.spectra[0].max(axis=0)
-        mirrored = (np.abs(there @ there.T) > 0.9 * diagnosis.data.n_channels) & np.outer(touching, touching)
-        for weaker, stronger in np.argwhere(mirrored & (powers[:, None] < powers)):
-            parents[weaker] = stronger
-    return np.where(parents[parents] < 0, parents, -1)
+    return replace(selection, model=model, faint=tuple(range(size - extra, size)))
 
 
-def _refit(data: Data, fit: Fit) -> Diagnosis:
-    return Diagnosis(data, maximise(data, with_new_spectra(data, fit), _TRIAL_STEPS))
+def _started(screened: Screened) -> tuple[Screened, GoodnessOfFit]:
+    """The better of the two starts. One that plainly explains the samples makes the other needless."""
+    data = BinnedCovariance.pooled([screened])
+    rank = dominant_rank(data)
+    whole = _from_whole_capture(data, rank) if 2 * rank <= data.n_channels else None
+    if whole and adequate(whole)[0]:
+        return screened, whole
+    if (noise_powers := channel_noise(screened)) is not None:
+        screened = screened.whitened(noise_powers)
+        data = BinnedCovariance.pooled([screened])
+        whole, rank = None, dominant_rank(data)
+    finer = _fine_enough(screened, data)
+    by_bin = GoodnessOfFit(finer, maximise(finer, music_start(finer), _TRIAL_STEPS))
+    if by_bin.fit.size >= data.n_channels and np.median(by_bin.dispersion) == 1:
+        return screened, by_bin
+    whole = whole or _from_whole_capture(data, rank)
+    return screened, by_bin if _gain(by_bin, whole) > whole.threshold else whole
 
 
-def _with_source(current: Diagnosis, point: FloatArray, cautious: bool = False) -> Diagnosis:
-    fit = current.fit
-    larger = replace(
-        fit,
-        points=np.concatenate([fit.points, [[[*point, 0, 0]]]], axis=1),
-        centres=np.pad(fit.centres, ((0, 0), (0, 1))),
-        spectra=np.pad(fit.spectra, ((0, 0), (0, 0), (0, 1))),
-    )
-    refitted = _on_best_lobes(_refit(current.data, larger))
-    threshold = detection_threshold(current.data)
-    if cautious and (refitted.scores < threshold).sum() > (current.scores < threshold).sum() + 1:
-        # The newcomer has settled on a true source and split it: leave it where the scan put it.
-        return Diagnosis(current.data, with_new_spectra(current.data, larger))
-    return refitted
+def _fine_enough(screened: Screened, data: BinnedCovariance) -> BinnedCovariance:
+    """In narrower bins, if the sources take up some bin's dimensions and there are lines to spare."""
+    while data.n_bins < bins_for(screened.counts, _MAX_BINS, _LINES_PER_CHANNEL * data.n_channels):
+        if mdl_ranks(np.linalg.eigvalsh(data.covariances[0]), data.counts).max() < data.n_channels - 1:
+            break
+        data = BinnedCovariance.pooled([screened], 2 * data.n_bins)
+    return data
 
 
-def _without(current: Diagnosis, source: int) -> Diagnosis:
-    return _refit(current.data, current.fit.keep(np.delete(np.arange(current.fit.n_sources), source)))
+def _from_whole_capture(data: BinnedCovariance, rank: int) -> GoodnessOfFit:
+    return GoodnessOfFit(data, maximise(data, algebraic_start(data, rank), _TRIAL_STEPS))
 
 
-def _pruned(current: Diagnosis, echoic: bool = False) -> Diagnosis:
-    """Without components that are too faint or halves of one source; if `echoic`, without copies too."""
-    threshold = detection_threshold(current.data)
-    while current.fit.n_sources:
-        if current.scores.min() < threshold:
-            current = _without(current, int(current.scores.argmin()))
-        elif current.powers.min() < current.leakage[0]:
-            current = _without(current, int(current.powers.argmin()))
-        elif echoic and (echoes := current.copies[0] | smeared(current)[0]).any():
-            current = _without(current, int(np.where(echoes, current.powers, np.inf).argmin()))
-        elif (merged := _merged(current, threshold)) is not None:
-            current = merged
+def _refit(model: GoodnessOfFit, fit: Fit, steps: int = _TRIAL_STEPS) -> GoodnessOfFit:
+    data = model.unloaded[0]
+    return GoodnessOfFit(data, maximise(data, with_new_spectra(data, fit), steps))
+
+
+def _gain(new: GoodnessOfFit, old: GoodnessOfFit) -> float:
+    """The rise in log-likelihood, less what free spectra gain by chance, in units of the residual's scale."""
+    free = np.count_nonzero(new.fit.spectra) - np.count_nonzero(old.fit.spectra)
+    scale = min(new.dispersion.mean(), old.dispersion.mean())
+    return float((new.exact.log_likelihood - old.exact.log_likelihood)[0] / scale - free / 2)
+
+
+def _grown(screened: Screened, model: GoodnessOfFit) -> tuple[GoodnessOfFit, float]:
+    """Add what is proposed for as long as some of it survives. Also gives the best score left out."""
+    for _ in range(_MAX_ROUNDS):
+        fit, candidates = model.unloaded[1], scan(model)
+        # The scan's grid and windows are coarse, so the fit may raise a score by half.
+        new = [one for one in candidates if one.score > 0.6 * model.threshold][: MAX_SOURCES - fit.size]
+        # A merge would undo a split, whose evidence is not that of a second eigenvalue.
+        proposals = (_split(model, SPLIT_BELOW), False), (_with_candidates(_on_best_lobes(model), new), True)
+        for proposed, merge in proposals:
+            if proposed is not fit and _improves(
+                trial := _pruned(screened, _refit(model, proposed), merge), model
+            ):
+                model = trial
+                break
         else:
             break
-    return current
+    score = candidates[0].score
+    return model, score if score > 2 * model.threshold else min(score, model.threshold)
 
 
-def smeared(current: Diagnosis) -> BoolArray:
-    """Components with much the same direction and band as a stronger one: echoes smear a source so."""
-    unlike = 1 - np.maximum(current.likeness, current.likeness.swapaxes(1, 2))
-    return ((current.overlap(1 / 4) > 3 * unlike + 0.05) & current.stronger).any(axis=2)
+def _with_candidates(fit: Fit, candidates: list[Candidate]) -> Fit:
+    for one in candidates:
+        fit = fit.plus(one.point[None, None], one.support[None, :, None])
+    return fit
 
 
-def _merged(current: Diagnosis, threshold: float) -> Diagnosis | None:
-    for weaker in np.flatnonzero(((current.likeness > _ALIKE) & current.stronger)[0].any(axis=1)):
-        smaller = _without(current, int(weaker))
-        # Each free value of a spectrum gains half a unit of log-likelihood by chance alone.
-        chance = (current.fit.spectra[0, :, weaker] > 0).sum() / 2
-        if current.log_likelihood[0] - smaller.log_likelihood[0] < threshold + chance + 3 * np.sqrt(chance):
-            return smaller
-    return None
+def _improves(new: GoodnessOfFit, old: GoodnessOfFit) -> bool:
+    return _gain(new, old) > old.threshold * (0.2 if new.fit.size > old.fit.size else 1)
 
 
-def _on_best_lobes(current: Diagnosis) -> Diagnosis:
-    """With each source moved off any sidelobe that it has settled on."""
-    offsets = current.data.manifold.sidelobes[0]
-    if not (current.rival_scores > 1).any():
-        return current
-    points, scores = current.fit.points.copy(), current.rival_scores[0]
-    points[0, :, :2] += offsets[scores.argmax(axis=1)] * (scores.max(axis=1) > 1)[:, None]
-    moved = _refit(current.data, replace(current.fit, points=points))
-    return moved if moved.log_likelihood[0] > current.log_likelihood[0] else current
+def _on_best_lobes(model: GoodnessOfFit) -> Fit:
+    """With each component moved off any sidelobe that it has settled on."""
+    fit, scores, offsets = model.unloaded[1], model.sidelobe_scores[0], sidelobes(model.data.manifold)[0]
+    if not (scores > 1).any():
+        return fit
+    points = fit.points.copy()
+    points[0, :, : offsets.shape[1]] += offsets[scores.argmax(axis=1)] * (scores.max(axis=1) > 1)[:, None]
+    return replace(fit, points=points)
 
 
-def _with_lone_echo(current: Diagnosis) -> Diagnosis:
-    """With one coherent copy in the model, if that explains nearly all that was left over."""
-    point, before = best_candidate(current, free_columns=False)
-    if before < detection_threshold(current.data):
-        return current
-    larger = _with_source(current, point)
-    left = best_candidate(larger, free_columns=False)[1]
-    explained = left < max(0.05 * before, 0.6 * detection_threshold(current.data))
-    return larger if explained and larger.copies.any() else current
+def _split(model: GoodnessOfFit, chance: float) -> Fit:
+    """With a second component in the bins where a first one's point shifts."""
+    fit, splits = model.unloaded[1], split_test(model)
+    chosen = np.flatnonzero(splits.chances < chance)[: MAX_SOURCES - fit.size]
+    if not len(chosen):
+        return fit
+    windows, shifts, d = splits.windows[chosen].T, splits.shifts[chosen], splits.shifts.shape[1]
+    inside = fit.spectra[0][:, chosen] * windows
+    points, spectra = fit.points.copy(), fit.spectra.copy()
+    points[0, chosen, :d] -= shifts * (inside.sum(axis=0) / fit.spectra[0][:, chosen].sum(axis=0))[:, None]
+    spectra[0][:, chosen] -= inside / 2
+    second = points[:, chosen]
+    second[..., :d] += 2 * shifts
+    return Fit(
+        points=np.concatenate([points, second], axis=1),
+        centres=np.concatenate([fit.centres, fit.centres[:, chosen]], axis=1),
+        support=np.concatenate([fit.support, windows[None]], axis=2),
+        spectra=np.concatenate([spectra, inside[None] / 2], axis=2),
+        noise=fit.noise,
+        converged=fit.converged,
+    )
 
 
-def _echo_level(current: Diagnosis) -> float:
-    """The strongest copy's power, over that of the sources in its bins."""
-    if not current.copies.any():
-        return _ECHO_LEVELS[1]
-    spectra = current.fit.spectra[0]
-    copy = spectra[:, np.where(current.copies, current.powers, 0).argmax()]
-    return float(np.clip(copy @ copy / (copy @ (spectra.sum(axis=1) - copy) + 1e-300), *_ECHO_LEVELS))
+def _pruned(screened: Screened, model: GoodnessOfFit, merge: bool = True) -> GoodnessOfFit:
+    """On its best supports, and without components that are faint, copies, or parts of one source."""
+    while (model := _on_supports(model)).fit.size:
+        fit, faint = model.unloaded[1], model.scores[0] < model.threshold
+        paired = ((model.likeness > _ALIKE) & model.overlapping)[0]
+        kept = ~(faint & ~paired.any(axis=1)) & (model.powers[0] > model.leakage[0])
+        if merge:
+            fit, kept = _merged(model, kept, paired & (faint[:, None] | faint))
+        if kept.all():
+            kept = shared_signal(screened, model).sum(axis=1) <= COPY_ABOVE
+        if kept.all():
+            break
+        model = _refit(model, fit.keep(kept))
+    return model
 
 
-def _improves(new: Diagnosis, old: Diagnosis) -> bool:
-    """Whether `new` fits plainly better than `old`, and is no mere polish of it."""
-    if new.log_likelihood[0] < old.log_likelihood[0] + 0.5 * detection_threshold(new.data):
-        return False
-    if new.fit.n_sources != old.fit.n_sources:
-        return True
-    respond = new.data.manifold.response
-    likeness = np.abs(respond(new.fit.points[0, :, :2]) @ respond(old.fit.points[0, :, :2]).conj().T)
-    return bool((likeness.max(axis=1, initial=0) < TWINS_ABOVE * new.data.n_channels).any())
+def _on_supports(model: GoodnessOfFit) -> GoodnessOfFit:
+    (data, fit), support = model.unloaded, supports(model)
+    if (support == fit.support).all():
+        return model
+    fit = recentred(data, replace(fit, support=support, spectra=fit.spectra * support))
+    if (support > model.fit.support).any():
+        fit = with_new_spectra(data, fit)
+    return GoodnessOfFit(data, maximise(data, fit, _TRIAL_STEPS))
+
+
+def _merged(model: GoodnessOfFit, kept: BoolArray, redundant: BoolArray) -> tuple[Fit, BoolArray]:
+    """With each component added to its nearest stronger one, if it is `redundant` there or the same wave."""
+    fit, kept = model.unloaded[1], kept.copy()
+    if not (model.likeness > _ALIKE).any():
+        return fit, kept
+    support, spectra, distances = fit.support.copy(), fit.spectra.copy(), _distances(model)
+    mergeable = (redundant | (distances < _SAME_POINT)) & (model.stronger & (model.likeness > _ALIKE))[0]
+    for weaker in np.argsort(model.powers[0]):
+        if kept[weaker] and (others := mergeable[weaker] & kept).any():
+            stronger, kept[weaker] = np.where(others, model.likeness[0, weaker], 0).argmax(), False
+            support[0, :, stronger] = hull(support[0, :, stronger] | support[0, :, weaker])
+            spectra[0, :, stronger] += spectra[0, :, weaker]
+            mergeable[stronger] = False  # what made it redundant is gone
+    return recentred(model.data, replace(fit, support=support, spectra=spectra)), kept
+
+
+def _distances(model: GoodnessOfFit) -> FloatArray:
+    """[k, l]: χ² for two components being one wave, with its envelope either delayed or not."""
+    manifold, points, (size, d) = model.data.manifold, model.locations[0], model.locations.shape[1:]
+    information = np.einsum("kikj->kij", model.scoring[1].reshape(size, 2 * d, size, 2 * d))[:, :d, :d]
+    own = invert_information(information + np.diag(manifold.prior_widths[:d] ** -2.0))
+    own += (model.bin_misfit[..., None, None] * model.sensitivity)[0]
+    slopes = manifold.true_slope(points)
+    own += slopes[:, :, None] * slopes[:, None, :] * model.data.bin_width**2 / 12
+    gaps = points[:, None] - points
+    gaps = np.array(
+        [gaps, gaps - wrap(model.centroids[0, :, None] - model.centroids[0], 1.0)[..., None] * slopes]
+    )
+    return np.einsum("hkli,klij,hklj->hkl", gaps, invert_information(own[:, None] + own), gaps).min(axis=0)
+
+
+def _with_second_waves(selection: Selection) -> Selection:
+    """With a second, coherent component for each one that two waves explain and one does not."""
+    model, (data, fit) = selection.model, selection.model.unloaded
+    strays = np.flatnonzero(misfit_dominates(model)[0] | (model.bin_misfit[0] > 0))
+    echoes = tuple(two_waves(model, int(component)) for component in strays)
+    paths: dict[int, FloatArray] = {}
+    for waves in echoes:
+        if waves.resolved:
+            paths |= {waves.component: waves.covariances[0], fit.size: waves.covariances[1]}
+            points = fit.points.copy()
+            points[0, waves.component] = np.concatenate([waves.points[0], 0 * waves.points[0]])
+            fit = replace(fit, points=points).plus(
+                waves.points[None, 1:], fit.support[..., [waves.component]]
+            )
+    if paths:
+        # The likelihood takes its components to be independent, so it may not move these points.
+        fit = with_new_spectra(data, replace(fit, spectra=0 * fit.spectra))
+        model = GoodnessOfFit(data, maximise(data, fit, held=list(paths)))
+    return replace(selection, model=model, echoes=echoes, paths=paths)

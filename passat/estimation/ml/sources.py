@@ -1,152 +1,243 @@
-"""Reads each source of one trial out of a finished fit."""
+"""Reads each source of one capture out of a finished fit: its spectrum, its band, its carrier and angle."""
 
+import math
 from dataclasses import dataclass, replace
+from itertools import compress
+from typing import Any, Literal
 
 import numpy as np
 
+from ...model.ambiguity import sidelobes
+from ...model.arrays import IntArray
 from ...model.geometry import wrap
 from ...model.results import SourceEstimate
-from ..preprocessing import Screened
-from ..spectra import Band, find_band, separate, split_at_gap
-from .fold_lock import Placement, Reading, place
-from .likelihood import Evaluation
-from .source_number import PLAUSIBLE_LOBE, Count, images
-from .spurious import is_interference, is_suspect, twins
-from .uncertainty import Diagnosis, detection_threshold
+from ..band_edges import find_band, split_at_gaps
+from ..spectra import Aliased, Band, linear_power
+from .close_sources import WARN_BELOW, split_test
+from .coherence import COPY_ABOVE, shared_signal
+from .fold_lock import ArrayEstimate, Placement, place
+from .goodness_of_fit import BEYOND_CHANCE, GoodnessOfFit
+from .likelihood import diagonal
+from .source_number import TWINS_ABOVE, Selection
+from .spurious import is_interference, is_suspect
+from .uncertainty import misfit_covariance, misfit_dominates, noise_covariance, student_factor
 
+PLAUSIBLE_LOBE = -9.0  # the log-likelihood ratio above which a sidelobe is weighed
 _MAX_LOBES = 24
+_EQUAL_PATHS = 0.7  # of two coherent waves that are within 1.5 dB, neither can be called the echo
 
 
 @dataclass(frozen=True, eq=False)
-class Finding:
+class Detection:
     """A source, with the facts that its warnings are drawn from."""
 
     source: SourceEstimate
     placement: Placement
     component: int
     score: float
-    faint: bool
-    copy: bool
-    interference: bool
-    twin: bool
-    fills: bool
-    has_image: bool
-    misfit_rad: float  # zero unless it dominates the errors
+    faint: bool = False
+    copy_of: int | None = None  # the component whose signal this one carries
+    interference: bool = False
+    twin: bool = False
+    unresolved_pair: bool = False
+    fills: bool = False
+    compact: bool = False  # a solid band with empty spectrum on both sides, from one point
+    has_image: bool = False
+    echoic: bool = False
+    misfit_rad: float = 0.0  # zero unless it dominates the errors
+    nature: Literal["wide", "moving", "hopping"] | None = None
+
+    @property
+    def edges_hz(self) -> tuple[float, float]:
+        return self.source.band_edges_hz or (self.source.carrier_hz, self.source.carrier_hz)
+
+    def standing_for_several(
+        self, nature: Literal["wide", "moving", "hopping"], **fields: Any
+    ) -> "Detection":
+        """As the one source that this and other detections make up, whose fields are given."""
+        placement = replace(self.placement, other_carriers_hz=(), strain=0.0, fold_known=True, off_comb=False)
+        plain: dict[str, Any] = {
+            "correlation": 0.0,
+            "locked": False,
+            "doubtful": False,
+            "carrier_from": "power",
+        }
+        return Detection(
+            replace(self.source, **plain | fields), placement, self.component, self.score, nature=nature
+        )
 
 
-def read_findings(screened: Screened, count: Count, lock: bool, wanted: int | None) -> list[Finding]:
-    """One finding per source. Mirror images join their sources, and two bands from one direction part."""
-    diagnosis, trial = count.diagnosis, count.trial
-    spectra, parents = (
-        separate(screened, _with_free_columns(diagnosis, trial), trial),
-        images(diagnosis, trial),
+def read_sources(selection: Selection, lock: bool, wanted: int | None) -> list[Detection]:
+    """One detection per source. Mirror images join their sources, and bands from one direction part."""
+    reader = _Reader(selection, lock)
+    own = np.flatnonzero(reader.parents < 0)
+    room = np.inf if wanted is None else wanted - len(own) + len(selection.faint)
+    detections = []
+    for component in map(int, own):
+        parts = reader.parts(component, room)
+        room -= len(parts) - 1
+        detections += [reader.detection(component, band, len(parts) == 1) for band in map(find_band, parts)]
+    return detections
+
+
+def same_direction(detections: list[Detection]) -> list[list[Detection]]:
+    """In groups whose angles agree with that of their surest member, within the standard errors."""
+    rest, groups = sorted(detections, key=lambda one: one.source.doa_std_deg), []
+    while rest:
+        first = rest[0].source
+        near = [
+            abs(one.source.doa_deg - first.doa_deg)
+            <= BEYOND_CHANCE * math.hypot(one.source.doa_std_deg, first.doa_std_deg)
+            for one in rest
+        ]
+        groups.append(list(compress(rest, near)))
+        rest = [one for one in rest if one not in groups[-1]]
+    return groups
+
+
+def mean_direction(group: list[Detection]) -> tuple[float, float]:
+    """The weighted mean of some angles in degrees. Their errors may be shared, so it is no surer than one."""
+    doas, stds = np.transpose([(one.source.doa_deg, one.source.doa_std_deg) for one in group])
+    return float(np.average(doas, weights=stds**-2.0)), float(stds.min())
+
+
+def separate(selection: Selection) -> list[Aliased]:
+    """Unbiased spectra of the components in the fine bins, with each other and the noise removed."""
+    screened, model = selection.screened, selection.model.exact
+    filters, inverse = model.filters[0], model.spectrum_covariance[0]
+    bins, channels, slots = filters.shape
+    pairs = (filters.conj()[:, :, None, :] * filters[:, None, :, :]).reshape(bins, channels**2, slots)
+    outputs = (screened.sums.reshape(bins, -1, channels**2) @ pairs).real / screened.counts.reshape(
+        bins, -1, 1
     )
-    plain = (diagnosis.scores[trial] >= detection_threshold(diagnosis.data)) & (parents < 0)
-    room = np.inf if wanted is None else wanted - plain.sum()
-
-    findings = []
-    for component in map(int, np.flatnonzero(parents < 0)):
-        aliased, own_images = spectra[component], [spectra[i] for i in np.flatnonzero(parents == component)]
-        if screened.real:
-            aliased = aliased.unfolded(own_images[0] if own_images else None)
-        whole = find_band(aliased, coloured=count.echoes)
-        if (parts_of_it := np.flatnonzero(twins(count, component))).size and not screened.real:
-            # A source wider than fs shows as twins: its lower part and its upper part.
-            together = replace(
-                aliased, levels=aliased.levels + sum(spectra[twin].levels for twin in parts_of_it)
-            )
-            whole = replace(whole, fills=True) if find_band(together).fills else whole
-        bands = [whole]
-        clean = plain[component] and not (diagnosis.misfit[trial, component] or count.echoes or own_images)
-        if room > 0 and clean and (parts := split_at_gap(aliased, whole)):
-            bands, room = [find_band(part) for part in parts], room - 1
-        for band in bands:
-            # The fitted point is the response at the component's centre of power, its image apart.
-            fitted_at = diagnosis.fit.centres[trial, component] if own_images else whole.centroid
-            share = band.power / sum(other.power for other in bands)
-            reading = _reading(count, component, band, fitted_at, share)
-            placement = place(
-                diagnosis.data.manifold, reading, lock and bool(plain[component]), has_centre=not band.fills
-            )
-            findings.append(_finding(screened, count, component, band, placement, bool(own_images)))
-    return findings
+    noise = model.fit.noise[0][:, None]
+    outputs -= (noise * (np.abs(filters) ** 2).sum(axis=1))[:, None, :]
+    levels = model.by_component((outputs @ inverse).swapaxes(1, 2)[None])[0].swapaxes(0, 1)
+    background = model.by_component(np.sqrt(np.abs(diagonal(inverse)))[None] - model.spectra)[0]
+    background = np.repeat(np.maximum(background, noise / channels), outputs.shape[1], axis=0)
+    return [
+        Aliased(own.ravel(), against, screened.counts, screened.positions)
+        for own, against in zip(levels, background.T, strict=True)
+    ]
 
 
-def _with_free_columns(diagnosis: Diagnosis, trial: int) -> Evaluation:
-    """The model that best keeps the sources out of each other's spectra."""
-    if not diagnosis.misfit[trial].any():
-        return diagnosis
-    shapes = np.where(diagnosis.misfit[..., None] > 0, diagnosis.free_shapes, 1)
-    shapes /= np.sqrt((np.abs(shapes) ** 2).mean(axis=2, keepdims=True))
-    return Evaluation(diagnosis.data, diagnosis.fit, shapes.swapaxes(1, 2))
+def mirror_images(model: GoodnessOfFit) -> IntArray:
+    """For each component, the stronger one whose mirror image it is, or -1. Only real samples have any."""
+    fit, manifold = model.fit, model.data.manifold
+    parents = np.full(fit.size, -1)
+    if not manifold.mirrored:
+        return parents
+    for edge, end in ((0.0, 0), (0.5, -1)):
+        # A band and its image meet at the edge, where their responses are each other's conjugates.
+        there = manifold.response(fit.at(np.full((1, fit.size), edge))[0])
+        touching = fit.spectra[0, end] > 0.1 * fit.spectra[0].max(axis=0)
+        mirrored = (np.abs(there @ there.T) > 0.9 * model.data.n_channels) & np.outer(touching, touching)
+        for weaker, stronger in np.argwhere(mirrored & model.stronger[0]):
+            parents[weaker] = stronger
+    return np.where(parents[parents] < 0, parents, -1)
 
 
-def _reading(count: Count, component: int, band: Band, centroid: float, share: float) -> Reading:
-    diagnosis, at = count.diagnosis, (count.trial, component)
-    manifold, (point, slope) = diagnosis.data.manifold, diagnosis.fit.points[at].reshape(2, 2)
+class _Reader:
+    """What the sources of one selection share, worked out once."""
 
-    point = point + slope * wrap(band.centre - centroid, 1.0)
-    scores = diagnosis.rival_scores[at]
-    lobes = np.argsort(-scores)[: min((scores > PLAUSIBLE_LOBE).sum(), _MAX_LOBES)]
-    systematic = diagnosis.systematic_covariance[at].copy()
-    if count.echoes:
-        # Echoes come from visible angles. The fewer beams those fill, the more of them pass for a new angle.
-        systematic[0, 0] *= np.clip(np.pi / (manifold.endfire * abs(point[1]) + 1e-9), 1, 4)
-    return Reading(
-        points=np.vstack([point, point + manifold.sidelobes[0][lobes]]),
-        scores=np.concatenate([[0], scores[lobes]]),
-        covariance=diagnosis.statistical_covariance[at] / share + systematic,
-        freedom=max(2 * diagnosis.data.n_channels - 4, 2) if diagnosis.misfit[at] else np.inf,
-        slope=slope,
-        centre=band.centre,
-        centre_std=band.centre_std,
-    )
+    def __init__(self, selection: Selection, lock: bool) -> None:
+        self.selection, self.screened, self.model = selection, selection.screened, selection.model
+        model, self.manifold = self.model, self.model.data.manifold
+        self.lock = lock or (self.manifold.ordinary and not self.manifold.tells_carrier)
+        self.spectra, self.parents = separate(selection), mirror_images(model)
+        self.shared = shared_signal(self.screened, model)
+        self.noise_covariance = noise_covariance(model)[0]
+        self.misfit_covariance = misfit_covariance(model, self.screened.gain_spread)[0]
+        self.dominated = misfit_dominates(model)[0]
+        self.echoic = model.echoic[0]
+        self.twins = (model.likeness[0] > TWINS_ABOVE) & model.overlapping[0]
+        self.twins[:, list(selection.faint)] = False
 
+    def parts(self, component: int, room: float) -> list[Aliased]:
+        aliased, images = self.spectra[component], np.flatnonzero(self.parents == component)
+        if self.screened.real:
+            aliased = aliased.unfolded(self.spectra[images[0]] if len(images) else None)
+        # Fading makes gaps too.
+        if room < 1 or len(images) or self.echoic[component] or component in self.selection.faint:
+            return [aliased]
+        return parts if len(parts := split_at_gaps(aliased)) <= room + 1 else [aliased]
 
-def _finding(
-    screened: Screened, count: Count, component: int, band: Band, placement: Placement, has_image: bool
-) -> Finding:
-    diagnosis, receiver, at = count.diagnosis, screened.receiver, (count.trial, component)
-    rate, carrier, mirrored = receiver.sample_rate_hz, abs(placement.carrier_hz), placement.carrier_hz < 0
-    power_db = power_in_db(screened, band.power * (2 if screened.real else 1))
-    score, copy = float(diagnosis.scores[at]), bool(diagnosis.copies[at])
-    faint = score < detection_threshold(diagnosis.data)
-    interference = is_interference(count, component, band.fills)
-    source = SourceEstimate(
-        carrier_hz=float(np.clip(carrier, *receiver.band_hz)),
-        doa_deg=placement.doa_deg,
-        # Noise, fitted as a source, could have put a faint one anywhere.
-        carrier_std_hz=max(placement.carrier_std_hz, faint * diagnosis.data.manifold.span_hz / 3),
-        doa_std_deg=max(placement.doa_std_deg, faint * 50.0),
-        bandwidth_hz=band.width * rate,
-        power_db=power_db,
-        spectrum=band.spectrum(receiver, carrier, linear_power(power_db), mirrored),
-        correlation=0.0 if faint else placement.correlation,
-        locked=placement.locked,
-        doubtful=faint or copy or interference or is_suspect(count, component, screened.clipped),
-        other_doas_deg=placement.other_doas_deg,
-    )
-    misfit = float(np.sqrt(diagnosis.misfit[at]))
-    misfit *= bool(diagnosis.misfit_dominates[at] and misfit > 0.01)
-    return Finding(
-        source=source,
-        placement=placement,
-        component=component,
-        score=score,
-        faint=faint,
-        copy=copy,
-        interference=interference,
-        twin=bool(twins(count, component).any()),
-        fills=band.fills,
-        has_image=has_image,
-        misfit_rad=misfit,
-    )
+    def detection(self, component: int, band: Band, whole: bool) -> Detection:
+        model, screened, at = self.model, self.screened, (0, component)
+        faint, has_image = component in self.selection.faint, bool((self.parents == component).any())
+        centroid = model.centroids[at] if whole and not has_image else band.centroid
+        placement = place(
+            self.manifold,
+            self._array_estimate(component, centroid, band.centroid_std),
+            None if band.fills else self._array_estimate(component, band.centre, band.centre_std),
+            self.lock and not faint,
+        )
+        shared = self.shared[component]
+        parent = int(shared.argmax()) if shared.sum() > COPY_ABOVE else None
+        # The more alike two waves are, the less surely their power is shared out between them.
+        echo = parent is not None and (
+            model.powers[at]
+            < _EQUAL_PATHS * (1 - model.likeness[0, component, parent] ** 2) ** 2 * model.powers[0, parent]
+        )
+        interference = not faint and is_interference(model, component, band.fills)
+        suspect = parent is None and is_suspect(self.selection, component, shared.sum(), self.echoic.any())
 
+        receiver, carrier = screened.receiver, abs(placement.carrier_hz)
+        power_db = screened.power_db(band.power * (2 if screened.real else 1))
+        spectrum, edges_hz = band.place(receiver, carrier, linear_power(power_db), placement.carrier_hz < 0)
+        widening = student_factor(model.checked_phases[at]) if self.dominated[component] else 1.0
+        source = SourceEstimate(
+            carrier_hz=float(np.clip(carrier, *receiver.band_hz)),
+            doa_deg=placement.doa_deg,
+            # Noise, fitted as a source, could have put a faint one anywhere.
+            carrier_std_hz=max(placement.carrier_std_hz, faint * self.manifold.span_hz / 3),
+            doa_std_deg=min(
+                max(placement.doa_std_deg * widening, faint * 50.0), max(placement.doa_std_deg, 90)
+            ),
+            bandwidth_hz=band.width * receiver.sample_rate_hz,
+            power_db=power_db,
+            spectrum=spectrum,
+            correlation=0.0 if faint else placement.correlation,
+            locked=placement.locked,
+            doubtful=bool(faint or echo or interference or suspect),
+            other_doas_deg=placement.other_doas_deg,
+            band_edges_hz=edges_hz,
+            carrier_from="edges" if placement.locked and band.from_edges else "power",
+        )
+        misfit = float(np.sqrt(model.misfit[at]))
+        return Detection(
+            source=source,
+            placement=placement,
+            component=component,
+            score=float(model.scores[at]),
+            faint=faint,
+            copy_of=parent,
+            interference=interference,
+            twin=bool(self.twins[component].any()),
+            unresolved_pair=bool(not faint and split_test(model).chances[component] < WARN_BELOW),
+            fills=band.fills,
+            compact=band.solid and not placement.off_comb and not source.doubtful,
+            has_image=has_image,
+            echoic=bool(self.echoic[component]),
+            misfit_rad=misfit * bool(self.dominated[component] and misfit > 0.01),
+        )
 
-def power_in_db(screened: Screened, power: float) -> float:
-    """A power in the screened units, as decibels in the units of the samples."""
-    return float(10 * np.log10(max(power, 1e-20)) + screened.level_db)
-
-
-def linear_power(power_db: float) -> float:
-    return 10 ** min(max(power_db / 10, -290), 290)
+    def _array_estimate(self, component: int, position: float, position_std: float) -> ArrayEstimate:
+        model, manifold, at = self.model, self.manifold, (0, component)
+        offset, slope, d = wrap(position - model.centroids[at], 1.0), model.fit.slopes[at], manifold.dimension
+        point, lever = model.locations[at] + slope * offset, np.hstack([np.eye(d), offset * np.eye(d)])
+        scores = model.sidelobe_scores[at]
+        lobes = np.argsort(-scores)[: min((scores > PLAUSIBLE_LOBE).sum(), _MAX_LOBES)]
+        systematic = self.selection.paths.get(component, self.misfit_covariance[component]).copy()
+        if self.echoic[component] and component not in self.selection.paths:
+            # Echoes come from visible angles. The fewer beams those fill, the more pass for a new angle.
+            systematic[0, 0] *= np.clip(np.pi / (manifold.endfire * abs(point[1]) + 1e-9), 1, 4)
+        return ArrayEstimate(
+            points=np.vstack([point, point + sidelobes(manifold)[0][lobes]]),
+            scores=np.concatenate([[0], scores[lobes]]),
+            covariance=lever @ self.noise_covariance[component] @ lever.T + systematic,
+            freedom=max(2 * model.data.n_channels - 4, 2) if model.misfit[at] else np.inf,
+            slope=slope,
+            centre=float(position),
+            centre_std=position_std,
+        )

@@ -82,7 +82,8 @@ def test_the_step_is_the_papers_and_a_typed_delay_leaves_it():
     assert pattern_of(edited(stepped, "receiver.delays_s.0", 1e-11).receiver) == OWN
 
 
-def test_added_sources_can_be_told_apart_up_to_the_limit():
+def test_added_sources_can_be_told_apart_up_to_the_limit(configure):
+    configure(max_sources=8)
     scene = STARTER
     for _ in range(5):
         scene = edited(scene, "add_source", None)

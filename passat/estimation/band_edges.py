@@ -1,0 +1,233 @@
+"""The band that an aliased spectrum occupies: its edges, its centre and that centre's error.
+
+The centre of power wanders with the signal, by B / √(12 B T) in a capture T long. Where a band's edges are
+steps, their midpoint is far finer; where its spectrum is lopsided, the midpoint is truer.
+"""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from ..model.arrays import FloatArray, IntArray
+from .runs import best_run, best_straight_run
+from .spectra import Aliased, Band
+
+_EDGE_LEVEL = 0.3  # of the level inside the band: 5 dB down
+OUTSIDE_SHARE = 0.005  # of the power lies beyond each edge of the occupied bandwidth, as the ITU defines it
+_LOPSIDED = 3.0  # standard errors between the centre of power and the midpoint
+_STEP_FLOOR = 0.1  # of the level beside a step: leakage and skirts lower than this do not move it
+_LEAKED_LINES = 2  # the most that the ends of the blocks spill over a step, in lines at its level
+_FILLS = (np.arange(8) + 0.5) / 8  # how much of its bin a step may leave inside the band
+_RIPPLE_GROUPS = 33
+_FILLS_ABOVE = 0.97  # of fs
+
+
+def find_band(aliased: Aliased) -> Band:
+    levels, spread, bins = aliased.levels, aliased.spread, len(aliased.levels)
+    core, level = _core(aliased)
+    mean = max(levels.sum(), level) / max(len(core), int((levels > 3 * spread).sum()))
+    run = _with_skirts(core, levels - np.maximum(0.5 * spread, 0.002 * min(level, mean)))
+
+    within, positions = run % bins, aliased.positions_of(run)
+    counts, lines = aliased.counts[within], aliased.counts / _roughness(aliased, core % bins)
+    weights = levels[within] * counts
+    total = max(weights.sum(), 1e-3 * level * counts.min())
+    variances = (counts * (np.maximum(levels, 0) + aliased.background)[within]) ** 2 / (lines[within] + 1)
+    centroid = float(
+        np.clip(positions[0] + weights @ (positions - positions[0]) / total, *positions[[0, -1]])
+    )
+    # A band one bin wide may lie anywhere in that bin.
+    centroid_variance = variances @ (positions - centroid) ** 2 / total**2 + 1 / (
+        12 * (bins * len(core)) ** 2
+    )
+
+    edges, edge_variance = _occupied_edges(positions, weights / total, variances / total**2, 1 / bins)
+    width, sharp = len(core) / bins, False
+    if (
+        levels[core % bins] @ aliased.counts[core % bins] < 0.7 * total
+        and level > 10 * spread[core % bins].mean()
+    ):
+        width = float(edges[1] - edges[0])  # lines or lumps, as in frequency modulation, have no 5 dB width
+    if 6 <= len(run) < bins - 2:
+        (low, low_variance), (high, high_variance) = (
+            _step(aliased, lines, side) for side in (run[-2:0:-1], run[1:-1])
+        )
+        if sharp := bool((low_variance + high_variance) / 4 < centroid_variance):
+            edges, edge_variance = (low, high), (low_variance + high_variance) / 4
+    gap = (edges[0] + edges[1]) / 2 - centroid
+    lopsided = bool(gap**2 > _LOPSIDED**2 * (centroid_variance + edge_variance))
+    # Only the transmitter knows which of the two a lopsided band is tuned to.
+    doubt = gap**2 * lopsided
+    centre, variance = (centroid + gap, edge_variance) if sharp or lopsided else (centroid, centroid_variance)
+
+    outside = np.delete(np.arange(bins), core % bins)
+    contrast = level - levels[outside].mean() if len(outside) else 0.0
+    chance = (level + aliased.background.mean()) / np.sqrt(max(aliased.counts[outside].sum(), 1))
+    fills = bool(width > _FILLS_ABOVE or (len(core) > bins / 2 and contrast < 3 * chance))
+    margin = min(len(core) // 6 + 2, (bins - len(run)) // 2)
+    shown = np.arange(run[0] - margin, run[-1] + margin + 1)
+    return Band(
+        centre=centre % 1,
+        centre_std=float(np.sqrt(1 / 12 if fills else variance + doubt)),
+        from_edges=sharp or lopsided,
+        centroid=centroid % 1,
+        centroid_std=float(np.sqrt(1 / 12 if fills else centroid_variance + doubt)),
+        edges=(edges[0] - centre, edges[1] - centre),
+        width=width,
+        power=float(total / aliased.counts.sum()),
+        fills=fills,
+        offsets=aliased.positions_of(shown) - centre,
+        levels=np.maximum(_smoothed(levels, shown, core, counts.mean()), 1e-9 * level),
+    )
+
+
+def split_at_gaps(aliased: Aliased) -> list[Aliased]:
+    """The solid bands that make up `aliased`, if empty spectrum plainly parts them; or else itself."""
+    bins, spread = len(aliased.levels), float(np.median(aliased.spread))
+    empty = best_run(0.02 * aliased.levels.std() + spread - aliased.levels)
+    order = np.roll(np.arange(bins), -empty[len(empty) // 2])
+    levels = aliased.levels[order]
+    shares = np.maximum.accumulate(levels.cumsum()) / max(levels.sum(), 1e-300)
+    first, last = np.searchsorted(shares, [0.01, 0.99])
+    if not 12 <= last - first < bins or last >= bins:
+        return [aliased]
+    level = levels[first:last].mean()
+    gap = first + best_straight_run(0.02 * level + spread - levels[first:last])[0]
+    lines = len(gap) * aliased.counts.mean()
+    if (
+        len(gap) < max(3, 0.05 * (last - first))
+        or lines < 16
+        or level < 10 * aliased.spread[order[gap]].mean()
+    ):
+        return [aliased]
+    parts = []
+    for side in np.split(order, [gap[len(gap) // 2]]):
+        for part in split_at_gaps(replace(aliased, levels=aliased.levels * np.isin(np.arange(bins), side))):
+            core = part.levels[_core(part)[0] % bins]
+            if len(core) < 4 or core.sum() < 0.9 * part.levels.sum() or core.mean() < 5 * spread:
+                return [aliased]
+            parts.append(part)
+    return parts
+
+
+def _core(aliased: Aliased) -> tuple[IntArray, float]:
+    """The run of bins within 5 dB of the band's level, and that level. Noisy bins count for less."""
+    levels, bins = aliased.levels, len(aliased.levels)
+    level = _peak_level(levels, aliased.background**-2.0)
+    for _ in range(2):
+        weights = (level + aliased.background) ** -2.0
+        core = best_run(weights * (np.minimum(levels, level + 2 * aliased.spread) - _EDGE_LEVEL * level))
+        level = max(float(np.average(levels[core % bins], weights=weights[core % bins])), 1e-3 * level)
+    return core, level
+
+
+def _occupied_edges(
+    positions: FloatArray, shares: FloatArray, variances: FloatArray, bin_width: float
+) -> tuple[tuple[float, float], float]:
+    """The edges that hold 99% of the power, or as much as noise allows, and their midpoint's variance."""
+    edges, variance = [], 0.0
+    for order, half in ((slice(None), bin_width / 2), (slice(None, None, -1), -bin_width / 2)):
+        below, noise = shares[order].cumsum(), np.sqrt(variances[order].cumsum())
+        ends = np.concatenate([[positions[order][0] - half], positions[order] + half])
+        near, edge, far = (
+            np.interp(
+                OUTSIDE_SHARE, np.maximum.accumulate(np.concatenate([[0], below - sigmas * noise])), ends
+            )
+            for sigmas in (0, 1, 2)
+        )
+        edges.append(float(edge))
+        variance += ((far - near) ** 2 / 4 + bin_width**2 / 12) / 4
+    low, high = sorted(edges)
+    return (low, high), float(variance)
+
+
+def _step(aliased: Aliased, lines: FloatArray, core: IntArray) -> tuple[float, float]:
+    """The posterior mean and variance of a step down near the last bin of `core`, which may run backwards."""
+    bins, outwards = len(aliased.levels), np.sign(core[-1] - core[0])
+    inside, outside = max(len(core) // 6, 2), min(max(len(core) // 8, 2), (bins - len(core)) // 2)
+    run = core[-1] + outwards * np.arange(-inside, outside + 1)
+    levels, background, lines = (each[run % bins] for each in (aliased.levels, aliased.background, lines))
+    level = max(
+        np.average(levels[:inside], weights=background[:inside] ** -2.0), 1e-3 * abs(levels).max(), 1e-30
+    )
+    observed = np.maximum(levels + background, 0)[:, None] + _STEP_FLOOR * level
+    expected = (background + _STEP_FLOOR * level)[:, None] + level * np.concatenate([[0], _FILLS, [1]])
+    logs = -lines[:, None] * (np.log(expected) + observed / expected)
+    logs -= logs[:, :1]
+    logs = logs[:, 1:-1] + (logs[:, -1].cumsum() - logs[:, -1])[:, None]
+    posterior = np.exp(logs - logs.max())
+    posterior /= posterior.sum()
+    steps = np.arange(len(run))[:, None] + _FILLS
+    step = (posterior * steps).sum()
+    # Power that could lie unseen beyond the step blurs it. Power that plainly does is a skirt or a shoulder.
+    beyond = slice(int(step) + 1, None)
+    area, unseen = (
+        levels[beyond].sum() / level,
+        np.linalg.norm(background[beyond] / np.sqrt(lines[beyond])) / level,
+    )
+    skirt = area**2 + unseen**2
+    if area > 4 * unseen + _LEAKED_LINES / lines[0]:
+        skirt = (levels[beyond].sum() ** 2 / (levels[beyond] ** 2).sum()) ** 2
+    variance = (
+        (posterior * (steps - step) ** 2).sum() + skirt + (1 / len(_FILLS) ** 2 + 1 / lines[0] ** 2) / 12
+    )
+    index = min(int(step), len(run) - 1)
+    return float(aliased.positions_of(run[index]) + outwards * (step - index - 0.5) / bins), float(
+        variance / bins**2
+    )
+
+
+def _roughness(aliased: Aliased, core: IntArray) -> float:
+    """By how many times the band's ripple exceeds a steady signal's, as a variance, if it plainly does.
+
+    A signal that comes in bursts, or fades, has fewer independent lines than the capture has.
+    """
+    if len(core) < _RIPPLE_GROUPS:
+        return 1.0
+    groups = core[: len(core) - len(core) % _RIPPLE_GROUPS].reshape(_RIPPLE_GROUPS, -1)
+    totals = (aliased.levels[groups] + aliased.background[groups]).mean(axis=1)
+    # Second differences and a median ignore the shape of the band. 0.455 is the median of χ² with one degree.
+    bends = np.diff(np.log(np.maximum(totals, 1e-3 * abs(totals.max()) + 1e-300)), 2) ** 2 / 6
+    ratio = float(np.sort(bends)[len(bends) // 2] / 0.455 * aliased.counts[groups].sum(axis=1).mean())
+    return ratio if ratio > 3.5 else 1.0
+
+
+def _smoothed(levels: FloatArray, shown: IntArray, core: IntArray, lines_per_bin: float) -> FloatArray:
+    """Means around the `shown` bins, over windows that narrow towards the edges of the band."""
+    bins = len(levels)
+    # A window of m^(2/3) of the band's m lines balances ripple against resolution.
+    widest = int((len(core) * lines_per_bin) ** (2 / 3) / lines_per_bin / 2)
+    to_edge = np.minimum(np.abs(shown - core[0]), np.abs(shown - core[-1]))
+    half = np.clip(to_edge - 2, widest // 3, widest)
+    running = np.concatenate([[0], levels, levels, levels]).cumsum()
+    middle = shown % bins + bins
+    return (running[middle + half + 1] - running[middle - half]) / (2 * half + 1)
+
+
+@lru_cache(maxsize=8)
+def _window_ends(bins: int) -> IntArray:
+    return np.arange(bins) + 2 ** np.arange(int(np.log2(bins)) + 1)[:, None]
+
+
+def _peak_level(levels: FloatArray, weights: FloatArray) -> float:
+    """The mean level of the window that best matches the band."""
+    ends, weights = _window_ends(len(levels)), weights / weights.max() + 1e-9
+    running = np.concatenate([[[0], [0]], np.tile([levels * weights, weights], 2)], axis=1).cumsum(axis=1)
+    sums, sizes = running[:, ends] - running[:, None, : len(levels)]
+    best = (sums / np.sqrt(sizes)).argmax()
+    return float(max(sums.flat[best] / sizes.flat[best], 1e-30))
+
+
+def _with_skirts(core: IntArray, surplus: FloatArray) -> IntArray:
+    """`core`, widened on each side for as long as that gathers a surplus, and by at least one bin."""
+    bins = len(surplus)
+    spare = np.arange(1, bins - len(core) + 1)
+    if len(spare) < 2:
+        return np.arange(core[0], core[0] + bins)
+    # The two skirts may meet, at the widest stretch that holds nothing.
+    beyond = surplus[(core[-1] + spare) % bins]
+    empty = best_straight_run(-beyond)[0]
+    above = max(empty[0], 1)
+    below = min(max(len(spare) - 1 - empty[-1], 1), len(spare) - above)
+    return np.arange(core[0] - below, core[-1] + above + 1)
