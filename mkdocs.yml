@@ -12,6 +12,7 @@ nav:
   - The method: method.md
   - The library: library.md
   - Estimates and warnings: estimates.md
+  - Maps and tracks: survey.md
   - The command line: command-line.md
   - Recordings: recordings.md
   - File formats: formats.md

@@ -30,12 +30,17 @@ from .performance.crb import Bound, crb
 from .performance.dense_crb import dense_crb
 from .performance.sweep import Sweep, sweep
 from .plots.notebook import plot_errors, plot_scatter, plot_spectra
+from .plots.survey_notebook import plot_bearings, plot_map, plot_waterfall
 from .reports.html import html_report
 from .reports.script import python_script
 from .simulation.array import simulate
+from .survey.power_map import PowerMap, power_map
+from .survey.results import Survey, Track
+from .survey.spectrogram import Spectrogram
+from .survey.tracking import track
 from .teaching.experiments import experiment
 from .teaching.walkthrough import walk_through
-from .workflows import estimate_file
+from .workflows import estimate_file, track_file
 
 __all__ = [
     "Accumulator",
@@ -46,13 +51,17 @@ __all__ = [
     "EstimateWarning",
     "Impairments",
     "InputError",
+    "PowerMap",
     "Receiver",
     "Requirement",
     "Scenario",
     "Source",
     "SourceEstimate",
+    "Spectrogram",
     "Spectrum",
+    "Survey",
     "Sweep",
+    "Track",
     "assess",
     "bound_map",
     "calibrate",
@@ -72,9 +81,13 @@ __all__ = [
     "load_receiver",
     "load_samples",
     "load_scenario",
+    "plot_bearings",
     "plot_errors",
+    "plot_map",
     "plot_scatter",
     "plot_spectra",
+    "plot_waterfall",
+    "power_map",
     "preset",
     "python_script",
     "rival_receivers",
@@ -85,6 +98,8 @@ __all__ = [
     "steering_matrix",
     "subsample",
     "sweep",
+    "track",
+    "track_file",
     "true_spectrum",
     "true_track",
     "walk_through",

@@ -11,7 +11,7 @@ from .commands.flags import as_flag
 from .model.errors import InputError
 
 # Each name is a module of passat.commands that defines `command`. Only the one that runs is imported.
-COMMANDS = ["simulate", "estimate", "calibrate", "convert", "sweep", "design"]
+COMMANDS = ["simulate", "estimate", "track", "calibrate", "convert", "sweep", "design"]
 
 
 class _BadInput(click.ClickException):

@@ -1,6 +1,6 @@
 """From a file to a result in one pass, holding only a block of samples at a time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,12 +9,15 @@ from .estimation.covariance import Accumulator, Statistics
 from .estimation.estimate import estimate
 from .estimation.methods import Method, find_estimator
 from .io.captures import GivenReceiver, OpenCapture, open_capture
+from .io.recording import Samples
 from .io.storage.disk import PathLike
 from .model.capture import Capture
 from .model.errors import InputError, Remedy
 from .model.receiver import Receiver
 from .model.results import Estimate, EstimateWarning
 from .model.source import Source
+from .survey.results import Survey
+from .survey.tracking import Follower
 
 Progress = Callable[[int], object]
 
@@ -31,13 +34,19 @@ _REMEDIES = {
 }
 
 
+def blocks_of(opened: OpenCapture, progress: Progress | None = None) -> Iterator[Samples]:
+    """An open recording's samples. `progress` is told the length of each block."""
+    for block in opened.recording.blocks():
+        yield block
+        if progress:
+            progress(block.shape[1])
+
+
 def accumulate(opened: OpenCapture, progress: Progress | None = None) -> Statistics:
     """Stream an open recording. `progress` is told the length of each block."""
     accumulator = Accumulator(opened.receiver)
-    for block in opened.recording.blocks():
+    for block in blocks_of(opened, progress):
         accumulator.add(block)
-        if progress:
-            progress(block.shape[1])
     return accumulator.statistics()
 
 
@@ -103,6 +112,47 @@ def estimate_file(
     """
     with open_capture(path, receiver, **choices) as opened:
         return estimate_opened(opened, n_sources, method, max_lag)
+
+
+def follower_of(opened: OpenCapture, window_s: float | None) -> Follower:
+    """Its times count from the start of the recording, whichever span was chosen."""
+    return Follower(opened.receiver, opened.recording.n_samples, window_s, opened.options.start_s)
+
+
+def track_opened(
+    opened: OpenCapture, window_s: float | None = None, progress: Progress | None = None
+) -> Survey:
+    """The survey of an open recording. Notes on how the file was read lead its warnings."""
+    survey = follower_of(opened, window_s).survey(blocks_of(opened, progress))
+    warnings = (_with_remedy(warning, opened.options.channels) for warning in survey.warnings)
+    return replace(survey, warnings=(*opened.recording.notes, *warnings))
+
+
+def track_file(
+    path: PathLike, receiver: GivenReceiver = None, window_s: float | None = None, **choices: Any
+) -> Survey:
+    """Track the sources in a recording of any length, reading it a block at a time.
+
+    Args:
+        path: the file.
+        receiver: a `Receiver`, its file, or a dict of the fields that the recording itself lacks.
+        window_s: the length of a window, as for `track`.
+        **choices: how to read the file, as for `load_capture`.
+
+    Returns:
+        What `track` would return, with notes on how the file was read among its warnings. Times count from
+        the start of the recording, even with `start_s`.
+
+    Raises:
+        InputError: the file is unreadable or damaged, or leaves a doubt; or as for `track`.
+
+    Examples:
+        >>> files = passat.save_capture(passat.simulate(passat.preset("starter")), "capture.npz")
+        >>> len(passat.track_file("capture.npz").tracks)
+        3
+    """
+    with open_capture(path, receiver, **choices) as opened:
+        return track_opened(opened, window_s)
 
 
 @dataclass(frozen=True)

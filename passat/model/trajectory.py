@@ -38,7 +38,7 @@ def true_track(source: Source, times_s: ArrayLike) -> TrueTrack:
     Raises:
         InputError: `source` is not a `Source`, or the times are not finite numbers.
 
-    Example:
+    Examples:
         >>> mover = passat.Source(carrier_hz=3e8, bandwidth_hz=2e6, doa_deg=60, doa_rate_deg_s=10)
         >>> passat.true_track(mover, [0, 1.5]).doa_deg.tolist()
         [60.0, 75.0]

@@ -176,3 +176,8 @@ def test_every_remedy_mends(sources, delays, spacing_m, real_samples):
         # Uniqueness can fail for several causes at once, and then gets advice in place of one value.
         if not condition.ok and (condition.mended or condition.code != "kruskal"):
             assert verdict(condition.mended, condition.code).ok
+
+
+def test_a_crowded_band_troubles_only_the_decomposition():
+    broken = [each for each in passat.check_conditions(passat.preset("crowded")) if not each.ok]
+    assert [(each.code, each.harms) for each in broken] == [("kruskal", ("paper",))]

@@ -56,8 +56,20 @@ def decomposition_is_unique(scenario: Scenario) -> Fault | None:
             "The decomposition may not be unique, so sources may be mixed or missed. With more than three "
             "sources the condition is sufficient but not necessary, so this may yet work with K given."
         )
+        if _most_at_one_frequency(scenario) < k_a:
+            harms = "assuming"
+            consequence = (
+                "The paper's decomposition may not be unique, so it may mix or miss sources. ml and locked "
+                "work bin by bin, where the sources are fewer than the channels, and can still part them."
+            )
     remedies = _remedies(scenario, np.unique(equal[:, 0]).tolist(), np.unique(alike[:, 0]).tolist())
     return Fault(problem, consequence, remedies, "Add antennas, or move or remove sources.", harms)
+
+
+def _most_at_one_frequency(scenario: Scenario) -> int:
+    """The most sources, and mirror images, that share a frequency after sampling."""
+    present = (spectral_segments(scenario).densities > 0).sum(axis=1)
+    return int((present + scenario.real_samples * present[::-1]).max())
 
 
 def kruskal_rank(gram: FloatArray | ComplexArray, zero: float) -> int:

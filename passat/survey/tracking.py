@@ -1,0 +1,212 @@
+"""A stream of samples, cut into windows and followed as tracks."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..estimation.covariance import summarise
+from ..model.capture import Capture
+from ..model.checks import require_kind
+from ..model.errors import InputError
+from ..model.manifold import manifold_of
+from ..model.receiver import Receiver
+from ..model.results import EstimateWarning
+from .front_end import FrontEnd
+from .results import Survey, Track
+from .spectrogram import SpectrogramBuilder
+from .tracker import Point, Tracker
+from .warnings import survey_warnings
+from .windows import Findings, Window, analyse, is_glimpse
+
+Samples = NDArray[Any]
+
+_BATCH_VALUES = 1 << 19
+_BATCH_S = 1.0  # a slow stream is reported at least this often, if its windows allow
+_SHORTEST_TAIL = 1 / 8  # of a window
+_PROBED = 64  # samples at each end of a window show which channels are silent
+_SILENT_BELOW = 0.01  # of the median channel's amplitude
+
+
+class Follower:
+    """Follows the sources in a stream, in memory that does not grow. How it is cut makes no difference.
+
+    Windows are taken in batches, and the channels are screened afresh for each.
+    """
+
+    def __init__(
+        self, receiver: Receiver, n_samples: int | None, window_s: float | None, start_s: float = 0.0
+    ) -> None:
+        self._receiver, self._start_s = receiver, start_s
+        self._window = window = Window.choose(receiver, n_samples, window_s)
+        rate = receiver.sample_rate_hz
+        self._window_s = window.length / rate
+        self._batch = window.length * max(
+            int(min(_BATCH_VALUES / receiver.n_channels, _BATCH_S * rate) / window.length), 1
+        )
+        self._tracker = Tracker(manifold_of(receiver), self._window_s, rate / window.n_slots)
+        self._spectrogram = SpectrogramBuilder(receiver, window)
+        self._faults: dict[str, EstimateWarning] = {}
+        self._front: FrontEnd | None = None
+        self._refusal: InputError | None = None
+        self._done = 0
+        self._powers = np.zeros(3)  # above the noise, placed, and of unsure fold
+
+    def points(self, blocks: Iterable[Samples]) -> Iterator[tuple[int, Point]]:
+        """Each point as it is found, with the number of its track, from 0. Blocks are (channels, time)."""
+        length, previous = self._window.length, None
+        for batch in _batches(blocks, self._batch):
+            whole = batch.shape[1] // length * length
+            if previous is None and not whole:
+                raise InputError(f"the samples end before the first window of {length:,}", "window_s")
+            recent = batch if previous is None or whole == self._batch else np.hstack([previous, batch])
+            # A short last batch says too little of the channels, so it is judged with the one before.
+            steady = len(_steady_runs(recent[:, : recent.shape[1] // length * length], length)) == 1
+            front = self._screened(recent) if steady else None
+            for run, usable in _steady_runs(batch[:, :whole], length):
+                if not steady:
+                    front = self._screened(run) if usable else None
+                yield from self._follow(front, run, 0)
+            if (tail := batch.shape[1] - whole) >= _SHORTEST_TAIL * length:
+                yield from self._follow(front, recent[:, -length:], length - tail)
+            else:
+                self._done += tail
+            previous = batch
+        if previous is None:
+            raise InputError("there are no samples", "samples")
+        if self._front is None and self._refusal:
+            raise self._refusal
+
+    def survey(self, blocks: Iterable[Samples]) -> Survey:
+        """The whole stream's tracks and spectrogram."""
+        return self.gather(self.points(blocks))
+
+    def gather(self, points: Iterable[tuple[int, Point]]) -> Survey:
+        """The survey made of all that `points` gives. It holds some hundred bytes for each."""
+        kept: dict[int, array[float]] = defaultdict(lambda: array("d"))
+        for number, point in points:
+            kept[number].extend(point)
+        return Survey(
+            tracks=tuple(Track.of(kept.pop(number), self._receiver) for number in sorted(kept)),
+            spectrogram=self._spectrogram.result(self._start_s),
+            window_s=self._window_s,
+            start_s=self._start_s,
+            end_s=self._start_s + self._done / self._receiver.sample_rate_hz,
+            receiver=self._receiver,
+            real_samples=self._front is not None and self._front.screened.real,
+            warnings=tuple(self.warnings()),
+        )
+
+    def warnings(self) -> Sequence[EstimateWarning]:
+        """What to beware of in the stream so far."""
+        if self._front is None:
+            return []
+        screened = self._front.screened
+        return [*self._faults.values(), *survey_warnings(screened.receiver, screened.real, *self._powers)]
+
+    def _screened(self, samples: Samples) -> FrontEnd | None:
+        """None if too few channels are alive, as in a gap that a recorder filled with zeros."""
+        statistics = summarise(Capture(samples, self._receiver))
+        try:
+            self._front = front = FrontEnd.of(statistics)
+        except InputError as error:
+            message = f"Part of the recording was skipped, because {error.reason}."
+            self._refusal = error
+            self._faults.setdefault("silence", EstimateWarning("silence", message))
+            return None
+        for warning in front.screened.warnings:
+            self._faults.setdefault(warning.code, warning)
+        return front
+
+    def _follow(self, front: FrontEnd | None, samples: Samples, repeated: int) -> Iterator[tuple[int, Point]]:
+        """The points of whole windows, whose first `repeated` samples have been seen before."""
+        n_windows = samples.shape[1] // self._window.length
+        findings = analyse(front, self._window, samples) if front else None
+        self._spectrogram.add(n_windows, findings)
+        by_window = self._points(findings, repeated) if findings else {}
+        self._done += samples.shape[1] - repeated
+        for index in range(n_windows):
+            points = by_window.get(index, [])
+            yield from zip(self._tracker.update(points), points, strict=True)
+
+    def _points(self, findings: Findings, repeated: int) -> dict[int, list[Point]]:
+        found, length = findings.emissions, self._window.length
+        self._powers += findings.above_noise, found.power.sum(), found.power[found.fold_unsure].sum()
+        spans = np.maximum(findings.spans, repeated / length)
+        kept = ~is_glimpse(findings.spans, repeated / length)
+        first_s = self._start_s + (self._done - repeated) / self._receiver.sample_rate_hz
+        spans = first_s + (found.window[:, None] + spans) * self._window_s
+        own = {"time_s": spans.mean(axis=1), "start_s": spans[:, 0], "end_s": spans[:, 1]}
+        values = {**vars(found), **own, "power_db": 10 * np.log10(found.power / findings.duty)}
+        order = np.flatnonzero(kept)[np.lexsort((found.carrier_hz[kept], spans[kept, 0]))]
+        by_window = defaultdict(list)
+        for window, *row in zip(
+            *(values[name][order].tolist() for name in ("window", *Point._fields)), strict=True
+        ):
+            by_window[window].append(Point(*row))
+        return by_window
+
+
+def _batches(blocks: Iterable[Samples], size: int) -> Iterator[Samples]:
+    """The samples in runs of `size`, and then the rest."""
+    pending: list[Samples] = []
+    waiting = 0
+    for block in blocks:
+        while block.shape[1] >= (room := size - waiting):
+            yield np.hstack([*pending, block[:, :room]]) if pending else block[:, :room]
+            pending, waiting, block = [], 0, block[:, room:]
+        if block.shape[1]:
+            pending.append(block)
+            waiting += block.shape[1]
+    if pending:
+        yield np.hstack(pending)
+
+
+def _steady_runs(samples: Samples, length: int) -> list[tuple[Samples, bool]]:
+    """Runs of whole windows with the same silent channels, and whether each can be used.
+
+    The window in which a channel falls silent, or returns, cannot: its noise would pass for sources.
+    """
+    if not samples.shape[1]:
+        return []
+    windows = samples.reshape(len(samples), -1, length)
+    ends = np.stack([windows[..., :_PROBED], windows[..., -_PROBED:]])
+    sizes = np.abs(ends - ends.mean(axis=3, keepdims=True)).mean(axis=3)
+    silent = sizes <= _SILENT_BELOW * np.median(sizes, axis=1, keepdims=True)
+    usable = (silent[0] == silent[1]).all(axis=0)
+    states = np.vstack([silent.all(axis=0), usable])
+    cuts = 1 + np.flatnonzero((states[:, 1:] != states[:, :-1]).any(axis=0))
+    return list(
+        zip(np.split(samples, cuts * length, axis=1), usable[np.append(0, cuts)].tolist(), strict=True)
+    )
+
+
+def track(capture: Capture, window_s: float | None = None) -> Survey:
+    """Find the sources window by window, and join them into tracks.
+
+    A track follows a source as it moves or sweeps, and ends when it has been missed in three windows
+    running. Each hop and each burst is a track of its own. For a file, `track_file` does this in flat memory.
+
+    Args:
+        capture: the samples.
+        window_s: the length of a window, which is rounded down to whole bins. Longer ones find weaker
+            sources, and shorter ones follow quicker changes. The default is about 4 √n of the n samples, and
+            from 256 to 16,384 of them.
+
+    Returns:
+        The tracks, and the spectrogram.
+
+    Raises:
+        InputError: `capture` is not a `Capture`, is too short or has too few live channels, or the window is
+            out of range.
+
+    Examples:
+        >>> survey = passat.track(passat.simulate(passat.preset("changing")))
+        >>> len(survey.tracks)  # 16 hops, 3 bursts and a mover
+        20
+    """
+    require_kind(capture, "capture", Capture)
+    return Follower(capture.receiver, capture.n_samples, window_s).survey([capture.samples])

@@ -1,0 +1,49 @@
+"""What to beware of in a survey."""
+
+from ..model.ambiguity import peak_sidelobe
+from ..model.manifold import manifold_of
+from ..model.receiver import Receiver
+from ..model.results import EstimateWarning
+from ..model.units import format_si
+
+_ALIKE = 0.99  # the likeness of two responses that noise or 8° of phase error confuses
+_NOTABLE_SHARE = 0.01
+_POOR_SHARE = 0.25
+
+
+def survey_warnings(
+    receiver: Receiver, real: bool, above_noise: float, placed: float, unsure: float
+) -> list[EstimateWarning]:
+    """From the power above the noise, the part that was placed, and the part of that with an unsure fold."""
+    warnings, manifold = [], manifold_of(receiver, real)
+    rate = format_si(receiver.sample_rate_hz)
+    if unsure > _NOTABLE_SHARE * placed:
+        cause = (
+            "are too short for signals this weak" if manifold.tells_carrier else "say nothing of the carrier"
+        )
+        message = (
+            f"For {unsure / placed:.0%} of the power the folds cannot be told apart: the delays {cause}, or "
+            f"the source lies outside the band. Its frequency may be off by a multiple of {rate}, and its "
+            "angle with it. Spread the delays further, or narrow the band."
+        )
+        warnings.append(EstimateWarning("fold_unsure", message))
+    elif placed and _has_twins(receiver, real):
+        message = (
+            "This receiver responds almost alike to different carriers in its band, so a source may be "
+            "shown at the wrong frequency and angle. Choose other delays, or narrow the band."
+        )
+        warnings.append(EstimateWarning("fold_unsure", message))
+    if placed < (1 - _POOR_SHARE) * above_noise and placed:
+        message = (
+            f"{1 - placed / above_noise:.0%} of the power above the noise fits no plane wave, and is left "
+            "out. Check the receiver's description and its calibration; echoes and too many sources at "
+            "one frequency do this too."
+        )
+        warnings.append(EstimateWarning("poor_fit", message))
+    return warnings
+
+
+def _has_twins(receiver: Receiver, real: bool) -> bool:
+    low, high = ((edge - receiver.tuned_hz) / receiver.sample_rate_hz * 2 for edge in receiver.band_hz)
+    unfolded = high <= (low + 1e-9) // 1 + 1 + 1e-9 if real else manifold_of(receiver).ordinary
+    return not unfolded and peak_sidelobe(receiver, real) > _ALIKE
