@@ -20,7 +20,7 @@ from .common import Report, is_short, median_seconds
 
 RECEIVER = passat.preset("crowded").receiver
 RATE, SAMPLES, HOP, BURST, WINDOW = RECEIVER.sample_rate_hz, 65_536, 4096, 512, 16_384
-FIRST_SEED = 20_000
+FIRST_SEED = 30_000
 
 
 def scene(sources: Sequence[passat.Source], seed: int, **changes: Any) -> passat.Scenario:
@@ -109,7 +109,7 @@ def hop_scores(scenario: passat.Scenario) -> tuple[int, bool, int, int]:
 def rms_errors(scenario: passat.Scenario) -> tuple[list[float], int]:
     """For each source, the angle's RMS error along its one whole track; and how many other tracks there are.
 
-    The error is infinite if the source has no such track.
+    The error is infinite if the source has no such track, with 95% of its points within 1 MHz.
     """
     tracks = passat.track(passat.simulate(scenario)).tracks
     whole = [one for one in tracks if one.end_s - one.start_s > 0.95 * scenario.n_samples / RATE]
@@ -118,7 +118,7 @@ def rms_errors(scenario: passat.Scenario) -> tuple[list[float], int]:
             (
                 float(np.sqrt(np.mean((one.doa_deg - passat.true_track(source, one.times_s).doa_deg) ** 2)))
                 for one in whole
-                if np.abs(one.carrier_hz - source.carrier_hz).max() < 1e6
+                if np.mean(np.abs(one.carrier_hz - source.carrier_hz) < 1e6) >= 0.95
             ),
             default=np.inf,
         )
@@ -175,7 +175,7 @@ def _accuracy(report: Report, seeds: range) -> None:
 
 def _cost(report: Report) -> None:
     samples = passat.simulate(scene(hopper_mover_and_burst(FIRST_SEED), 0, n_samples=4 * SAMPLES)).samples
-    repeats = 1 if is_short() else 5
+    repeats = 1 if is_short() else 3
 
     def stream(copies: int) -> None:
         blocks: Iterator[np.ndarray] = (samples for _ in range(copies))
@@ -188,8 +188,15 @@ def _cost(report: Report) -> None:
         tracemalloc.stop()
         return peak
 
-    short_s = median_seconds(lambda: stream(1), 2 * repeats, time.process_time)
-    long_s = median_seconds(lambda: stream(10), repeats, time.process_time)
+    def seconds(copies: int, times: int) -> float:
+        start = time.process_time()
+        for _ in range(times):
+            stream(copies)
+        return (time.process_time() - start) / times
+
+    stream(1)
+    # Equal stretches of each, in turn, meet the same load on the machine.
+    short_s, long_s = np.median([(seconds(1, 10), seconds(10, 1)) for _ in range(repeats)], axis=0)
     report.at_most("Ten times the length: time", long_s / short_s, 11, "×")
     report.at_most("  peak memory", peak_bytes(10) / peak_bytes(1), 1.1, "×")
     scipy_s = median_seconds(

@@ -14,7 +14,7 @@ from ..model.manifold import Manifold
 from .cells import Cells, Rows
 from .directions import offsets, phase_spread
 
-_SAME_WAVE_RAD = 0.04  # RMS over the channels: what is left for model error, beside noise and dispersion
+_SAME_WAVE_RAD = 0.01  # RMS over the channels: what is left for model error, beside noise and dispersion
 _CHANCE = 12  # a squared distance over its mean; two coordinates exceed it about once in 10⁴
 _SMEAR_RAD = 0.8  # the furthest apart that the parts of a source that moves within a window may lie
 _ROWS_AT_ONCE = 256
@@ -82,7 +82,7 @@ def group_cells(manifold: Manifold, cells: Cells, contents: Contents, n_slots: i
     # A source that moves within the window shows as waves on one carrier, one earlier and one later.
     along = phase_spread(manifold, gaps[:, :-1]) ** 2
     in_turn = np.abs(contents.moment[first] - contents.moment[second]) > max(2 / np.sqrt(lines), 0.2)
-    alike |= in_turn & (along < _SMEAR_RAD**2) & (distances - along < _SAME_WAVE_RAD**2 + along / 16)
+    alike |= in_turn & (along < _SMEAR_RAD**2) & (distances - along < allowed + along / 16)
 
     links = coo_array((np.ones(alike.sum()), (first[alike], second[alike])), shape=(len(own), len(own)))
     groups, labels = connected_components(links, directed=False)[1], np.full(len(own), -1)
