@@ -5,12 +5,11 @@ steps, their midpoint is far finer; where its spectrum is lopsided, the midpoint
 """
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
 from ..model.arrays import FloatArray, IntArray
-from .runs import best_run, best_straight_run
+from .runs import best_run, best_straight_run, dyadic_runs
 from .spectra import Aliased, Band
 
 _EDGE_LEVEL = 0.3  # of the level inside the band: 5 dB down
@@ -118,7 +117,7 @@ def _core(aliased: Aliased) -> tuple[IntArray, float]:
     for _ in range(2):
         weights = (level + aliased.background) ** -2.0
         core = best_run(weights * (np.minimum(levels, level + 2 * aliased.spread) - _EDGE_LEVEL * level))
-        level = max(float(np.average(levels[core % bins], weights=weights[core % bins])), 1e-3 * level)
+        level = max(float((levels * weights)[core % bins].sum() / weights[core % bins].sum()), 1e-3 * level)
     return core, level
 
 
@@ -205,18 +204,14 @@ def _smoothed(levels: FloatArray, shown: IntArray, core: IntArray, lines_per_bin
     return (running[middle + half + 1] - running[middle - half]) / (2 * half + 1)
 
 
-@lru_cache(maxsize=8)
-def _window_ends(bins: int) -> IntArray:
-    return np.arange(bins) + 2 ** np.arange(int(np.log2(bins)) + 1)[:, None]
-
-
 def _peak_level(levels: FloatArray, weights: FloatArray) -> float:
     """The mean level of the window that best matches the band."""
-    ends, weights = _window_ends(len(levels)), weights / weights.max() + 1e-9
+    weights = weights / weights.max() + 1e-9
     running = np.concatenate([[[0], [0]], np.tile([levels * weights, weights], 2)], axis=1).cumsum(axis=1)
-    sums, sizes = running[:, ends] - running[:, None, : len(levels)]
+    starts, ends = dyadic_runs(len(levels))
+    sums, sizes = running[:, ends] - running[:, starts]
     best = (sums / np.sqrt(sizes)).argmax()
-    return float(max(sums.flat[best] / sizes.flat[best], 1e-30))
+    return float(max(sums[best] / sizes[best], 1e-30))
 
 
 def _with_skirts(core: IntArray, surplus: FloatArray) -> IntArray:

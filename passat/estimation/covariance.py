@@ -15,7 +15,7 @@ from ..model.arrays import ComplexArray, FloatArray, IntArray
 from ..model.capture import Capture, checked_samples, require_enough_samples
 from ..model.checks import require_kind
 from ..model.receiver import Receiver
-from .excerpt import Excerpt
+from .excerpt import NO_EXCERPT, Excerpt
 
 _LINES_PER_BIN = 32
 _FADED_SAMPLES = 8
@@ -97,7 +97,9 @@ class Accumulator:
         return self._pending[0] if len(self._pending) == 1 else np.concatenate(self._pending, axis=1)
 
     def _block(self, bins: int) -> Statistics:
-        return _transform([self._joined()], self._receiver, bins)[0]
+        return _transform(
+            [self._joined()], self._receiver, bins, self._done.excerpt if self._done else NO_EXCERPT
+        )[0]
 
     def _take(self, samples: NDArray[Any]) -> None:
         length = self._bins * _LINES_PER_BIN
@@ -148,52 +150,66 @@ def _binning(length: int, bins: int) -> tuple[IntArray, FloatArray, FloatArray]:
     return lines, counts.astype(float), (edges[:-1] + edges[1:] - 1) / (2 * length)
 
 
-def _dft_lines(rows: ComplexArray, gains: FloatArray) -> ComplexArray:
-    """The unitary DFT (captures, length, channels) of samples, which it overwrites.
+def _dft_lines(samples: NDArray[Any], gains: FloatArray) -> NDArray[np.complex64]:
+    """The unitary DFT of samples (captures, channels, length), each capture times its gain.
 
     A few samples at each end fade towards the mean. Cut off sharply, each source would leak into the bins
-    of the others, and nulling it there costs far more than those samples are worth.
+    of the others, and nulling it there costs far more than those samples are worth. Single precision halves
+    the time, and its rounding lies 130 dB down.
     """
-    length = rows.shape[-1]
+    length = samples.shape[-1]
     faded = min(_FADED_SAMPLES, length // 40)
     ramp = np.sin(np.pi / 2 * (np.arange(faded) + 0.5) / max(faded, 1))
-    rows.view(float)[...] *= gains[:, None, None] / math.sqrt(length - faded)
+    rows = np.zeros(samples.shape, dtype=np.complex64)
+    source, target = (
+        (samples, rows.real) if samples.dtype.kind != "c" else (samples.view(float), rows.view(np.float32))
+    )
+    np.multiply(source, gains[:, None, None] / math.sqrt(length - faded), out=target, casting="same_kind")
     mean = rows.mean(axis=-1, keepdims=True)
     for end, fade in ((rows[..., :faded], ramp), (rows[..., length - faded :], ramp[::-1])):
         end[...] = mean + (end - mean) * fade
-    return np.ascontiguousarray(fft.fft(rows, overwrite_x=True).swapaxes(-1, -2))
+    return fft.fft(rows, overwrite_x=True)
 
 
-def _binned_sums(lines: ComplexArray, bins: int) -> tuple[ComplexArray, ComplexArray]:
-    """Σ X Xᴴ in each bin, and for line 0 alone, of DFT lines (..., length, channels). Clears line 0."""
-    *batch, length, channels = lines.shape
-    dc_sum = lines[..., 0, :, None] * lines[..., 0, None, :].conj()
-    lines[..., 0, :] = 0
-    if length % bins:
-        grouped = np.take(lines, _binning(length, bins)[0], axis=-2)
-    else:
-        grouped = lines.reshape(*batch, bins, -1, channels)
-    sums = grouped.swapaxes(-1, -2) @ grouped.conj()
-    sums[..., 0, :, :] += dc_sum
+def _binned_sums(lines: NDArray[np.complex64], bins: int) -> tuple[ComplexArray, ComplexArray]:
+    """Σ X Xᴴ in each bin, and for line 0 alone, of DFT lines (captures, channels, length). Clears line 0."""
+    captures, channels, length = lines.shape
+    dc_sum = lines[:, :, None, 0].astype(complex) * lines[:, None, :, 0].conj()
+    lines[..., 0] = 0
+    sums = np.empty((captures, bins, channels, channels), dtype=complex)
+    members, step = _binning(length, bins)[0], max(bins * _VALUES_AT_ONCE // (4 * lines.size), 1)
+    for some in (slice(first, first + step) for first in range(0, bins, step)):
+        if length % bins:
+            taken = np.take(lines, members[some], axis=2)
+        else:
+            taken = lines.reshape(captures, channels, bins, -1)[:, :, some]
+        grouped = taken.swapaxes(1, 2).astype(complex, order="C")
+        np.matmul(grouped, grouped.conj().swapaxes(2, 3), out=sums[:, some])
+    sums[:, 0] += dc_sum
     return sums, dc_sum
 
 
-def _transform(blocks: list[NDArray[Any]], receiver: Receiver, bins: int) -> list[Statistics]:
-    """The statistics of each of some blocks of one shape."""
-    rows = np.array(blocks, dtype=complex, order="C")
+def _transform(
+    blocks: list[NDArray[Any]], receiver: Receiver, bins: int, earlier: Excerpt = NO_EXCERPT
+) -> list[Statistics]:
+    """The statistics of each of some blocks of one shape. Their excerpts carry on from an `earlier` one."""
+    rows = blocks[0][None] if len(blocks) == 1 else np.array(blocks)
     length = rows.shape[-1]
-    reals = [not (block[:, -1].imag.any() or block.imag.any()) for block in rows]
+    reals = [not (np.iscomplexobj(block) and (block[:, -1].imag.any() or block.imag.any())) for block in rows]
     if 0 < sum(reals) < len(blocks):
         return [_transform([block], receiver, bins)[0] for block in blocks]
     real = reals[0]
-    values = rows.real if real else rows.view(float)
+    rows, kind = (rows.real, np.dtype(float)) if real else (rows, np.dtype(complex))
+    if rows.dtype != kind or rows.strides[-1] != kind.itemsize:
+        rows = rows.astype(kind, order="C")
+    values = rows.view(float)
     highest, lowest = values.max(axis=2, keepdims=True), values.min(axis=2, keepdims=True)
     watched = values[..., :: max(length // _WATCHED_VALUES, 1) | 1]
     railed = (((watched == highest) | (watched == lowest)).sum(axis=2) - 2) / watched.shape[2]
     # A power of two rescales exactly, and keeps squares of very large or small samples in range.
     peaks = np.maximum(np.maximum(highest, -lowest).max(axis=(1, 2)), 2.0**-1000)
     scales = 2.0 ** np.minimum(np.frexp(peaks)[1], 1000)
-    excerpts = [Excerpt.of(block) for block in rows]
+    excerpts = [earlier.followed_by(block) for block in rows]
     sums, dc_sums = _binned_sums(_dft_lines(rows, 1 / scales), bins)
     _, counts, positions = _binning(length, bins)
     return [
@@ -205,7 +221,7 @@ def _transform(blocks: list[NDArray[Any]], receiver: Receiver, bins: int) -> lis
 
 
 def _merge(first: Statistics, second: Statistics) -> Statistics:
-    scale, excerpt = max(first.scale, second.scale), first.excerpt.followed_by(second.excerpt)
+    scale, excerpt = max(first.scale, second.scale), second.excerpt
     if first.scale < scale:
         first, second = second, first
     weight = (second.scale / scale) ** 2

@@ -4,11 +4,10 @@ Covariances average over time. What changes in time, as speech or a moving sourc
 """
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
-from ..model.arrays import ComplexArray
+from ..model.arrays import ComplexArray, FloatArray
 
 SEGMENT = 128  # samples. Every block of the statistics but the last is a whole number of segments.
 _MOST_VALUES = 1 << 17
@@ -23,15 +22,16 @@ class Excerpt:
     stride: int
     total: int
 
-    @classmethod
-    def of(cls, samples: ComplexArray) -> Self:
-        total = samples.shape[1] // SEGMENT
-        return cls(samples[:, : total * SEGMENT].reshape(len(samples), total, SEGMENT).copy(), 1, total)
-
-    def followed_by(self, block: "Excerpt") -> "Excerpt":
-        """With the next block's segments, thinned by halves until they fit."""
-        total, stride = self.total + block.total, self.stride
-        while total > stride * max(_MOST_VALUES // (SEGMENT * len(self.segments)), _FEWEST_SEGMENTS):
+    def followed_by(self, samples: ComplexArray | FloatArray) -> "Excerpt":
+        """With the next samples' segments, all thinned by halves until they fit."""
+        channels, count, stride = len(samples), samples.shape[1] // SEGMENT, self.stride
+        while self.total + count > stride * max(_MOST_VALUES // (SEGMENT * channels), _FEWEST_SEGMENTS):
             stride *= 2
-        parts = self.segments[:, :: stride // self.stride], block.segments[:, -self.total % stride :: stride]
-        return Excerpt(np.concatenate(parts, axis=1), stride, total)
+        new = samples[:, : count * SEGMENT].reshape(channels, count, SEGMENT)[
+            :, -self.total % stride :: stride
+        ]
+        kept = [self.segments[:, :: stride // self.stride]] if self.total else []
+        return Excerpt(np.concatenate([*kept, new], axis=1, dtype=complex), stride, self.total + count)
+
+
+NO_EXCERPT = Excerpt(np.empty((0, 0, SEGMENT), dtype=complex), 1, 0)

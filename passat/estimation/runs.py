@@ -35,9 +35,16 @@ def hull(chosen: BoolArray) -> BoolArray:
 
 
 @lru_cache(maxsize=16)
+def dyadic_runs(bins: int) -> tuple[IntArray, IntArray]:
+    """The starts and ends of the whole circle, then of half-overlapping runs of 1, 2, 4, … bins."""
+    widths = (1 << power for power in range(bins.bit_length() - 1))
+    runs = [(start, start + width) for width in widths for start in range(0, bins, max(width // 2, 1))]
+    starts, ends = np.array([(0, bins), *runs]).T
+    return starts, ends
+
+
+@lru_cache(maxsize=16)
 def dyadic_windows(bins: int) -> FloatArray:
-    """The whole circle, then half-overlapping runs of 1, 2, 4, … bins, as rows of zeros and ones."""
-    rows = [np.ones(bins)]
-    for width in (1 << power for power in range(bins.bit_length() - 1)):
-        rows += [np.roll(np.arange(bins) < width, start) for start in range(0, bins, max(width // 2, 1))]
-    return np.array(rows, dtype=float)
+    """`dyadic_runs` as rows of zeros and ones."""
+    starts, ends = dyadic_runs(bins)
+    return ((np.arange(bins) - starts[:, None]) % bins < (ends - starts)[:, None]).astype(float)

@@ -62,7 +62,10 @@ def split_test(model: GoodnessOfFit) -> Splits:
     net = own - relief @ cross.swapaxes(2, 3)
     floor = _ECHO_FOCUS * (model.bin_misfit[..., None, None] * model.sensitivity)[0, :, None]
     ridge = 1e-6 * nuisance[:, None, :d, :d] * np.eye(d) + 1e-12 * np.eye(d)
-    chi2 = (scores * np.linalg.solve(net + net @ floor @ net + ridge, scores[..., None])[..., 0]).sum(axis=2)
+    chi2 = (
+        scores
+        * np.linalg.solve(net + ridge + (net @ floor @ net if floor.any() else 0), scores[..., None])[..., 0]
+    ).sum(axis=2)
 
     looks = np.full(chi2.shape, 6.0) * model.fit.support[0].sum(axis=0)[:, None]
     looks[:, 0] = 2

@@ -4,6 +4,8 @@ However many paths a signal takes, in a narrow enough bin they differ by a const
 such components are coherent bin by bin, and together they leave a single eigenvalue. Works on one trial.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from ...model.arrays import ComplexArray, FloatArray
@@ -15,6 +17,7 @@ COPY_ABOVE = 0.5  # the share of a component's signal that stronger ones explain
 _MAX_BINS = 512
 
 
+@lru_cache(maxsize=1)
 def shared_signal(screened: Screened, model: GoodnessOfFit) -> FloatArray:
     """[k, l]: the share of component k's signal that is a copy of that of the stronger component l."""
     data, size, slots = model.data, model.fit.size, model.members.shape[2]

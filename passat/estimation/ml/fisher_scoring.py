@@ -40,9 +40,7 @@ def with_new_spectra(data: BinnedCovariance, fit: Fit) -> Fit:
     """After one step for the spectra alone."""
     return recentred(
         data,
-        replace(
-            fit, spectra=_next_spectra(Likelihood(data, fit), 0.0), converged=np.zeros_like(fit.converged)
-        ),
+        replace(fit, spectra=_next_spectra(Likelihood(data, fit), 0.0)),
     )
 
 
@@ -63,9 +61,7 @@ def maximise(data: BinnedCovariance, fit: Fit, max_steps: int = MAX_STEPS, held:
         noise = _next_noise(model)
         # Rises are judged in standard errors, which a poor fit makes larger than the Fisher matrix says.
         settled = np.abs(rise) < _SETTLED * max(1, fit.size / 3) * max(1, 2 ** (index / 2 - 3))
-        settled &= (
-            (np.abs(np.log(noise / fit.noise)).mean(axis=1) < 0.02) & ~worse & (fit.converged | (index > 0))
-        )
+        settled &= (np.abs(np.log(noise / fit.noise)).mean(axis=1) < 0.02) & ~worse & (index > 0)
         moves = model.in_bins(points - fit.points).swapaxes(2, 3).reshape(*model.bin_scoring[0].shape, 1)
         spectra = _next_spectra(model, (model.bin_scoring[2] * moves).sum(axis=2))
         ahead = Fit(points, fit.centres, fit.support, spectra, noise, settled)
@@ -87,6 +83,12 @@ def maximise(data: BinnedCovariance, fit: Fit, max_steps: int = MAX_STEPS, held:
             data, fit, base, goal = data.take(going), fit.take(going), base.take(going), goal.take(going)
             running, gain, reached, last = running[going], gain[going], reached[going], last[going]
     return result
+
+
+def is_near_maximum(model: Likelihood) -> bool:
+    """Whether a step would move one trial's points by less than a third of their standard errors."""
+    gradient, points = _next_points(model)
+    return bool(abs((gradient * (points - model.fit.points)).sum()) < points.size / 9)
 
 
 def _mean_frequencies(data: BinnedCovariance, weights: FloatArray) -> FloatArray:

@@ -55,8 +55,11 @@ def with_hoppers(selection: Selection, detections: list[Detection]) -> list[Dete
     """With the bands that one direction uses in turn replaced by the source that hops between them."""
     if selection.screened.statistics.excerpt.total < _TIME_SLICES:
         return detections
+    groups = same_direction([one for one in detections if one.nature is None])
+    if not (groups := [group for group in groups if len(group) > 1 or not group[0].compact]):
+        return detections
     frames = selection.screened.frames(SEGMENT)
-    for group in same_direction([one for one in detections if one.nature is None]):
+    for group in groups:
         if _takes_turns(selection, frames, group):
             strongest = max(group, key=lambda one: one.source.power_db)
             hopper = replace(strongest, nature="hopping")

@@ -18,7 +18,7 @@ from .bin_music import mdl_ranks, music_start
 from .channel_noise import channel_noise
 from .close_sources import SPLIT_BELOW, WARN_BELOW, split_test
 from .coherence import COPY_ABOVE, shared_signal
-from .fisher_scoring import MAX_STEPS, maximise, recentred, with_new_spectra
+from .fisher_scoring import MAX_STEPS, is_near_maximum, maximise, recentred, with_new_spectra
 from .goodness_of_fit import BEYOND_CHANCE, GoodnessOfFit
 from .initialisation import algebraic_start, dominant_rank
 from .likelihood import BinnedCovariance, Fit, bins_for, invert_information
@@ -94,7 +94,7 @@ def _started(screened: Screened) -> tuple[Screened, GoodnessOfFit]:
     data = BinnedCovariance.pooled([screened])
     rank = dominant_rank(data)
     whole = _from_whole_capture(data, rank) if 2 * rank <= data.n_channels else None
-    if whole and adequate(whole)[0]:
+    if whole and whole.residual_excess[0][0] < BEYOND_CHANCE:
         return screened, whole
     if (noise_powers := channel_noise(screened)) is not None:
         screened = screened.whitened(noise_powers)
@@ -218,8 +218,9 @@ def _on_supports(model: GoodnessOfFit) -> GoodnessOfFit:
         return model
     fit = recentred(data, replace(fit, support=support, spectra=fit.spectra * support))
     if (support > model.fit.support).any():
-        fit = with_new_spectra(data, fit)
-    return GoodnessOfFit(data, maximise(data, fit, _TRIAL_STEPS))
+        return _refit(model, fit)
+    trimmed = GoodnessOfFit(data, fit)
+    return trimmed if fit.converged[0] and is_near_maximum(trimmed.exact) else _refit(model, fit)
 
 
 def _merged(model: GoodnessOfFit, kept: BoolArray, redundant: BoolArray) -> tuple[Fit, BoolArray]:
