@@ -15,6 +15,7 @@ from .spectra import Aliased, Band
 _EDGE_LEVEL = 0.3  # of the level inside the band: 5 dB down
 OUTSIDE_SHARE = 0.005  # of the power lies beyond each edge of the occupied bandwidth, as the ITU defines it
 _LOPSIDED = 3.0  # standard errors between the centre of power and the midpoint
+_LOWEST_STEP = 0.03  # of the mean level; anything lower may be leakage
 _STEP_FLOOR = 0.1  # of the level beside a step: leakage and skirts lower than this do not move it
 _LEAKED_LINES = 2  # the most that the ends of the blocks spill over a step, in lines at its level
 _FILLS = (np.arange(8) + 0.5) / 8  # how much of its bin a step may leave inside the band
@@ -48,16 +49,19 @@ def find_band(aliased: Aliased) -> Band:
         and level > 10 * spread[core % bins].mean()
     ):
         width = float(edges[1] - edges[0])  # lines or lumps, as in frequency modulation, have no 5 dB width
-    if 6 <= len(run) < bins - 2:
+    low_level = np.maximum(spread[within], _LOWEST_STEP * min(level, mean))
+    plain = run[best_straight_run(np.minimum(levels[within], 5 * low_level) - low_level)[0]]
+    if 4 <= len(plain) < bins - 4:
         (low, low_variance), (high, high_variance) = (
-            _step(aliased, lines, side) for side in (run[-2:0:-1], run[1:-1])
+            _step(aliased, lines, side) for side in (plain[::-1], plain)
         )
         if sharp := bool((low_variance + high_variance) / 4 < centroid_variance):
             edges, edge_variance = (low, high), (low_variance + high_variance) / 4
     gap = (edges[0] + edges[1]) / 2 - centroid
     lopsided = bool(gap**2 > _LOPSIDED**2 * (centroid_variance + edge_variance))
-    # Only the transmitter knows which of the two a lopsided band is tuned to.
-    doubt = gap**2 * lopsided
+    # Only the transmitter knows which of the two a lopsided band is tuned to. Without steps, the gap also
+    # shows a centre of power that wanders more than a Gaussian signal's, as that of FM does.
+    doubt = gap**2 * (lopsided or not sharp)
     centre, variance = (centroid + gap, edge_variance) if sharp or lopsided else (centroid, centroid_variance)
 
     outside = np.delete(np.arange(bins), core % bins)
@@ -144,11 +148,16 @@ def _occupied_edges(
 def _step(aliased: Aliased, lines: FloatArray, core: IntArray) -> tuple[float, float]:
     """The posterior mean and variance of a step down near the last bin of `core`, which may run backwards."""
     bins, outwards = len(aliased.levels), np.sign(core[-1] - core[0])
-    inside, outside = max(len(core) // 6, 2), min(max(len(core) // 8, 2), (bins - len(core)) // 2)
+    inside, outside = (
+        max(len(core) // 6, min(len(core) // 2, 4)),
+        min(max(len(core) // 8, 2), (bins - len(core)) // 2),
+    )
     run = core[-1] + outwards * np.arange(-inside, outside + 1)
     levels, background, lines = (each[run % bins] for each in (aliased.levels, aliased.background, lines))
     level = max(
-        np.average(levels[:inside], weights=background[:inside] ** -2.0), 1e-3 * abs(levels).max(), 1e-30
+        np.average(levels[: inside - 1], weights=background[: inside - 1] ** -2.0),
+        1e-3 * abs(levels).max(),
+        1e-30,
     )
     observed = np.maximum(levels + background, 0)[:, None] + _STEP_FLOOR * level
     expected = (background + _STEP_FLOOR * level)[:, None] + level * np.concatenate([[0], _FILLS, [1]])

@@ -103,12 +103,10 @@ class Manifold:
         """θ in radians at points (..., 2)."""
         return np.arccos(self.cosine(points))
 
-    @cached_property
-    def directions(self) -> FloatArray:
-        """Angles in radians over all that the array can face, as far apart as the grid is at most."""
-        return np.linspace(
-            0, np.pi, int(np.clip(np.pi * self.endfire * self.band[1] / self.steps[0], 31, 1441))
-        )
+    def directions(self, finer: int = 1) -> FloatArray:
+        """Angles in radians over all that the array can face, so many times `finer` than the grid."""
+        count = np.clip(np.pi * self.endfire * self.band[1] / self.steps[0], 30, 1440)
+        return np.linspace(0, np.pi, int(finer * count) + 1)
 
     def unaliased(self, positions: FloatArray) -> tuple[FloatArray, BoolArray]:
         """The frequencies (positions, folds) that alias to fractions of fs, and which are in the band.

@@ -126,6 +126,35 @@ class CountEvidence:
     eigenvalues_db: tuple[float, ...]
 
 
+@dataclass(frozen=True)
+class Echo:
+    """A copy of a source's signal that was set aside. `source` is that one's place in `Estimate.sources`."""
+
+    carrier_hz: float
+    doa_deg: float
+    power_db: float
+    source: int
+
+
+@dataclass(frozen=True)
+class ChannelEstimate:
+    """One channel as the capture shows it. Of a dead channel, only the level is known.
+
+    Attributes:
+        channel: counted from 0.
+        level_db: its power, where 0 dB is a mean square of one.
+        noise_db: the part of that which is noise.
+        gain_error_db: against the mean of the channels.
+        phase_error_deg: against the plane waves that fit best, which take up any error that mimics one.
+    """
+
+    channel: int
+    level_db: float
+    noise_db: float = math.nan
+    gain_error_db: float = math.nan
+    phase_error_deg: float = math.nan
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(PrintsAsTable):
     """What an estimator found. It prints as a table.
@@ -137,6 +166,8 @@ class Estimate(PrintsAsTable):
         noise_power_db: in one channel; NaN if the method does not estimate it.
         evidence: why there are this many sources; empty if the method gives none.
         aliased: whether the band is wider than the samples hold, so that each carrier has a fold.
+        echoes: the strongest few that were set aside, each with its `carrier_hz`, `doa_deg` and `power_db`.
+        channels: each one's `level_db`, `noise_db`, `gain_error_db` and `phase_error_deg`.
 
     Examples:
         >>> passat.Estimate((passat.SourceEstimate(152e6, 60.0),), method="mine")
@@ -151,6 +182,8 @@ class Estimate(PrintsAsTable):
     noise_power_db: float = math.nan
     evidence: CountEvidence = CountEvidence((), None, math.nan, ())
     aliased: bool = True
+    echoes: tuple[Echo, ...] = ()
+    channels: tuple[ChannelEstimate, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The same fields as plain lists, numbers and strings, ready for JSON. NaN becomes None."""

@@ -14,11 +14,11 @@ from ...model.geometry import phase_step, slot_period, steering_matrix
 from ...model.receiver import Receiver
 from ...model.results import Estimate, EstimateWarning
 from ..covariance import Statistics
-from ..ml.estimator import report
 from ..ml.fisher_scoring import begin, maximise
 from ..ml.goodness_of_fit import GoodnessOfFit
 from ..ml.initialisation import nearest_points
 from ..ml.likelihood import BinnedCovariance
+from ..ml.report import report
 from ..ml.source_number import Selection
 from ..ml.sources import Detection, read_sources
 from ..preprocessing import Screened, screen

@@ -6,14 +6,14 @@ With the number of sources given, a batch of captures shares the first fit, and 
 explain go on to the search.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby, islice
 
 import numpy as np
 
 from ...model.capture import Capture
-from ...model.results import CountEvidence, Estimate, EstimateWarning, Locations
+from ...model.results import Estimate, Locations
 from ..covariance import Statistics, summarise_all
 from ..preprocessing import screen_all
 from .fisher_scoring import maximise
@@ -22,10 +22,10 @@ from .goodness_of_fit import GoodnessOfFit
 from .initialisation import algebraic_start
 from .likelihood import BinnedCovariance
 from .nonstationary import with_hoppers, with_movers
+from .report import report
 from .source_number import Selection, adequate, padded, select
-from .sources import PLAUSIBLE_LOBE, Detection, read_sources
+from .sources import PLAUSIBLE_LOBE, read_sources
 from .uncertainty import misfit_covariance, noise_covariance
-from .warnings import warnings_for
 from .wideband import with_wide_sources
 
 _VALUES_PER_BATCH = 1 << 20
@@ -90,34 +90,3 @@ def _estimate(selection: Selection, wanted: int | None, lock: bool) -> Estimate:
         extra = [one for one in read_sources(padded(selection, lacking), lock, 0) if one.faint]
         detections += extra
     return report(selection, detections, wanted)
-
-
-def report(
-    selection: Selection,
-    detections: list[Detection],
-    wanted: int | None,
-    more: Sequence[EstimateWarning] = (),
-) -> Estimate:
-    """The `wanted` most credible detections, or all but interference, with their warnings."""
-    screened, (data, fit) = selection.screened, selection.model.unloaded
-    ranked = sorted(
-        detections, key=lambda one: (one.faint, one.interference, one.source.doubtful, -one.source.power_db)
-    )
-    count = sum(not one.interference for one in detections) if wanted is None else wanted
-    kept, dropped = sorted(ranked[:count], key=lambda one: one.source.carrier_hz), ranked[count:]
-    noise = float(np.median(fit.noise[0]))
-    eigenvalues = np.maximum(np.linalg.eigvalsh(data.total[0])[::-1] / noise, 1e-12)
-    return Estimate(
-        sources=tuple(one.source for one in kept),
-        warnings=(*screened.warnings, *warnings_for(selection, kept, wanted, dropped), *more),
-        aliased=not data.manifold.ordinary,
-        noise_power_db=screened.power_db(noise * (screened.amplitudes**-2.0).mean()),
-        evidence=CountEvidence(
-            scores=tuple(one.score for one in kept),
-            next_score=max(
-                (one.score for one in dropped if not one.interference), default=selection.next_score
-            ),
-            threshold=selection.model.threshold,
-            eigenvalues_db=tuple((10 * np.log10(eigenvalues)).tolist()),
-        ),
-    )

@@ -102,7 +102,13 @@ def place(
     apart = np.sqrt(folds.probabilities @ (carriers - abs(placement.carrier_hz)) ** 2) if lock else 0.0
     near = abs(carriers[best] - abs(placement.carrier_hz)) < manifold.receiver.sample_rate_hz / 2
     std = max(placement.carrier_std_hz, float(apart))
-    return replace(placement, carrier_std_hz=std, fold_known=bool(sure and near), off_comb=off_comb)
+    return replace(
+        placement,
+        carrier_std_hz=std,
+        fold_known=bool(sure and near),
+        off_comb=off_comb,
+        strain=max(placement.strain, strain),
+    )
 
 
 def _widened(estimate: ArrayEstimate, widening: float) -> ArrayEstimate:

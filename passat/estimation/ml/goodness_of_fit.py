@@ -166,6 +166,15 @@ class GoodnessOfFit(Likelihood):
         return self.by_component(self.column_weights).sum(axis=1)[..., None]
 
     @cached_property
+    def channel_errors(self) -> ComplexArray:
+        """The relative error (t, n) of each channel that all components point to."""
+        return (
+            self._column_gradient.sum(axis=1)
+            / (self._column_totals.sum(axis=1) + 1e-9)
+            / self.data.amplitudes**2
+        )
+
+    @cached_property
     def checked_phases(self) -> FloatArray:
         """How many ways each component's phases could stray from the model and be seen to."""
         information = self._column_information

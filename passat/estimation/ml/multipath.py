@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ...model.arrays import ComplexArray, FloatArray
-from .goodness_of_fit import GoodnessOfFit
+from .goodness_of_fit import ECHOIC, GoodnessOfFit
 from .likelihood import BinnedCovariance, diagonal, hermitian, invert_information
 
 _FALSE_PAIR = 1e-3  # the chance that channel errors pass for a second wave
@@ -22,26 +22,20 @@ _MOST_LEFT = 0.3  # of what one wave leaves; any more, and the second is only th
 _CARRIERS_SEARCHED = 32
 _PAIRS_REFINED = 6
 _STEPS = 6
+_MOST_ECHOES = 3
+_FINER = 4  # times the grid
 
 
 @dataclass(frozen=True, eq=False)
 class TwoWaves:
-    """The two plane waves that best make up a component's signal, the stronger first.
+    """Points (2, d), the stronger first, and their covariances (2, d, d), allowing for channel errors."""
 
-    Attributes:
-        points, covariances: (2, d) and (2, d, d), allowing for errors of the channels.
-        ratio: the weaker one's power over the stronger one's.
-        resolved: whether they leave far less unexplained than channel errors or many echoes would.
-    """
-
-    component: int
     points: FloatArray
     covariances: FloatArray
-    ratio: float
-    resolved: bool
 
 
-def two_waves(model: GoodnessOfFit, component: int) -> TwoWaves:
+def two_waves(model: GoodnessOfFit, component: int) -> TwoWaves | None:
+    """The two waves that make up a component, if they leave far less than channel errors or echoes would."""
     data, manifold, channels = model.data, model.data.manifold, model.data.n_channels
     signature, chance = _signature(model, component)
     values, vectors = np.linalg.eigh(signature)
@@ -56,15 +50,31 @@ def two_waves(model: GoodnessOfFit, component: int) -> TwoWaves:
     left /= max(one + rest - chance * (channels - 1), 1e-300)
     # An F-test: errors in so many dimensions leave so little with the chance left^(freedom / 2), a look.
     freedom = 2 * channels - 5 - manifold.basis.any(axis=1).sum()
-    resolved = freedom > 0 and left < min((_FALSE_PAIR / (4 * channels)) ** (2 / freedom), _MOST_LEFT)
+    if freedom <= 0 or left > min((_FALSE_PAIR / (4 * channels)) ** (2 / freedom), _MOST_LEFT):
+        return None
+    points, covariances, root = _with_channel_errors(data, root, pairs[best], two[best] / channels, chance)
+    order = np.argsort(-(np.abs(_projection(data, root, points[None])[0][0]) ** 2).sum(axis=1))
+    return TwoWaves(points[order], covariances[order])
 
-    points, covariances = pairs[best], np.zeros((2, manifold.dimension, manifold.dimension))
-    if resolved:
-        points, covariances, root = _with_channel_errors(data, root, points, two[best] / channels, chance)
-    powers = (np.abs(_projection(data, root, points[None])[0][0]) ** 2).sum(axis=1)
-    order = np.argsort(-powers)
-    ratio = float(powers.min() / (powers.max() + 1e-300))
-    return TwoWaves(component, points[order], covariances[order], ratio, bool(resolved))
+
+def echo_paths(model: GoodnessOfFit, component: int, carrier_hz: float) -> list[tuple[float, float]]:
+    """The angles in radians of a component's strongest echoes, and their powers over its own."""
+    data, signature = model.data, _signature(model, component)[0]
+    doas = data.manifold.directions(_FINER)
+    steering = data.response(data.manifold.point(carrier_hz, doas))
+    own = data.response(model.locations[0, component])
+    chosen: list[int] = []
+    while True:
+        waves = np.vstack([own, steering[chosen]]).T
+        inverse = np.linalg.pinv(waves)
+        free = steering - steering @ (waves @ inverse).T
+        sizes = (np.abs(free) ** 2).mean(axis=1)
+        # Within half a beam of a known wave, an echo cannot be told from an error in that wave's angle.
+        energies = ((free.conj() @ signature) * free).real.mean(axis=1) / (sizes + 1e-9) * (sizes > 0.5)
+        if energies.max() < ECHOIC or len(chosen) >= min(_MOST_ECHOES, data.n_channels - 3):
+            powers = diagonal(inverse @ signature @ hermitian(inverse))
+            return list(zip(doas[chosen].tolist(), (powers[1:] / powers[0] + 1e-30).tolist(), strict=True))
+        chosen.append(int(energies.argmax()))
 
 
 def _signature(model: GoodnessOfFit, component: int) -> tuple[ComplexArray, float]:

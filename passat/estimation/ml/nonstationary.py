@@ -100,7 +100,7 @@ def _path(selection: Selection, group: list[Detection]) -> FloatArray:
     nulling = Likelihood(data, fit.keep(others)).nulling[0, bins]
     nulled = selection.screened.frames(SEGMENT)[:, lines].swapaxes(0, 1) @ nulling.swapaxes(1, 2)
     slices = [part.reshape(-1, data.n_channels) for part in np.array_split(nulled, _TIME_SLICES, axis=1)]
-    doas = np.linspace(manifold.directions[0], manifold.directions[-1], 16 * len(manifold.directions))
+    doas = manifold.directions(finer=16)
     steering = data.response(manifold.point(group[0].placement.carrier_hz, doas))
     forms = np.array([*(part.T @ part.conj() for part in slices), nulling.mean(axis=0)])
     powers = ((steering.conj() @ forms) * steering).real.sum(axis=2)

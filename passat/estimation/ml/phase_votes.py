@@ -31,7 +31,7 @@ class PhaseVotes:
         lines = np.flatnonzero(inside.any(axis=1))
         self.positions, self.frequencies, self.inside = positions[lines], frequencies[lines], inside[lines]
         cells = selection.screened.frames(_FRAME)[:, lines].swapaxes(0, 1)
-        cells = cells[:, :: cells.shape[1] * inside.size * len(self.manifold.directions) // _MAX_VOTES + 1]
+        cells = cells[:, :: cells.shape[1] * inside.size * len(self.manifold.directions()) // _MAX_VOTES + 1]
         self.loud = (np.abs(cells) ** 2).mean(axis=2) > 2 * self.model.unloaded[1].noise.min()
         self.phases = np.exp(1j * np.angle(cells))
 
@@ -39,7 +39,7 @@ class PhaseVotes:
         """The angle with the most votes and its standard error, in radians; None if none stands out."""
         if self.loud.sum() < _FRAME:
             return None
-        coarse = self.manifold.directions
+        coarse = self.manifold.directions()
         totals = self._towards(coarse).sum(axis=(0, 1)) / self.loud.sum()
         if np.ptp(totals) < _CLEAR_PEAK:
             return None

@@ -22,7 +22,7 @@ from .fisher_scoring import MAX_STEPS, is_near_maximum, maximise, recentred, wit
 from .goodness_of_fit import BEYOND_CHANCE, GoodnessOfFit
 from .initialisation import algebraic_start, dominant_rank
 from .likelihood import BinnedCovariance, Fit, bins_for, invert_information
-from .multipath import TwoWaves, two_waves
+from .multipath import two_waves
 from .residual_scan import Candidate, scan, supports
 from .uncertainty import misfit_dominates
 
@@ -43,8 +43,7 @@ class Selection:
     Attributes:
         trial: the capture's place in `model`.
         next_score: that of the best candidate left out, if one was sought.
-        echoes: the best two waves for each component that is no single wave.
-        paths: the covariances of those components whose points come from such a pair of waves.
+        paths: the covariances of those components whose points come from a fit of two coherent waves.
         faint: the components that are there only to make up the number asked for.
     """
 
@@ -52,7 +51,6 @@ class Selection:
     model: GoodnessOfFit
     trial: int = 0
     next_score: float | None = None
-    echoes: tuple[TwoWaves, ...] = ()
     paths: dict[int, FloatArray] = field(default_factory=dict)
     faint: tuple[int, ...] = ()
 
@@ -258,18 +256,15 @@ def _with_second_waves(selection: Selection) -> Selection:
     """With a second, coherent component for each one that two waves explain and one does not."""
     model, (data, fit) = selection.model, selection.model.unloaded
     strays = np.flatnonzero(misfit_dominates(model)[0] | (model.bin_misfit[0] > 0))
-    echoes = tuple(two_waves(model, int(component)) for component in strays)
     paths: dict[int, FloatArray] = {}
-    for waves in echoes:
-        if waves.resolved:
-            paths |= {waves.component: waves.covariances[0], fit.size: waves.covariances[1]}
+    for component in map(int, strays):
+        if waves := two_waves(model, component):
+            paths |= {component: waves.covariances[0], fit.size: waves.covariances[1]}
             points = fit.points.copy()
-            points[0, waves.component] = np.concatenate([waves.points[0], 0 * waves.points[0]])
-            fit = replace(fit, points=points).plus(
-                waves.points[None, 1:], fit.support[..., [waves.component]]
-            )
+            points[0, component] = np.concatenate([waves.points[0], 0 * waves.points[0]])
+            fit = replace(fit, points=points).plus(waves.points[None, 1:], fit.support[..., [component]])
     if paths:
         # The likelihood takes its components to be independent, so it may not move these points.
         fit = with_new_spectra(data, replace(fit, spectra=0 * fit.spectra))
         model = GoodnessOfFit(data, maximise(data, fit, held=list(paths)))
-    return replace(selection, model=model, echoes=echoes, paths=paths)
+    return replace(selection, model=model, paths=paths)
