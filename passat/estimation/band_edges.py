@@ -50,7 +50,11 @@ def find_band(aliased: Aliased) -> Band:
     ):
         width = float(edges[1] - edges[0])  # lines or lumps, as in frequency modulation, have no 5 dB width
     low_level = np.maximum(spread[within], _LOWEST_STEP * min(level, mean))
-    plain = run[best_straight_run(np.minimum(levels[within], 5 * low_level) - low_level)[0]]
+    stretch = best_straight_run(np.minimum(levels[within], 5 * low_level) - low_level)[0]
+    plain = run[
+        (positions >= min(positions[stretch[0]], edges[0]))
+        & (positions <= max(positions[stretch[-1]], edges[1]))
+    ]
     if 4 <= len(plain) < bins - 4:
         (low, low_variance), (high, high_variance) = (
             _step(aliased, lines, side) for side in (plain[::-1], plain)
@@ -174,7 +178,7 @@ def _step(aliased: Aliased, lines: FloatArray, core: IntArray) -> tuple[float, f
         levels[beyond].sum() / level,
         np.linalg.norm(background[beyond] / np.sqrt(lines[beyond])) / level,
     )
-    skirt = area**2 + unseen**2
+    skirt = max(abs(area), unseen) ** 2
     if area > 4 * unseen + _LEAKED_LINES / lines[0]:
         skirt = (levels[beyond].sum() ** 2 / (levels[beyond] ** 2).sum()) ** 2
     variance = (
