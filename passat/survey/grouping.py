@@ -14,7 +14,7 @@ from ..model.manifold import Manifold
 from .cells import Cells, Rows
 from .directions import offsets, phase_spread
 
-_SAME_WAVE_RAD = 0.01  # RMS over the channels: what is left for model error, beside noise and dispersion
+_SAME_WAVE_RAD = 0.22  # RMS over the channels, over √lines: how far leakage between bins bends a wave
 _CHANCE = 12  # a squared distance over its mean; two coordinates exceed it about once in 10⁴
 _SMEAR_RAD = 0.8  # the furthest apart that the parts of a source that moves within a window may lie
 _ROWS_AT_ONCE = 256
@@ -71,7 +71,7 @@ def group_cells(manifold: Manifold, cells: Cells, contents: Contents, n_slots: i
     variances = phase_variances(manifold, covariances_of(cells.information))
     # Under true delays a wave's point moves with frequency.
     drift = phase_spread(manifold, manifold.true_slope(cells.points[first])) * _reach(n_slots) / n_slots
-    allowed = (_SAME_WAVE_RAD + drift) ** 2
+    allowed = (_SAME_WAVE_RAD / np.sqrt(lines) + drift) ** 2
     alike = distances < allowed + 2 * _CHANCE * np.minimum(variances[first], variances[second])
 
     # A vague cell may join one surer neighbour alone, so that it cannot bridge two emissions.

@@ -19,7 +19,7 @@ from .directions import MAP_ANGLES_DEG
 from .emissions import unfold
 from .front_end import FrontEnd
 from .grouping import Contents, group_cells
-from .warnings import survey_warnings
+from .warnings import crowded_bins, survey_warnings
 
 _MAX_BINS = 512
 _MAX_ROWS = 8192
@@ -103,6 +103,7 @@ def power_map(capture: Capture | Statistics) -> PowerMap:
     passed -= cells.noise[:, None] * screened.counts.reshape(n_bins, -1)[cells.bin]
     positions = screened.positions.reshape(n_bins, -1)[cells.bin]
     contents = Contents.of(cells, passed, positions, n_slots, front.unit_power / length, 0.5)
+    full_bins = [crowded_bins(front.n_channels)] if cells.saturated.any() else []
     labels = group_cells(front.manifold, cells, contents, n_slots, lines.mean())
     cells, contents, labels = cells[labels >= 0], contents[labels >= 0], labels[labels >= 0]
     emissions, frequencies_hz = unfold(front.manifold, cells, contents, labels, n_slots, lines[cells.bin])
@@ -125,5 +126,5 @@ def power_map(capture: Capture | Statistics) -> PowerMap:
         power,
         axis.pitch_hz,
         statistics.receiver,
-        (*screened.warnings, *warnings),
+        (*screened.warnings, *full_bins, *warnings),
     )

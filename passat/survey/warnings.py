@@ -43,6 +43,14 @@ def survey_warnings(
     return warnings
 
 
+def crowded_bins(n_channels: int) -> EstimateWarning:
+    message = (
+        f"More sources fold onto one frequency than {n_channels} channels can place, so some are missing "
+        "there or too weak. Raise the sample rate, or add antennas."
+    )
+    return EstimateWarning("crowded_bins", message)
+
+
 def _has_twins(receiver: Receiver, real: bool) -> bool:
     low, high = ((edge - receiver.tuned_hz) / receiver.sample_rate_hz * 2 for edge in receiver.band_hz)
     unfolded = high <= (low + 1e-9) // 1 + 1 + 1e-9 if real else manifold_of(receiver).ordinary

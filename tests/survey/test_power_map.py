@@ -76,6 +76,12 @@ def test_folds_that_cannot_be_told_apart_are_reported():
     assert [each.code for each in passat.power_map(passat.simulate(scenario)).warnings] == ["fold_unsure"]
 
 
+def test_a_bin_with_too_many_sources_is_reported():
+    sources = [each.replace(carrier_hz=70e6 + 56e6 * index) for index, each in enumerate(crowd(0, 7))]
+    picture = passat.power_map(passat.simulate(scene(sources, 0, n_samples=16_384)))
+    assert "crowded_bins" in [each.code for each in picture.warnings]
+
+
 def test_too_few_samples_are_refused():
     with pytest.raises(passat.InputError, match="at least 32 samples"):
         passat.power_map(passat.simulate(scene([], 0, n_samples=20)))
