@@ -54,7 +54,10 @@ def main() -> None:
     report, trials = Report("breakdown"), 4 if is_short() else 40
     for stress in _STRESSES:
         scenes = [vary(_SCENE, stress.parameter, value) for value in stress.values]
-        results = {method: [_shares(scene, method, trials) for scene in scenes] for method in method_names()}
+        results = {
+            method: [_shares(scene, method, trials) for scene in scenes]
+            for method in method_names(rivals=False)
+        }
         for method, shares in results.items():
             report.note(f"{stress.title}: {method} is right", _limit(stress, shares, "right"))
             silent = sum(each["silently wrong"] for each in shares) / len(shares)

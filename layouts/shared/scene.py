@@ -3,7 +3,6 @@
 The browser keeps a scene as the text of its link, so it can neither round a number nor drop a field.
 """
 
-from functools import partial
 from typing import Annotated, Any
 
 from pydantic import AfterValidator
@@ -16,33 +15,57 @@ from passat.model.base import Frozen
 from ..server.limits import check_lag, check_scenario
 
 METHOD_NAMES = {each.name: f"{each.name}: {each.summary}" for each in ESTIMATORS}
-METHODS_OR_ALL = {**METHOD_NAMES, "all": "All, overlaid"}
+METHODS_OR_ALL = {**METHOD_NAMES, "all": f"{', '.join(method_names(rivals=False))}: overlaid"}
 
 
-def _one_of(names: dict[str, str], name: str) -> str:
-    if name not in names:
-        raise InputError(f"choose from {', '.join(names)}")
+def _known(name: str) -> str:
+    if name not in METHOD_NAMES:
+        raise InputError(f"choose from {', '.join(METHOD_NAMES)}")
     return name
 
 
-MethodName = Annotated[str, AfterValidator(partial(_one_of, METHOD_NAMES))]
-MethodOrAll = Annotated[str, AfterValidator(partial(_one_of, METHODS_OR_ALL))]
+def _overlay(names: str) -> str:
+    return names if names == "all" else ",".join(dict.fromkeys(map(_known, names.split(","))))
+
+
+MethodName = Annotated[str, AfterValidator(_known)]
+MethodNames = Annotated[str, AfterValidator(_overlay)]
+"""One method, several joined by commas, or "all" for those that are not rivals."""
 
 
 class Options(Frozen):
     """How the scene is estimated. `known_count` tells the estimator how many sources there are."""
 
-    method: MethodOrAll = "locked"
+    method: MethodNames = "locked"
     known_count: bool = False
     max_lag: int | None = None
 
     @property
     def methods(self) -> tuple[str, ...]:
         """The methods to run, the main one first."""
-        return method_names() if self.method == "all" else (self.method,)
+        return method_names(rivals=False) if self.method == "all" else tuple(self.method.split(","))
 
     def n_sources(self, scenario: Scenario) -> int | None:
         return len(scenario.sources) if self.known_count else None
+
+
+def refusals(scenario: Scenario) -> dict[str, str]:
+    """The methods that do not suit a scene, and why."""
+    return {each.name: reason for each in ESTIMATORS if (reason := each.refusal(scenario))}
+
+
+def method_menu(
+    scenario: Scenario, chosen: str, names: dict[str, str] = METHODS_OR_ALL
+) -> list[tuple[str, str]]:
+    """A list's options: those of `names` that suit the scene, and whatever is chosen now."""
+    unsuited = refusals(scenario)
+    menu = {name: label for name, label in names.items() if name not in unsuited}
+    label = (
+        f"{chosen}: does not suit this scene"
+        if chosen in unsuited
+        else f"{chosen.replace(',', ', ')}: overlaid"
+    )
+    return [*menu.items(), *([] if chosen in menu else [(chosen, label)])]
 
 
 def read_scene(data: Any) -> Scenario:

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any
 
 from passat import InputError, Scenario
+from passat.estimation.methods import named_estimator
 from passat.performance.monte_carlo import batches, run_trials
 from passat.performance.sweep import Sweep, plan_sweep, vary
 from passat.performance.totals import Totals
@@ -43,7 +44,7 @@ def read_sweeps(job: Any, state: Any = None) -> list[Sweep]:
         known_count=options.known_count,
         max_lag=options.max_lag,
     )
-    sweeps = [replace(plan, method=method) for method in options.methods]
+    sweeps = [replace(plan, method=method) for method in _runnable(scenario, options.methods)]
     if state is None:
         return sweeps
     count = len(plan.points)
@@ -54,6 +55,11 @@ def read_sweeps(job: Any, state: Any = None) -> list[Sweep]:
             position % count, Totals.from_json(totals)
         )
     return sweeps
+
+
+def _runnable(scenario: Scenario, methods: Sequence[str]) -> Sequence[str]:
+    """Of several methods, those that suit the scene. If none does, the first says why when it is run."""
+    return [name for name in methods if not named_estimator(name).refusal(scenario)] or methods[:1]
 
 
 @lru_cache(maxsize=128)

@@ -31,8 +31,10 @@ def estimate(
         capture: the samples and their receiver, or an `Accumulator`'s statistics.
         n_sources: how many to report; None counts them.
         method: "ml" is maximum likelihood; "locked" also uses the centre of each aliased spectrum, where
-            that is safe; "paper" is CP and two-stage differences. Or your own function
-            `(capture, n_sources)`, which returns an `Estimate` or (carrier_hz, doa_deg) pairs.
+            that is safe; "paper" is CP and two-stage differences. The published "music",
+            "dual_path_esprit", "multicoset_spectrum", "jafe_esprit" and "l_shaped_esprit" each need their
+            own kind of receiver. Or your own function `(capture, n_sources)`, which returns an `Estimate` or
+            (carrier_hz, doa_deg) pairs.
         max_lag: the paper's L. The other methods use no lags.
 
     Returns:
@@ -63,7 +65,7 @@ def estimate_batch(
     """`estimate` for many captures. Given an iterator, it holds the samples of one at a time."""
     estimator = find_estimator(method)
     options = {"max_lag": max_lag} if estimator.uses_lags else {}
-    inputs = (_input_for(estimator, _checked(one, n_sources, max_lag)) for one in captures)
+    inputs = (_input_for(estimator, _checked(one, n_sources, max_lag), n_sources) for one in captures)
     if estimator.batched:
         results = estimator.function(list(inputs), n_sources, **options)
     else:
@@ -81,7 +83,7 @@ def locate_batch(
     rest: Iterator[Capture] = iter(captures)
     first = next(rest)
     _checked(first, n_sources, max_lag)
-    estimator.require_receiver(first.receiver)
+    _require_suited(estimator, first, n_sources)
     return estimator.locate(chain([first], rest), n_sources)
 
 
@@ -123,8 +125,17 @@ def _checked(
     return capture
 
 
-def _input_for(estimator: Estimator, capture: Capture | Statistics) -> Capture | Statistics:
-    estimator.require_receiver(capture.receiver)
+def _require_suited(estimator: Estimator, capture: Capture | Statistics, n_sources: int | None) -> None:
+    real = estimator.complex_only and (
+        capture.real if isinstance(capture, Statistics) else not capture.samples.imag.any()
+    )
+    estimator.require(capture.receiver, real, n_sources)
+
+
+def _input_for(
+    estimator: Estimator, capture: Capture | Statistics, n_sources: int | None
+) -> Capture | Statistics:
+    _require_suited(estimator, capture, n_sources)
     if estimator.takes == "statistics":
         return summarise(capture)
     if not isinstance(capture, Capture):

@@ -14,9 +14,15 @@ from ..model.capture import Capture
 from ..model.errors import InputError
 from ..model.receiver import Receiver
 from ..model.results import Locations
+from ..model.scenario import Scenario
 from .cp.estimator import estimate_paper
 from .cp.phase_differences import require_even_slots
 from .ml.estimator import estimate_ml, locate_ml
+from .subspace.dual_path import dual_path_capacity, dual_path_esprit, dual_path_line
+from .subspace.jafe import jafe_capacity, jafe_esprit, jafe_line
+from .subspace.l_shaped import l_arms, l_shaped_capacity, l_shaped_esprit
+from .subspace.multicoset import multicoset_line, multicoset_spectrum
+from .subspace.music import music, music_capacity, require_carrier
 from .user_functions import check_signature, function_name
 
 
@@ -40,6 +46,9 @@ class Estimator:
         locate_work: the same through `locate`, when the number of sources is given.
         colours: on light and on dark backgrounds. Without them, figures choose.
         symbols: Plotly's names of a thin marker for estimates and a solid one for error curves.
+        capacity: the most sources that it can be asked for on a receiver, if there is a limit.
+        complex_only: it refuses real samples.
+        rival: it is other authors' method, kept for comparison. The paper's conditions do not judge it.
     """
 
     name: str
@@ -48,17 +57,43 @@ class Estimator:
     takes: Literal["samples", "statistics"] = "samples"
     batched: bool = False
     uses_lags: bool = False
-    check_receiver: Callable[[Receiver], None] | None = None
+    check_receiver: Callable[[Receiver], object] | None = None
     locate: Callable[[Iterable[Capture], int | None], list[Locations]] | None = None
     assumes: tuple[str, ...] = ()
     work: float = 80_000
     locate_work: float | None = None
     colours: tuple[str, str] | None = None
     symbols: tuple[str, str] | None = None
+    capacity: Callable[[Receiver], int] | None = None
+    complex_only: bool = False
+    rival: bool = False
 
-    def require_receiver(self, receiver: Receiver) -> None:
+    def require(self, receiver: Receiver, real_samples: bool = False, n_sources: int | None = None) -> None:
+        """Raise an `InputError` that says what the method needs, unless it can do this."""
         if self.check_receiver:
             self.check_receiver(receiver)
+        if real_samples and self.complex_only:
+            raise InputError(
+                f'the method "{self.name}" needs complex samples, but these are real; use "ml" or "locked"',
+                "method",
+            )
+        if n_sources and self.capacity and n_sources > (most := self.capacity(receiver)):
+            raise InputError(
+                f'on this receiver the method "{self.name}" resolves at most {most} of the {n_sources} '
+                'sources; add antennas, or use "ml" or "locked"',
+                "n_sources",
+            )
+
+    def refusal(self, scenario: Scenario) -> str | None:
+        """Why the method does not suit a scene, if it does not."""
+        try:
+            self.require(scenario.receiver, scenario.real_samples, len(scenario.sources))
+        except InputError as error:
+            return error.reason
+        return None
+
+
+_rival = partial(Estimator, takes="statistics", complex_only=True, rival=True)
 
 
 ESTIMATORS = [
@@ -94,14 +129,64 @@ ESTIMATORS = [
         colours=("#cc5566", "#f28b99"),
         symbols=("y-up", "square"),
     ),
+    _rival(
+        "music",
+        "the textbook search",
+        music,
+        check_receiver=require_carrier,
+        capacity=music_capacity,
+        work=800_000,
+        colours=("#8a6d00", "#e6c84f"),
+        symbols=("y-right", "hexagram"),
+    ),
+    _rival(
+        "dual_path_esprit",
+        "Kumar, Razul and See",
+        dual_path_esprit,
+        check_receiver=dual_path_line,
+        capacity=dual_path_capacity,
+        work=30_000,
+        colours=("#c2410c", "#ff9d66"),
+        symbols=("line-ne", "triangle-left"),
+    ),
+    _rival(
+        "multicoset_spectrum",
+        "Ariananda and Leus",
+        multicoset_spectrum,
+        check_receiver=multicoset_line,
+        work=100_000,
+        colours=("#a033b0", "#e39bf0"),
+        symbols=("line-nw", "pentagon"),
+    ),
+    _rival(
+        "jafe_esprit",
+        "Lemma, van der Veen and Deprettere",
+        jafe_esprit,
+        takes="samples",
+        check_receiver=jafe_line,
+        capacity=jafe_capacity,
+        work=200_000,
+        colours=("#0b7fab", "#6fd0f5"),
+        symbols=("line-ew", "triangle-right"),
+    ),
+    _rival(
+        "l_shaped_esprit",
+        "Stein, Yair, Cohen and Eldar",
+        l_shaped_esprit,
+        check_receiver=l_arms,
+        capacity=l_shaped_capacity,
+        work=30_000,
+        colours=("#5f6b1a", "#c3d16a"),
+        symbols=("line-ns", "bowtie"),
+    ),
 ]
 
 Method = str | Callable[[Capture, Any], Any] | Estimator
 """What `method=` takes: a registered name, or a function `(capture, n_sources)`."""
 
 
-def method_names() -> tuple[str, ...]:
-    return tuple(each.name for each in ESTIMATORS)
+def method_names(rivals: bool = True) -> tuple[str, ...]:
+    return tuple(each.name for each in ESTIMATORS if rivals or not each.rival)
 
 
 def registered(name: object) -> Estimator | None:

@@ -23,4 +23,4 @@ def check_conditions(scenario: Scenario) -> tuple[Condition, ...]:
         True
     """
     require_kind(scenario, "scenario", Scenario)
-    return judge_scene(scenario, {each.name: each.assumes for each in ESTIMATORS})
+    return judge_scene(scenario, {each.name: each.assumes for each in ESTIMATORS if not each.rival})

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from dash import ClientsideFunction, Dash, Input, Output, State, ctx, dcc, no_update
+from dash import ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from passat import InputError
@@ -19,14 +19,11 @@ from passat.plots.accuracy import MEASURE_NAMES, accuracy_figure
 from ...server.limits import check_whole
 from ...server.settings import get_settings
 from ...shared.components import static
-from ...shared.phrases import scene_summary
+from ...shared.phrases import counted, scene_summary, sentence
 from ...shared.runner import Progress, register_runner
-from ...shared.scene import read_options, read_scene
+from ...shared.scene import METHOD_NAMES, method_menu, read_options, read_scene, refusals
 from ...shared.sweeping import advance, lock_note, read_sweeps, sweep_job, sweep_progress
-from ...shared.widgets import (
-    reports,
-    table,
-)
+from ...shared.widgets import hint, reports, table
 from .page import SETTINGS
 
 
@@ -45,6 +42,14 @@ def register(app: Dash) -> None:
         Input("options", "data"),
     )
     app.callback(
+        Output("accuracy-method", "options"),
+        Output("accuracy-overlay", "options"),
+        Output("accuracy-overlay", "value"),
+        Output("accuracy-unsuited", "content"),
+        Input("scene", "data"),
+        Input("options", "data"),
+    )(_menus)
+    app.callback(
         Output("accuracy-run", "job"),
         Output("accuracy-scene", "children"),
         Input("scene", "data"),
@@ -61,6 +66,23 @@ def register(app: Dash) -> None:
     register_runner(app, "accuracy-run", _step)
 
 
+def _menus(scene: Any, chosen: Any) -> Any:
+    """The methods that suit the scene, and why the others do not."""
+    try:
+        scenario, options = read_scene(scene), read_options(chosen)
+    except InputError:  # Planning the sweep reports it.
+        return no_update
+    unsuited = refusals(scenario)
+    reasons = [hint(sentence(reason)) for reason in unsuited.values()]
+    summary = html.Summary(f"Not for this scene: {counted(len(reasons), 'method')}")
+    return (
+        method_menu(scenario, options.method),
+        [name for name in METHOD_NAMES if name not in unsuited],
+        [name for name in options.methods if name not in unsuited],
+        static(html.Details([summary, *reasons], className="unsuited") if reasons else None)["content"],
+    )
+
+
 @reports("accuracy-error")
 def _plan(scene: Any, chosen: Any, parameter: Any, *numbers: Any) -> tuple[dict[str, Any], str]:
     """Any change starts the sweep afresh, so the panels never show another scene's trials."""
@@ -70,7 +92,9 @@ def _plan(scene: Any, chosen: Any, parameter: Any, *numbers: Any) -> tuple[dict[
     values = _values(parameter, low, high, points)
     job = sweep_job(scenario, options, parameter, values, trials)
     # A job that cannot run is refused here, which leaves the last sweep on show.
-    read_sweeps(job)
+    first = read_sweeps(job)[0]
+    if reason := refusals(scenario).get(first.method):
+        raise InputError(reason)
     count = "known" if options.known_count else "unknown"
     return job, f"{scene_summary(scenario)} The source count is {count}. Change these in Explore."
 

@@ -10,7 +10,7 @@ from passat.performance.scoring import MEASURES
 from passat.plots.accuracy import MEASURE_MEANINGS, MEASURE_NAMES
 
 from ...server.settings import get_settings
-from ...shared.components import Static
+from ...shared.components import OwnComponent, Static
 from ...shared.runner import runner
 from ...shared.scene import METHODS_OR_ALL
 from ...shared.widgets import (
@@ -31,6 +31,12 @@ _READING = (
     "Each measure is summed over the sources: ξ = ωd cos θ / c, ψ = ω / 10⁹, θ in radians. Bars are 95% "
     "intervals. A trial that misses a source has no error to average: ✕ counts those, under a hollow point."
 )
+
+
+class MethodChecks(OwnComponent):
+    """A check box for each method. Those that are ticked become the options' `method`."""
+
+    _properties = "label options value"
 
 
 def layout() -> Component:
@@ -58,6 +64,8 @@ def layout() -> Component:
         choice(
             "accuracy-method", "Method", METHODS_OR_ALL, "locked", tip="The estimator, here and in Explore."
         ),
+        MethodChecks(id="accuracy-overlay", label="Overlay", options=[], value=[]),
+        Static(id="accuracy-unsuited"),
         message("accuracy-error"),
         runner("accuracy-run"),
     )

@@ -44,7 +44,8 @@ def refusal(design: ComparedDesign, trials: Trials) -> str | None:
     """Why these trials cannot be run on a design, if they cannot."""
     try:
         check_scenario(require_sources(design.scenario))
-        named_estimator(trials.method).require_receiver(design.scenario.receiver)
+        scene = design.scenario
+        named_estimator(trials.method).require(scene.receiver, scene.real_samples, len(scene.sources))
     except InputError as error:
         return f"{design.name} has a bound but no trials: {error.reason}."
     return None

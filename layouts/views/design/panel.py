@@ -16,7 +16,7 @@ from ...server.limits import check_trials
 from ...server.settings import get_settings
 from ...shared.components import OwnComponent
 from ...shared.runner import Progress
-from ...shared.scene import MethodName, scene_data
+from ...shared.scene import METHOD_NAMES, MethodName, method_menu, scene_data
 from ..explore.ranges import Controls
 
 
@@ -81,7 +81,8 @@ class Trials(Form):
         return {"count": min(cls.model_fields["count"].default, get_settings().max_trials)}
 
     def ends(self, scenario: Scenario) -> Controls:
-        return {"count": span(1, get_settings().max_trials)}
+        menu = method_menu(scenario, self.method, METHOD_NAMES)
+        return {"count": span(1, get_settings().max_trials), "method": {"options": menu}}
 
 
 _Form = TypeVar("_Form", bound=Form)

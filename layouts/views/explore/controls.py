@@ -124,7 +124,8 @@ def _advanced() -> Component:
                 "Method",
                 METHODS_OR_ALL,
                 "paper follows the paper's steps; ml maximises the likelihood; locked then refines each "
-                "carrier by the centre of its aliased spectrum.",
+                "carrier by the centre of its aliased spectrum. Other published methods are listed when they "
+                "suit the receiver.",
             ),
             field_choice(
                 "known_count",

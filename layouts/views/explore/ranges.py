@@ -8,7 +8,7 @@ from passat.design.delays import usual_delay_s
 from passat.model.scenario import MIN_SAMPLES
 
 from ...server.settings import get_settings
-from ...shared.scene import Options
+from ...shared.scene import Options, method_menu
 from .edits import MIN_CHANNELS
 from .patterns import OWN, PATTERNS, delay_scale, pattern_of
 
@@ -28,7 +28,7 @@ def describe_controls(scenario: Scenario, options: Options) -> Controls:
         "seed": slider_state(scenario.seed, 0, 100),
         "delay_model": {"value": scenario.delay_model},
         "real_samples": {"value": scenario.real_samples},
-        "method": {"value": options.method},
+        "method": {"value": options.method, "options": method_menu(scenario, options.method)},
         "known_count": {"value": options.known_count},
         "max_lag": {"value": options.max_lag, "min": 1, "max": settings.max_lag},
     }

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from passat import Condition, Scenario
 from passat.design.assessment import nyquist_rate_hz
+from passat.estimation.methods import named_estimator
 from passat.model.units import format_si
 from passat.model.wording import join_words
 from passat.performance.outcome import Outcome
@@ -93,6 +94,10 @@ def condition_list(scenario: Scenario, conditions: Sequence[Condition], methods:
             ]
             title = f"{condition.code}." if condition.code.startswith("A") else None
             explanations.append(notice(html.Span(body), "error" if harmful else "warning", title))
+    if rivals := [name for name in methods if named_estimator(name).rival]:
+        explanations.append(
+            hint(f"These are the paper's conditions. They do not judge {join_words(rivals)}.")
+        )
     return [html.Ul(ticks, className="ticks"), *explanations, hint(_hardware_note(scenario))]
 
 
