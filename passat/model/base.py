@@ -20,8 +20,7 @@ class Frozen(BaseModel):
         plain = {name: _plain(value) for name, value in fields.items()}
         for name, value in plain.items():
             spec = type(self).model_fields.get(name)
-            items = value if isinstance(value, list) else [value]
-            if spec and spec.annotation is not bool and any(isinstance(item, bool) for item in items):
+            if spec and spec.annotation is not bool and _holds_bool(value):
                 raise InputError("true and false are not allowed here", name)
         try:
             super().__init__(**plain)
@@ -33,11 +32,17 @@ class Frozen(BaseModel):
         return type(self)(**{**dict(self), **changes})
 
 
+def _holds_bool(value: Any, depth: int = 2) -> bool:
+    if depth and isinstance(value, list | tuple):
+        return any(_holds_bool(item, depth - 1) for item in value)
+    return isinstance(value, bool)
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, list | tuple | range):
-        return [item.tolist() if isinstance(item, np.generic) else item for item in value]
+        return [item.tolist() if isinstance(item, np.ndarray | np.generic) else item for item in value]
     return value
 
 

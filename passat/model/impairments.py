@@ -20,7 +20,7 @@ class Impairments(Frozen):
         delay_error_known: whether the lines were measured, so that the estimator gets their actual delays.
         gain_error_db: of each channel's gain, on signal and noise alike.
         phase_error_deg: of each channel's phase, likewise.
-        position_error_m: of each antenna, along the axis and across it.
+        position_error_m: of each antenna, in each of the plane's two directions.
         coupling_db: what an antenna picks up from another one `spacing_m` away. It falls as 1/distance.
         adc_bits: the resolution of I and of Q.
         adc_headroom_db: full scale over the RMS of I or Q; anything beyond is clipped. If it is not given, an
@@ -53,7 +53,7 @@ class Impairments(Frozen):
     adc_bandwidth_hz: Positive | None = None
     echo_db: float | None = Field(default=None, ge=-200, le=20)
     echo_delay_s: Spread = 0.0
-    echo_doa_deg: float = Field(default=140.0, ge=0, le=180)
+    echo_doa_deg: float = Field(default=140.0, ge=0, le=360)
     hardware_seed: int | None = Field(default=None, ge=0)
 
     @property

@@ -39,7 +39,7 @@ class SourceEstimate:
 
     Attributes:
         carrier_hz: the carrier, not folded by the sampling.
-        doa_deg: the angle from the array's axis.
+        doa_deg: the angle from the line's axis, or the azimuth if the receiver has `positions_m`.
         carrier_std_hz: the carrier's standard error, widened by any misfit between model and samples.
         doa_std_deg: the angle's standard error, widened likewise.
         bandwidth_hz: the width of the recovered band.

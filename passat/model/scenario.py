@@ -1,10 +1,11 @@
 """A scene to simulate."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from .base import Frozen
+from .errors import InputError
 from .impairments import Impairments
 from .receiver import Decibels, Receiver
 from .source import Source
@@ -44,6 +45,18 @@ class Scenario(Frozen):
     delay_model: Literal["narrowband", "true"] = "narrowband"
     real_samples: bool = False
     impairments: Impairments = Impairments()
+
+    @model_validator(mode="after")
+    def _in_view(self) -> Self:
+        angles = {f"sources.{index}.doa_deg": source.doa_deg for index, source in enumerate(self.sources)}
+        for field, angle in (angles | {"impairments.echo_doa_deg": self.impairments.echo_doa_deg}).items():
+            if angle > 180 and not self.receiver.positions_m:
+                raise InputError(
+                    f"should be less than or equal to 180 (got {angle:g}), since a line cannot tell its two "
+                    "sides apart",
+                    field,
+                )
+        return self
 
     @property
     def changing(self) -> tuple[int, ...]:

@@ -47,7 +47,7 @@ class Source(Frozen):
         carrier_hz: the centre of its band.
         bandwidth_hz: the width of its band.
         doa_deg: the angle from the array axis. At 0° the wave reaches the first antenna first; 90° is
-            broadside.
+            broadside. If the receiver has `positions_m`, the azimuth, up to 360° anticlockwise from +x.
         power_db: the power in each channel, where 0 dB is a mean square of one.
         waveform: "gaussian", "qpsk" and "ofdm" lie wholly inside `bandwidth_hz`, and 99% of "fm" does. A
             "tone" has no width, whatever `bandwidth_hz` says.
@@ -70,7 +70,7 @@ class Source(Frozen):
 
     carrier_hz: Positive
     bandwidth_hz: Positive
-    doa_deg: float = Field(ge=0, le=180)
+    doa_deg: float = Field(ge=0, le=360)
     power_db: Decibels = 0.0
     waveform: WaveformName = "gaussian"
     doa_rate_deg_s: Rate = 0.0

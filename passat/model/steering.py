@@ -13,14 +13,15 @@ from .receiver import Receiver
 def steering_matrix(receiver: Receiver, carriers_hz: ArrayLike, doas_deg: ArrayLike) -> ComplexArray:
     """Compute each channel's response to far-field, narrowband sources.
 
-    a[n, k] = g_n exp(-j 2π f_k (x_n cos θ_k / c + Δ_n)), where x_n is the antenna's position, Δ_n the delay,
-    and g_n the channel's known gain and phase, which is 1 unless the receiver is calibrated.
+    a[n, k] = g_n exp(-j 2π f_k (Δ_n − (x_n cos θ_k + y_n sin θ_k) / c)), where Δ_n is the delay, and g_n the
+    channel's known gain and phase, which is 1 unless the receiver is calibrated. (x_n, y_n) is the antenna's
+    position, which on a line of spacing d is (−slot_n · d, 0).
 
     Args:
         receiver: the antennas and their delays.
         carriers_hz: each source's carrier f.
-        doas_deg: each source's angle θ from the array's axis. It is broadcast against the carriers, so a
-            column and a row give a grid.
+        doas_deg: each source's angle θ from the line's axis, or its azimuth. It is broadcast against the
+            carriers, so a column and a row give a grid.
 
     Returns:
         Shape (channels, sources), or (channels, *grid).

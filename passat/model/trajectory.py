@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .arrays import BoolArray, FloatArray
 from .checks import require_kind
 from .errors import InputError
+from .receiver import Receiver
 from .source import Source
 
 # A time within rounding error of a switch counts as after it, so that hops of whole samples are equally long.
@@ -22,15 +23,16 @@ class TrueTrack(NamedTuple):
     on: BoolArray
 
 
-def true_track(source: Source, times_s: ArrayLike) -> TrueTrack:
+def true_track(source: Source, times_s: ArrayLike, receiver: Receiver | None = None) -> TrueTrack:
     """The source's carrier and angle at the given times, and whether it is on.
 
     A source that moves past the array's axis comes back on its other side, which a line array sees as a
-    reflection at 0° or 180°.
+    reflection at 0° or 180°. Around a receiver with `positions_m` it goes on, through 360°.
 
     Args:
         source: the source.
         times_s: counted from the first sample.
+        receiver: the one that sees it. By default a line, unless the source starts beyond 180°.
 
     Returns:
         The arrays `carrier_hz`, `doa_deg` and `on`.
@@ -49,9 +51,12 @@ def true_track(source: Source, times_s: ArrayLike) -> TrueTrack:
         raise InputError("should be finite real numbers", "times_s")
     times = times.astype(float)
     azimuth = azimuth_deg(source, times) % 360
+    if receiver is not None:
+        require_kind(receiver, "receiver", Receiver)
+    all_round = source.doa_deg > 180 if receiver is None else bool(receiver.positions_m)
     return TrueTrack(
         source.carrier_hz + carrier_shift(source, times)[0],
-        np.minimum(azimuth, 360 - azimuth),
+        azimuth if all_round else np.minimum(azimuth, 360 - azimuth),
         is_on(source, times),
     )
 

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from ..model.arrays import FloatArray
 from ..model.checks import require_kind
 from ..model.errors import InputError
+from ..model.geometry import field_of_view_deg
 from ..model.scenario import Scenario
 from .crb import crb
 
-_CARRIERS, _ANGLES = 60, 45
+_CARRIERS, _ANGLE_STEP_DEG = 60, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,9 @@ class BoundMap:
 def map_axes(scenario: Scenario) -> tuple[FloatArray, FloatArray]:
     """The centres of cells that tile the band and all the angles."""
     low, high = scenario.receiver.band_hz
-    return low + (high - low) * (np.arange(_CARRIERS) + 0.5) / _CARRIERS, np.linspace(0, 180, _ANGLES + 1)
+    first, last = field_of_view_deg(scenario.receiver)
+    doas = np.linspace(first, last, round((last - first) / _ANGLE_STEP_DEG) + 1)
+    return low + (high - low) * (np.arange(_CARRIERS) + 0.5) / _CARRIERS, doas
 
 
 def bound_map(
@@ -76,6 +79,8 @@ def bound_map(
         default if given is None else np.ravel(given)
         for given, default in zip((carriers_hz, doas_deg), map_axes(scenario), strict=True)
     )
+    if len(doas):  # The scene says how far round its angles may go.
+        scenario.replace(sources=[scenario.sources[0].replace(doa_deg=max(doas))])
     others = list(scenario.sources)
     moved = others.pop(int(source))
     deviations = np.empty((2, len(doas), len(carriers)))

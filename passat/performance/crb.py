@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.arrays import BoolArray, ComplexArray, FloatArray
 from ..model.checks import require_kind
-from ..model.geometry import PSI_SCALE, detrended_delays, steering_matrix
+from ..model.geometry import PSI_SCALE, arrival_delays_s, axis_rad, detrended_delays, steering_matrix
 from ..model.scenario import Scenario
 from ..model.segments import spectral_segments
 from ..model.tables import PrintsAsTable, Table
@@ -25,7 +25,7 @@ class Bound(PrintsAsTable):
     source changes in time it does not apply: every value is infinite, and `reason` says so.
 
     Attributes:
-        xi: the variance of ξ = ω d cos θ / c.
+        xi: the variance of ξ = ω d cos θ / c. For a planar array, d is the gap between its nearest antennas.
         psi: the variance of ψ = ω / 10⁹.
         theta: the variance of θ in radians.
         carrier_std_hz: the standard deviation of the carrier.
@@ -95,14 +95,29 @@ def scene_steering(scenario: Scenario) -> ComplexArray:
     return steering_matrix(scenario.receiver, carriers, doas) * (response / np.abs(response))[:, None]
 
 
+def phase_ramps(scenario: Scenario) -> FloatArray:
+    """How each channel's phase grows with each source's two unknowns, shape (2, channels, sources).
+
+    The unknowns are (η, ω) on a line, and (θ, ω) in a plane.
+    """
+    receiver, sources = scenario.receiver, scenario.sources
+    if receiver.planar:
+        omegas = 2 * np.pi * np.array([source.carrier_hz for source in sources])
+        doas = np.radians([source.doa_deg for source in sources])
+        turning = arrival_delays_s(receiver, doas + np.pi / 2) - np.array(receiver.delays_s)[:, None]
+        ramps = np.array([omegas * turning, arrival_delays_s(receiver, doas)])
+        return ramps - ramps.mean(axis=1, keepdims=True)
+    ramps = np.array([receiver.slots - receiver.slots.mean(), detrended_delays(receiver)[1]])
+    return ramps[:, :, None].repeat(len(sources), axis=2)
+
+
 def _whittle_information(scenario: Scenario) -> tuple[FloatArray, FloatArray]:
-    """Information on (η, ω) with the other unknowns eliminated, and its diagonal before that."""
-    receiver, count = scenario.receiver, len(scenario.sources)
+    """Information on the unknowns of `phase_ramps` with the rest eliminated, and its diagonal before."""
+    count = len(scenario.sources)
     segments = spectral_segments(scenario)
     weights, levels = segments.widths * scenario.n_samples, segments.densities / scenario.noise_power
     steering = scene_steering(scenario)
-    ramps = np.array([receiver.slots - receiver.slots.mean(), detrended_delays(receiver)[1]])
-    vectors = np.concatenate([steering[None], -1j * ramps[:, :, None] * steering])
+    vectors = np.concatenate([steering[None], -1j * phase_ramps(scenario) * steering])
     if scenario.real_samples:
         # Each source gains a conjugate image, and the upper half of the spectrum repeats the lower.
         half = len(weights) // 2
@@ -161,13 +176,14 @@ def explained_by(coupling: FloatArray, nuisance: FloatArray) -> FloatArray:
 def bound_from_information(scenario: Scenario, information: FloatArray, alone: FloatArray) -> Bound:
     """Invert the information on (η, ω) and carry it to ξ, ψ and θ by the Jacobian.
 
-    η = ξ + slope · ω takes up the straight line in the delays, so that ω is left with their remainder.
+    η = ξ + slope · ω takes up the straight line in the delays, so that ω is left with their remainder. A
+    planar array's information is on (θ, ω) already.
     `alone` is what each parameter would carry were all else known; it sets the scale of rounding error.
     """
     receiver, count = scenario.receiver, len(scenario.sources)
     slope, remainder = detrended_delays(receiver)
     omegas = 2 * np.pi * np.array([source.carrier_hz for source in scenario.sources])
-    doas = np.radians([source.doa_deg for source in scenario.sources])
+    doas = np.radians([source.doa_deg for source in scenario.sources]) - axis_rad(receiver)
     transit = receiver.spacing_m / receiver.wave_speed_m_s
 
     norms = np.sqrt(np.where(alone > 0, alone, 1.0))
@@ -179,17 +195,21 @@ def bound_from_information(scenario: Scenario, information: FloatArray, alone: F
     no_eta, no_omega = lost[:count] | twins, lost[count:] | twins
     root = directions[:, seen] / np.sqrt(values[seen]) / norms[:, None]
     eta, omega = root[:count], root[count:]
-    xi = eta - slope * omega
-    theta = (transit * np.cos(doas)[:, None] * omega - xi) / (omegas * transit)[:, None]
-    endfire = np.sin(doas) < 1e-12
-    theta /= np.where(endfire, 1.0, np.sin(doas))[:, None]
+    endfire = (np.abs(np.sin(doas)) < 1e-12) & (not receiver.planar)
+    if receiver.planar:
+        theta = eta
+        xi = transit * (np.cos(doas)[:, None] * omega - (omegas * np.sin(doas))[:, None] * theta)
+    else:
+        xi = eta - slope * omega
+        theta = (transit * np.cos(doas)[:, None] * omega - xi) / (omegas * transit)[:, None]
+        theta /= np.where(endfire, 1.0, np.sin(doas))[:, None]
 
     def variance(rows: FloatArray, unbounded: BoolArray) -> FloatArray:
         return np.where(unbounded, np.inf, (rows**2).sum(axis=1))
 
-    sloped = abs(slope) > 1e-9 * np.abs(receiver.delays_s).max()
+    sloped = receiver.planar or abs(slope) > 1e-9 * np.abs(receiver.delays_s).max()
     var_omega, var_theta = variance(omega, no_omega), variance(theta, no_eta | no_omega | endfire)
-    reason = _reason(not remainder.any(), twins, no_eta | no_omega, endfire)
+    reason = _reason(not (remainder.any() or receiver.planar), twins, no_eta | no_omega, endfire)
     if scenario.changing:
         reason = (
             "The bound is for steady sources, so it does not apply: the scene changes in time, through "

@@ -8,10 +8,9 @@ from scipy import linalg
 from ..model.arrays import ComplexArray
 from ..model.checks import require_kind
 from ..model.errors import InputError
-from ..model.geometry import detrended_delays
 from ..model.scenario import Scenario
 from ..model.segments import spectral_segments
-from .crb import Bound, bound_from_information, explained_by, scene_steering
+from .crb import Bound, bound_from_information, explained_by, phase_ramps, scene_steering
 
 MAX_BYTES = 3 << 29
 _WORKING_MATRICES = 5
@@ -91,10 +90,10 @@ def _derivatives(
     scenario: Scenario, steering: ComplexArray, toeplitzes: list[ComplexArray], max_lag: int
 ) -> Iterator[tuple[ComplexArray, ComplexArray]]:
     """The two Kronecker factors of ∂R for each unknown but σ²."""
-    receiver, length = scenario.receiver, scenario.n_samples
+    length = scenario.n_samples
     outers = [np.outer(column, column.conj()) for column in steering]
-    for ramp in (receiver.slots, detrended_delays(receiver)[1]):
-        for outer, toeplitz in zip(outers, toeplitzes, strict=True):
+    for ramps in phase_ramps(scenario):
+        for ramp, outer, toeplitz in zip(ramps.T, outers, toeplitzes, strict=True):
             yield -1j * np.subtract.outer(ramp, ramp) * outer, toeplitz
     for outer in outers:
         yield outer, np.eye(length, dtype=complex)

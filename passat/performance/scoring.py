@@ -7,7 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model.arrays import FloatArray
-from ..model.geometry import PSI_SCALE, phase_step, slot_period, steering_matrix, wrap
+from ..model.geometry import (
+    PSI_SCALE,
+    axis_rad,
+    doa_errors_rad,
+    phase_step,
+    slot_period,
+    steering_matrix,
+    wrap,
+)
 from ..model.results import Estimate, Locations
 from ..model.scenario import Scenario
 
@@ -44,9 +52,11 @@ class Match:
     """A true source and its estimate, by position in their lists. Errors are estimate minus truth.
 
     Attributes:
+        doa_error_deg: the shorter way round.
         xi_error: wrapped, since ξ is a phase.
         likeness: |aᴴ b| / N between the steering vectors of the source and the estimate.
-        offset: the larger of the errors of carrier and of cos θ, each as a share of its range.
+        offset: the larger of the errors of carrier and of cos θ, each as a share of its range. For a planar
+            array, the chord between the two directions stands in for cos θ.
         apart: off by less than half the way to the nearest other source.
     """
 
@@ -123,7 +133,7 @@ class Scorer:
         """Errors of carrier, angle and ξ, and the squared distance, each of shape (sources, estimates)."""
         low, high = self._receiver.band_hz
         carrier = carriers - self._carriers[:, None]
-        doa = doas - self._doas[:, None]
+        doa = doa_errors_rad(self._receiver, doas, self._doas[:, None])
         xi = wrap(phase_step(self._receiver, carriers, doas) - self._xi[:, None], self._period)
         return carrier, doa, xi, (carrier / (high - low)) ** 2 + (doa / np.pi) ** 2 + (xi / (2 * np.pi)) ** 2
 
@@ -140,8 +150,10 @@ class Scorer:
         likeness = np.abs(self._conjugates @ steering_matrix(self._receiver, carriers, doas))
         likeness /= self._receiver.n_channels
         low, high = self._receiver.band_hz
-        cosine = np.cos(doas) - np.cos(self._doas)[:, None]
-        offset = np.maximum(np.abs(carrier) / (high - low), np.abs(cosine) / 2)
+        axis = axis_rad(self._receiver)
+        cosine = np.cos(doas - axis) - np.cos(self._doas - axis)[:, None]
+        chord = 2 * np.sin(doa / 2) if self._receiver.planar else cosine
+        offset = np.maximum(np.abs(carrier) / (high - low), np.abs(chord) / 2)
         apart = distance < self._half_way[:, None]
         tables = [table.tolist() for table in (carrier, np.degrees(doa), xi, likeness, offset, apart)]
         pairings, first = [], 0

@@ -53,8 +53,9 @@ def changing_samples(
 
     samples = received(travel_s)
     if hardware.coupling is not None:
-        for other, strengths in enumerate(hardware.coupling.T):
-            crossing_s = np.abs(hardware.along_m - hardware.along_m[other]) / receiver.wave_speed_m_s
+        for other, (strengths, crossing_s) in enumerate(
+            zip(hardware.coupling.T, hardware.crossing_s, strict=True)
+        ):
             samples += (
                 strengths[:, None] * _turned(-np.outer(crossing_s, carrier_hz)) * received(travel_s[other])
             )

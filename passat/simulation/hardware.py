@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.arrays import ComplexArray, FloatArray
+from ..model.geometry import antenna_indices, antenna_positions_m
+from ..model.positions import distances
 from ..model.receiver import Receiver
 from ..model.scenario import Scenario
 from .draws import Draws, Stream
@@ -21,7 +23,7 @@ class Hardware:
 
     Attributes:
         believed: the receiver that the estimator is told of.
-        along_m, across_m: each channel's antenna, along the axis and towards the sources.
+        along_m, across_m: each channel's antenna, along −x, which is a line's axis, and along y.
         response: the complex gain, known and unknown parts together; None where it is one throughout.
         coupling: the strength with which each channel's antenna picks up each other's; None if it does not.
     """
@@ -38,35 +40,40 @@ class Hardware:
         angle = radians(doa_deg)
         return (self.along_m * cos(angle) - self.across_m * sin(angle)) / self.believed.wave_speed_m_s
 
+    @property
+    def crossing_s(self) -> FloatArray:
+        """How long a wave takes between each two channels' antennas."""
+        across_m = self.across_m * bool(self.believed.positions_m)
+        return distances(np.column_stack([self.along_m, across_m])) / self.believed.wave_speed_m_s
+
     def coupled(self, signals: ComplexArray, carrier_hz: float) -> ComplexArray:
         """The antennas' signals after each has passed some on, late by the distance between them."""
         if self.coupling is None:
             return signals
-        crossing_s = np.abs(self.along_m[:, None] - self.along_m) / self.believed.wave_speed_m_s
-        return signals + (self.coupling * np.exp(-2j * np.pi * carrier_hz * crossing_s)) @ signals
+        return signals + (self.coupling * np.exp(-2j * np.pi * carrier_hz * self.crossing_s)) @ signals
 
 
 def build(scenario: Scenario) -> Hardware:
-    """Draw the scenario's hardware errors. Channels that share a slot share an antenna and its errors."""
+    """Draw the scenario's hardware errors. Channels that share a place share an antenna and its errors."""
     receiver, faults = scenario.receiver, scenario.impairments
-    slots, delays = receiver.slots, np.array(receiver.delays_s)
-    along, across = slots * receiver.spacing_m, np.zeros_like(slots)
+    positions, delays = antenna_positions_m(receiver), np.array(receiver.delays_s)
+    along, across = -positions[:, 0], positions[:, 1].copy()
     response = receiver.channel_response if receiver.gains_db or receiver.phases_deg else None
     if not faults.active:
         return Hardware(receiver, delays, along, across, response, None)
 
     draws = Draws(scenario.seed if faults.hardware_seed is None else faults.hardware_seed)
     late, gain, phase, slip, sway = draws.normal(Stream.HARDWARE, range(5), receiver.n_channels)
-    _, antenna, sharing = np.unique(slots, return_inverse=True, return_counts=True)
+    antenna = antenna_indices(receiver)
     delays += faults.delay_error_s * late
     along += faults.position_error_m * slip[antenna]
     across += faults.position_error_m * sway[antenna]
     mismatch = 10 ** (faults.gain_error_db * gain / 20) * np.exp(1j * radians(faults.phase_error_deg) * phase)
     coupling = None
     if faults.coupling_db is not None:
-        gaps = np.abs(slots[:, None] - slots)
+        gaps = distances(positions) / receiver.spacing_m
         strength = 10 ** (faults.coupling_db / 20) / np.where(gaps > 0, gaps, np.inf)
-        coupling = np.minimum(strength, 1) / sharing[antenna]
+        coupling = np.minimum(strength, 1) / np.bincount(antenna)[antenna]
     believed = receiver.replace(delays_s=delays) if faults.delay_error_known else receiver
     return Hardware(believed, delays, along, across, receiver.channel_response * mismatch, coupling)
 

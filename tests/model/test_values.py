@@ -45,7 +45,7 @@ def test_a_bad_value_is_named_even_when_nested(change, field, words):
 
 def test_replace_validates():
     with pytest.raises(passat.InputError, match="doa_deg"):
-        passat.preset("overlap").sources[0].replace(doa_deg=181)
+        passat.preset("overlap").sources[0].replace(doa_deg=361)
 
 
 @pytest.mark.parametrize(
