@@ -8,10 +8,11 @@ from ..model.capture import Capture
 from ..model.checks import check_whole, require_kind
 from ..model.errors import InputError
 from ..model.results import Estimate, Locations
+from .converter_gain import at_the_antennas
 from .covariance import Statistics, summarise
 from .cp.als import Decomposition, decompose_tensor
 from .cp.tensor import MAX_LAG
-from .methods import Estimator, Method, find_estimator
+from .methods import Estimator, Method, find_estimator, registered
 from .ml.source_number import MAX_SOURCES
 from .preprocessing import screen
 from .spectra import linear_power
@@ -65,12 +66,19 @@ def estimate_batch(
     """`estimate` for many captures. Given an iterator, it holds the samples of one at a time."""
     estimator = find_estimator(method)
     options = {"max_lag": max_lag} if estimator.uses_lags else {}
-    inputs = (_input_for(estimator, _checked(one, n_sources, max_lag), n_sources) for one in captures)
+    receivers = []
+
+    def taken(capture: Capture | Statistics) -> Capture | Statistics:
+        receivers.append(_checked(capture, n_sources, max_lag).receiver)
+        return _input_for(estimator, capture, n_sources)
+
+    inputs = map(taken, captures)
     if estimator.batched:
         results = estimator.function(list(inputs), n_sources, **options)
     else:
         results = (estimator.function(one, n_sources, **options) for one in inputs)
-    return [as_estimate(result, estimator.name) for result in results]
+    estimates = [as_estimate(result, estimator.name) for result in results]
+    return list(map(at_the_antennas, estimates, receivers)) if registered(estimator.name) else estimates
 
 
 def locate_batch(

@@ -29,6 +29,10 @@ def subsampled(recording: Recording, rate_hz: float, receiver: Receiver) -> tupl
     real recording and applies the fractional delay. It is evaluated only at the instants kept. The
     receiver is returned with the rate reached, which is the recording's times a ratio of small numbers.
     """
+    if receiver.mixing_sequence:
+        raise InputError(
+            "a recording cannot be passed through a converter; leave this out", "mixing_sequence"
+        )
     factor = rate_hz / receiver.sample_rate_hz
     if not 1 <= factor <= _MAX_FACTOR:
         raise InputError(

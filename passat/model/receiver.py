@@ -7,6 +7,7 @@ from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, mod
 
 from .arrays import ComplexArray, FloatArray
 from .base import Frozen
+from .converter import MAX_CHIPS, check_converter
 from .errors import InputError
 from .positions import line_axis_rad, smallest_gap_m
 
@@ -39,6 +40,8 @@ class Receiver(Frozen):
         phases_deg: each channel's known phase, likewise.
         positions_m: each channel's antenna as (x, y), in place of `spacing_m` and `antenna_slots`. Angles are
             then azimuths, from 0° to 360° anticlockwise from +x.
+        mixing_sequence: the chips of a modulated wideband converter's waveform, over one period 1 / fs. It
+            multiplies every channel ahead of a low-pass filter, and gives each fold a gain of its own.
 
     Raises:
         InputError: a value is missing, unknown or out of range, or the lists differ in length.
@@ -61,6 +64,7 @@ class Receiver(Frozen):
     gains_db: tuple[Decibels, ...] | None = None
     phases_deg: tuple[Signed, ...] | None = None
     positions_m: tuple[tuple[Signed, Signed], ...] | None = None
+    mixing_sequence: tuple[Signed, ...] | None = Field(default=None, min_length=2, max_length=MAX_CHIPS)
 
     @model_validator(mode="before")
     @classmethod
@@ -88,13 +92,16 @@ class Receiver(Frozen):
         if self.spacing_m < 1e-9 or (not self.positions_m and np.ptp(self.slots) < 1e-6):
             given = "positions_m" if self.positions_m else "antenna_slots"
             raise InputError("the antennas must stand in at least two different places", given)
+        if self.mixing_sequence:
+            check_converter(self)
         return self
 
     @model_serializer(mode="wrap")
     def _with_one_geometry(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
         """Files, links and the identities of sweeps place the antennas in the way that they were given."""
         unused = ("spacing_m", "antenna_slots") if self.positions_m else ("positions_m",)
-        return {name: value for name, value in dump(self).items() if name not in unused}
+        absent = () if self.mixing_sequence else ("mixing_sequence",)
+        return {name: value for name, value in dump(self).items() if name not in (*unused, *absent)}
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed. New `positions_m` replace the spacing and the slots."""

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from .arrays import FloatArray
+from .converter import fold_gains
 from .scenario import Scenario
 from .source import Source, true_spectrum
 from .waveforms import WAVEFORMS
@@ -20,7 +21,8 @@ class Segments:
 
     Attributes:
         edges: shape (segments + 1,), from 0 to 1.
-        densities: shape (segments, sources). Weighted by `widths`, a column sums to its source's power.
+        densities: shape (segments, sources). Weighted by `widths`, a column sums to its source's power, as
+            any converter delivers it.
     """
 
     edges: FloatArray
@@ -37,13 +39,14 @@ def spectral_segments(scenario: Scenario) -> Segments:
     A band narrower than fs / n_samples, which the capture cannot resolve, is spread to that width.
     For real samples the segments are symmetric, so reversing them gives the mirror images.
     """
-    rate = scenario.receiver.sample_rate_hz
-    steps, all_cuts = [], [np.zeros(1)]
+    receiver, rate = scenario.receiver, scenario.receiver.sample_rate_hz
+    # A converter's gain steps at fs / 2, where one fold gives way to the next.
+    steps, all_cuts = [], [np.array([0, 0.5] if receiver.mixing_sequence else [0.0])]
     for source in scenario.sources:
         stairs, offsets, shares = _shape(source.waveform)
         width = min(max(source.occupied_hz / rate, 1 / scenario.n_samples), _WHITE_FOLDS)
-        centre = (source.carrier_hz - scenario.receiver.tuned_hz) % rate / rate
-        steps.append((centre + offsets * width, shares * source.power))
+        centre = (source.carrier_hz - receiver.tuned_hz) % rate / rate
+        steps.append((centre + offsets * width, shares * source.power, source.carrier_hz - centre * rate))
         all_cuts.append((centre + stairs * width) % 1)
     cuts = np.concatenate(all_cuts)
     if scenario.real_samples:
@@ -52,9 +55,10 @@ def spectral_segments(scenario: Scenario) -> Segments:
     else:
         edges = _distinct(cuts, 1.0)
     powers = np.empty((len(edges) - 1, len(steps)))
-    for index, (knots, below) in enumerate(steps):
+    for index, (knots, below, origin_hz) in enumerate(steps):
         folds = np.arange(np.floor(knots[0]), knots[-1])[:, None]
-        powers[:, index] = np.diff(np.interp(edges + folds, knots, below)).sum(axis=0)
+        gains = np.abs(fold_gains(receiver, origin_hz + rate * (folds + (edges[1:] + edges[:-1]) / 2))) ** 2
+        powers[:, index] = (gains * np.diff(np.interp(edges + folds, knots, below))).sum(axis=0)
     return Segments(edges, np.maximum(powers, 0) / np.diff(edges)[:, None])
 
 

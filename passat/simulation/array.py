@@ -10,6 +10,7 @@ from scipy import fft
 from ..model.arrays import ComplexArray
 from ..model.capture import Capture
 from ..model.checks import require_kind
+from ..model.converter import adc_frequencies_hz, fold_gains
 from ..model.errors import InputError
 from ..model.scenario import Scenario
 from ..model.source import Source
@@ -87,8 +88,10 @@ def _arrivals(scenario: Scenario, chosen: Iterable[int], length: int, draws: Dra
     for index in chosen:
         source = scenario.sources[index]
         lines = source_lines(source, receiver, length, draws, index)
+        if receiver.mixing_sequence and not source.changes:
+            lines = lines.times(fold_gains(receiver, source.carrier_hz + lines.offsets_hz))
         if faults.adc_bandwidth_hz is not None:
-            at_adc_hz = source.carrier_hz - receiver.tuned_hz + lines.offsets_hz
+            at_adc_hz = adc_frequencies_hz(receiver, source.carrier_hz + lines.offsets_hz)
             lines = lines.times(1 / (1 + 1j * at_adc_hz / faults.adc_bandwidth_hz))
         yield _Arrival(lines, source.carrier_hz, source.doa_deg, source)
         if faults.echo_db is not None:
@@ -151,7 +154,7 @@ def _jittered(
     late_s = sampling_errors_s(scenario, draws)
     samples = np.zeros((channels, count), dtype=complex)
     for arrival in arrivals:
-        at_adc_hz = arrival.carrier_hz - scenario.receiver.tuned_hz
+        at_adc_hz = float(adc_frequencies_hz(scenario.receiver, arrival.carrier_hz))
         span_hz = arrival.lines.size * arrival.lines.step_hz
         # Runs this narrow leave out about a hundredth of the jitter's noise at most.
         runs = ceil(span_hz / max(0.35 * abs(at_adc_hz), span_hz / 12))
@@ -160,5 +163,6 @@ def _jittered(
                 clean = _delayed(run, arrival, hardware).sample(count)
             else:
                 clean = _steering(arrival, hardware)[:, None] * run.sample(count)
-            samples += clean * np.exp(2j * np.pi * (at_adc_hz + run.offsets_hz.mean()) * late_s)
+            run_hz = adc_frequencies_hz(scenario.receiver, arrival.carrier_hz + run.offsets_hz.mean())
+            samples += clean * np.exp(2j * np.pi * run_hz * late_s)
     return samples

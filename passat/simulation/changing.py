@@ -14,6 +14,7 @@ from math import ceil
 import numpy as np
 
 from ..model.arrays import ComplexArray, FloatArray
+from ..model.converter import adc_frequencies_hz, fold_gains
 from ..model.errors import InputError
 from ..model.scenario import Scenario
 from ..model.source import Source
@@ -34,11 +35,12 @@ def changing_samples(
     times_s = np.arange(count) / receiver.sample_rate_hz - is_echo * faults.echo_delay_s
     shift_hz, turns = carrier_shift(source, times_s)
     carrier_hz = source.carrier_hz + shift_hz
-    at_adc_hz = carrier_hz - receiver.tuned_hz
-    common = is_on(source, times_s) * _turned(turns)
+    at_adc_hz = adc_frequencies_hz(receiver, carrier_hz)
+    common = is_on(source, times_s) * _turned(turns) * fold_gains(receiver, carrier_hz)
     if corner_hz := faults.adc_bandwidth_hz:
         # The lines have passed the filter at the first carrier.
-        common *= (corner_hz + 1j * (at_adc_hz - shift_hz)) / (corner_hz + 1j * at_adc_hz)
+        first_hz = adc_frequencies_hz(receiver, source.carrier_hz)
+        common *= (corner_hz + 1j * first_hz) / (corner_hz + 1j * at_adc_hz)
 
     angles = np.radians([faults.echo_doa_deg] if is_echo else azimuth_deg(source, times_s))
     travel_s = np.outer(hardware.travel_s(0), np.cos(angles)) + np.outer(

@@ -28,6 +28,8 @@ _NEEDS = "an L of two evenly spaced arms at right angles, with one channel on ea
 
 def l_arms(receiver: Receiver) -> list[tuple[complex, Shift]]:
     """For each arm, its step in wavelengths at the top of the band, and the channels that it joins."""
+    if not receiver.planar:
+        raise refusal(_METHOD, _NEEDS, "these antennas lie on one line")
     points = positions(receiver)
     gaps = points - points[:, None]
     if (np.abs(gaps) < TOLERANCE).sum() > len(points):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.arrays import ComplexArray, FloatArray, IntArray
 from ...model.errors import InputError
-from ...model.geometry import arrival_delays_s
+from ...model.geometry import antenna_positions_m, axis_rad
 from ...model.receiver import Receiver
 from ...model.results import EstimateWarning
 
@@ -20,8 +20,7 @@ def refusal(method: str, needs: str, found: str) -> InputError:
 
 def positions(receiver: Receiver) -> ComplexArray:
     """Each channel's x + jy, in wavelengths at the top of the band."""
-    lead_s = np.array(receiver.delays_s)[:, None] - arrival_delays_s(receiver, [0, np.pi / 2])
-    return lead_s @ [1, 1j] * receiver.band_hz[1]
+    return antenna_positions_m(receiver) @ np.array([1, 1j]) * (receiver.band_hz[1] / receiver.wave_speed_m_s)
 
 
 def spacing_cautions(spacing: float) -> tuple[EstimateWarning, ...]:
@@ -39,14 +38,12 @@ class Line:
 
     Attributes:
         channels: (antennas, channels on each), in order along the line and of rising delay.
-        places: along the line from its first antenna, in wavelengths at the top of the band.
-        axis_rad: the azimuth in which the places rise.
+        places: along the line's axis from its first antenna, in wavelengths at the top of the band.
     """
 
     receiver: Receiver
     channels: IntArray
     places: FloatArray
-    axis_rad: float
 
     @property
     def delays_s(self) -> FloatArray:
@@ -69,23 +66,20 @@ class Line:
     def doas(self, carriers_hz: FloatArray, steps_rad: FloatArray) -> FloatArray:
         """The angles of waves whose phase leads by these steps over one `spacing`."""
         endfire = 2 * np.pi * self.spacing * carriers_hz / self.receiver.band_hz[1]
-        return self.axis_rad + np.arccos(np.clip(steps_rad / endfire, -1, 1))
+        return axis_rad(self.receiver) + np.arccos(np.clip(steps_rad / endfire, -1, 1))
 
 
 def read_line(receiver: Receiver, method: str, needs: str) -> Line:
     """The receiver as a `Line`, or an `InputError` that says what the method needs."""
-    points = positions(receiver)
-    points -= points[0]
-    axis_rad = float((np.angle(points[np.abs(points).argmax()]) + 1e-9) % np.pi - 1e-9)
-    turned = points * np.exp(-1j * axis_rad)
-    if np.ptp(turned.imag) > 10 * TOLERANCE:
+    if receiver.planar:
         raise refusal(method, needs, "these antennas do not lie on a line")
-    order = np.argsort(turned.real)
-    antennas = np.split(order, np.flatnonzero(np.diff(turned.real[order]) > TOLERANCE) + 1)
+    along = (positions(receiver) * np.exp(-1j * axis_rad(receiver))).real
+    order = np.argsort(along)
+    antennas = np.split(order, np.flatnonzero(np.diff(along[order]) > TOLERANCE) + 1)
     if len(antennas) < 2:
         raise refusal(method, needs, "these antennas stand in one place")
     if len(set(map(len, antennas))) > 1:
         raise refusal(method, needs, "these antennas differ in their numbers of channels")
     channels = np.array([own[np.argsort(np.array(receiver.delays_s)[own])] for own in antennas])
-    places = turned.real[channels[:, 0]]
-    return Line(receiver, channels, places - places[0], axis_rad)
+    places = along[channels[:, 0]]
+    return Line(receiver, channels, places - places[0])

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ...model.converter import MAX_CHIPS
 from ...model.errors import InputError
-from ...model.receiver import MAX_CHANNELS, Receiver
+from ...model.receiver import Receiver
 from ...model.scenario import MIN_SAMPLES
 from ...model.units import format_si
 from ..documents import FORMAT, receiver_fields, to_document
@@ -65,7 +66,8 @@ def _stated(arrays: Mapping[str, Stored]) -> dict[str, Any]:
     for name, array in arrays.items():
         field = _leaf(name)
         wanted = field in Receiver.model_fields or name == "format"
-        if wanted and 0 < array.size <= MAX_CHANNELS and not array.is_complex:
+        # A converter's chips are the longest list that a receiver can have.
+        if wanted and 0 < array.size <= MAX_CHIPS and not array.is_complex:
             values = array.values().tolist()
             value = values if field in _LISTS or len(values) > 1 else values[0]
             if stated.setdefault(field, value) is not value and stated[field] != value:

@@ -52,7 +52,7 @@ def _write_dataset(capture: Capture, path: Path) -> Any:
         "core:extensions": _EXTENSIONS,
         "spatial:num_elements": receiver.n_channels,
         "spatial:channel_index": 0,
-        **{f"passat:{name}": fields[name] for name in PASSAT_FIELDS if fields[name] is not None},
+        **{f"passat:{name}": fields[name] for name in PASSAT_FIELDS if fields.get(name) is not None},
     }
     geometry = [{"point": [0.0, float(y), 0.0]} for y in receiver.slots * receiver.spacing_m]
     recording = sigmf.SigMFFile(data_file=path, global_info=info)
