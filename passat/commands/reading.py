@@ -8,6 +8,7 @@ import click
 
 from ..io.csv.delays import MAX_CHARACTERS, parse_delays
 from ..io.options import Layout, Pairing, parse_channels
+from ..io.positions import parse_positions
 from ..io.quantities import parse_numbers, parse_quantity
 from ..io.storage.disk import read_bytes
 from .flags import flag
@@ -21,6 +22,13 @@ RECORDING = click.Path(path_type=Path)
 def _delays(text: str) -> tuple[float, ...]:
     is_file = len(text) < 250 and Path(text).is_file()
     return parse_delays(read_bytes(text, MAX_CHARACTERS) if is_file else text)
+
+
+def _positions(text: str) -> tuple[tuple[float, float], ...]:
+    is_file = len(text) < 250 and Path(text).is_file()
+    return parse_positions(
+        read_bytes(text, MAX_CHARACTERS).decode("utf-8-sig", "replace") if is_file else text
+    )
 
 
 def _option(
@@ -38,6 +46,11 @@ _OPTIONS: list[Any] = [
     _option("band_hz", BAND, "Where carriers may lie, as 0:500MHz."),
     _option("wave_speed_m_s", float, "In m/s.  [default: light's]", "SPEED"),
     _option("antenna_slots", Parsed("list", parse_numbers), "Each channel's position, in spacings."),
+    _option(
+        "positions_m",
+        Parsed("list", _positions),
+        "In place of --spacing: each antenna's x,y in metres, a file of them, circle:5:20cm or L:7:27cm.",
+    ),
     _option("tuned_hz", HERTZ, "The frequency that a mixer moved to zero."),
     _option("channels", Parsed("list", parse_channels), "Those to use, from 0, as 0-3,6 or 7-0."),
     _option("start_s", SECONDS, "Where the time span starts, as 0.5 or 500ms."),

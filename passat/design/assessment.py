@@ -7,6 +7,7 @@ import numpy as np
 
 from ..model.ambiguity import peak_sidelobe
 from ..model.checks import require_kind
+from ..model.geometry import antenna_count
 from ..model.receiver import Receiver
 from ..model.scenario import Scenario
 from ..performance.crb import crb
@@ -68,7 +69,7 @@ def assess(scenario: Scenario) -> Assessment:
     """
     require_kind(scenario, "scenario", Scenario)
     receiver, bound = scenario.receiver, crb(scenario)
-    antennas, count = len(np.unique(receiver.slots)), len(scenario.sources)
+    antennas, count = antenna_count(receiver), len(scenario.sources)
     carrier_hz, doa_deg = (
         float(np.linalg.norm(each)) / sqrt(count) if count else np.inf
         for each in (bound.carrier_std_hz, bound.doa_std_deg)

@@ -4,8 +4,9 @@ from math import log, pi, sqrt
 
 import numpy as np
 
-from ..model.ambiguity import carrier_gaps_hz, phase_gaps, visible_xi_gap
+from ..model.ambiguity import carrier_gaps_hz, direction_gaps
 from ..model.arrays import IntArray
+from ..model.manifold import manifold_of
 from ..model.receiver import Receiver
 
 PITCH_RAD = 0.25
@@ -20,17 +21,19 @@ class DelaySearch:
     """Coordinate exchange over delays that are whole numbers of steps, from 0 to `top`.
 
     One source's carrier bound is inversely proportional to the spread of the delays about their best
-    straight line. The cost is the logarithm of that bound plus a penalty on the highest sidelobe's excess.
+    straight line, or for a planar array their best plane. The cost is the logarithm of that bound plus a
+    penalty on the highest sidelobe's excess.
     `work` counts grid cells, so that a search ends at the same place on any machine.
     """
 
     def __init__(self, receiver: Receiver, real_samples: bool, step_s: float, top: int, limit: float) -> None:
         self.top, self.work = top, 0
         self._count = count = receiver.n_channels
-        slots = receiver.slots - receiver.slots.mean()
-        self._detrend = np.eye(count) - 1 / count - np.outer(slots, slots) / (slots @ slots)
+        self._detrend = np.eye(count) - 1 / count
+        for slots in manifold_of(receiver).basis[:-1]:
+            self._detrend -= np.outer(slots, slots) / (slots @ slots)
         self._turns = step_s * carrier_gaps_hz(receiver, real_samples, step_s * top / 2, PITCH_RAD)
-        self._phases = np.outer(slots, phase_gaps(receiver, visible_xi_gap(receiver), PITCH_RAD))
+        self._phases = direction_gaps(receiver, PITCH_RAD)
         self._across = np.exp(-1j * self._phases).astype(np.complex64)
         self._ceiling = (limit - _GRID_LOSS) * count
         # The RMS phase, in turns, at which the main lobe itself has sunk below the limit.

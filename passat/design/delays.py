@@ -5,7 +5,7 @@ from math import ceil, floor, log10
 import numpy as np
 from pydantic import Field
 
-from ..model.ambiguity import peak_sidelobe, phase_gaps, visible_xi_gap
+from ..model.ambiguity import direction_gaps, peak_sidelobe
 from ..model.arrays import FloatArray
 from ..model.base import Frozen
 from ..model.checks import require_kind
@@ -110,7 +110,7 @@ def usable_delay_s(scenario: Scenario) -> float:
     delays it is also short enough that the widest source's envelope is still alike in every channel.
     """
     receiver = scenario.receiver
-    terms = receiver.n_channels * len(phase_gaps(receiver, visible_xi_gap(receiver), PITCH_RAD))
+    terms = direction_gaps(receiver, PITCH_RAD).size
     longest_s = min(max(_MAX_TERMS / terms, _FIRST_CYCLES), _MAX_CYCLES) / _band_width_hz(receiver)
     widest_hz = max((source.occupied_hz for source in scenario.sources), default=0)
     if scenario.delay_model == "true" and widest_hz:
@@ -125,6 +125,14 @@ def _band_width_hz(receiver: Receiver) -> float:
 def _require_possible(receiver: Receiver, limits: _Limits) -> None:
     if receiver.n_channels < 3:
         raise InputError("any two delays lie on a straight line, so telling the carrier takes three channels")
+    if receiver.planar and receiver.n_channels < 4:
+        raise InputError("any three delays lie on a plane, so a planar array's delays take four channels")
+    if receiver.planar and direction_gaps(receiver, PITCH_RAD).size > _MAX_TERMS / _FIRST_CYCLES:
+        raise InputError(
+            "this planar array is too many wavelengths across to search for delays; its size alone tells the "
+            "carrier",
+            "positions_m",
+        )
     step_s, width_hz = limits.step_s or 0, _band_width_hz(receiver)
     if step_s > limits.max_delay_s * (1 + 1e-9):
         raise InputError(

@@ -14,6 +14,7 @@ from scipy import fft
 
 from ..model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from ..model.errors import InputError
+from ..model.geometry import antenna_indices, with_channels
 from ..model.receiver import Receiver
 from ..model.results import EstimateWarning
 from .covariance import Statistics
@@ -231,15 +232,10 @@ def _duplicates(coherence: FloatArray, alive: BoolArray) -> BoolArray:
 def _without_dead_channels(receiver: Receiver, live: IntArray) -> Receiver:
     if not len(live):
         raise InputError("every channel is constant, so there is nothing to estimate", "samples")
-    if np.ptp(receiver.slots[live]) < 1e-6:
+    if not np.ptp(antenna_indices(receiver)[live]):
         dead = ~np.isin(np.arange(receiver.n_channels), live)
         raise InputError(f"{_channels(dead)} no signal, which leaves too few antennas", "samples")
-    return receiver.replace(
-        delays_s=np.array(receiver.delays_s)[live],
-        antenna_slots=receiver.slots[live],
-        gains_db=receiver.gains_db and np.array(receiver.gains_db)[live],
-        phases_deg=receiver.phases_deg and np.array(receiver.phases_deg)[live],
-    )
+    return with_channels(receiver, live)
 
 
 def _channels(chosen: BoolArray) -> str:

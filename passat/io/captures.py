@@ -44,7 +44,7 @@ def _split(choices: Mapping[str, Any]) -> tuple[ReadOptions, dict[str, Any]]:
 
 def _given_fields(receiver: GivenReceiver) -> dict[str, Any]:
     if receiver is None or isinstance(receiver, Receiver):
-        return dict(receiver or {})
+        return receiver.model_dump() if receiver else {}
     if isinstance(receiver, Mapping):
         return receiver_fields(dict(receiver))
     return load_document(receiver, receiver_fields)

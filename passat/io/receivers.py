@@ -6,13 +6,15 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from ..model.errors import InputError, Remedy
+from ..model.geometry import antenna_positions_m
+from ..model.positions import distances
 from ..model.receiver import Receiver
 from ..model.results import EstimateWarning
 from ..model.units import format_si
 from ..model.wording import join_words
 from .options import IncompleteReceiverError, MissingOptionError
 from .recording import Recording
-from .sigmf.geometry import line_geometry
+from .sigmf.geometry import array_geometry
 
 Fields = dict[str, Any]
 
@@ -22,7 +24,8 @@ REQUIRED = {
     "sample_rate_hz": "sample rate",
     "band_hz": "band",
 }
-_PER_CHANNEL = ("delays_s", "antenna_slots", "gains_db", "phases_deg")
+_PER_CHANNEL = ("delays_s", "antenna_slots", "gains_db", "phases_deg", "positions_m")
+_GEOMETRIES = {"spacing_m", "positions_m"}
 _SAME_RATE, _CLOCK_TOLERANCE = 1e-9, 1e-4
 _OF_THE_RECORDING = {"sample_rate_hz": "a sample rate", "tuned_hz": "a centre frequency"}
 
@@ -33,7 +36,15 @@ def channel_count(fields: Mapping[str, Any]) -> int | None:
 
 
 def _is_list(value: Any) -> TypeGuard[Sequence[Any]]:
-    return isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim == 1)
+    return isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim in (1, 2))
+
+
+def _overlaid(below: Fields, above: Fields) -> Fields:
+    """The fields of both. A way of placing the antennas in `above` replaces the other way in `below`."""
+    replaced = {"positions_m"} if "spacing_m" in above else set()
+    if "positions_m" in above:
+        replaced = {"spacing_m", "antenna_slots"}
+    return {name: value for name, value in below.items() if name not in replaced} | above
 
 
 def assemble(
@@ -52,7 +63,7 @@ def assemble(
     if "sample_rate_hz" not in explicit and (drift := _clock_drift(recording, given.get("sample_rate_hz"))):
         del given["sample_rate_hz"]
         notes.append(drift)
-    theirs = _for_channels({**given, **explicit}, recording.n_channels, chosen)
+    theirs = _for_channels(_overlaid(given, explicit), recording.n_channels, chosen)
     own = _own_fields(recording, chosen, theirs)
     notes += [
         note
@@ -60,14 +71,15 @@ def assemble(
         if name not in explicit and (note := _checked(name, own.get(name), given.get(name), recording))
     ]
     inherited = dict(own)
-    if "delays_s" in given and "spacing_m" in given:
+    if "delays_s" in given and _GEOMETRIES & set(given):
         # This describes the hardware in full: what it leaves out has its default.
         inherited = {name: own[name] for name in (*_OF_THE_RECORDING, "band_hz") if name in own}
     offsets = recording.phase_offsets_deg
     if offsets and len(set(offsets)) > 1 and "phases_deg" not in own:
         own["phases_deg"] = inherited["phases_deg"] = [offsets[channel] for channel in chosen]
-    fields = {**inherited, **theirs}
-    if missing := [name for name in REQUIRED if name not in fields]:
+    fields = _overlaid(inherited, theirs)
+    stated = {*fields, "spacing_m"} if "positions_m" in fields else set(fields)
+    if missing := [name for name in REQUIRED if name not in stated]:
         words = join_words(REQUIRED[name] for name in missing)
         held = f"{recording.n_channels} channel{'s' * (recording.n_channels != 1)}"
         held += f" of {recording.n_samples:,} samples"
@@ -75,7 +87,8 @@ def assemble(
             f"the file has {held}, but does not state the receiver's {words}", missing
         )
     receiver = Receiver(**fields)
-    if differing := [name for name in own if name not in explicit and _differs(name, own, receiver)]:
+    overruled = set(explicit) | (_GEOMETRIES if _GEOMETRIES & set(explicit) else set())
+    if differing := [name for name in own if name not in overruled and _differs(name, own, receiver)]:
         message = f"The file states other values of {join_words(differing)}; the given receiver's were used."
         notes.append(EstimateWarning("file_contradicted", message))
     if recording.tuning_hint and "tuned_hz" not in fields:
@@ -131,6 +144,8 @@ def _own_fields(recording: Recording, chosen: list[int], theirs: Fields) -> Fiel
             own[name] = values
         elif "delays_s" not in theirs:
             raise InputError(f"the file's {name} does not have one value for each of its {count} channels")
+    if "positions_m" in own:
+        return own
     if "spacing_m" in own:
         if channel_count(recording.stated) in (count, None) and chosen != list(range(len(chosen))):
             own.setdefault("antenna_slots", chosen)
@@ -139,11 +154,11 @@ def _own_fields(recording: Recording, chosen: list[int], theirs: Fields) -> Fiel
     points = [point for channel in chosen if (point := positions[channel])]
     if len(points) == len(chosen):
         try:
-            own.update(line_geometry(points, int(np.argmin(chosen))))
+            own.update(array_geometry(points, int(np.argmin(chosen))))
         except MissingOptionError:
-            if "spacing_m" not in theirs:
+            if not _GEOMETRIES & set(theirs):
                 raise
-            own["spacing_m"] = np.nan  # Whatever line is given contradicts the file.
+            own["spacing_m"] = np.nan  # Whatever array is given contradicts the file.
     return own
 
 
@@ -171,14 +186,21 @@ def _differs(name: str, own: Fields, receiver: Receiver) -> bool:
         return False
     try:
         stated, used = np.asarray(own[name], dtype=float), np.asarray(getattr(receiver, name) or 0.0)
+        if name == "positions_m":
+            used = antenna_positions_m(receiver)
+            stated, used = stated - stated[:1], used - used[0]
         if name == "spacing_m":
             slots = np.asarray(own.get("antenna_slots") or range(receiver.n_channels), dtype=float)
             stated, used = stated * (slots - slots[0]), used * (receiver.slots - receiver.slots[0])
+            if receiver.positions_m:  # A spacing says nothing of the line's direction.
+                stated, used = distances(stated[:, None]), distances(antenna_positions_m(receiver))
         return not np.allclose(stated, used, rtol=0, atol=1e-3 * np.abs(used).max())
-    except (TypeError, ValueError, OverflowError):
+    except (TypeError, ValueError, OverflowError, IndexError):
         return True
 
 
 def reversed_array(receiver: Receiver) -> Receiver:
     """The same antennas counted from the other end, so that an angle θ becomes 180° − θ."""
+    if receiver.positions_m:
+        raise InputError("does not apply, since with positions_m angles are azimuths from +x", "reverse")
     return receiver.replace(antenna_slots=receiver.slots.max() - receiver.slots)

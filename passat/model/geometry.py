@@ -5,6 +5,8 @@ spacing d is the positions (−slot · d, 0). A line sees only the angle from it
 anticlockwise of that axis.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -65,6 +67,11 @@ def field_of_view_deg(receiver: Receiver) -> tuple[float, float]:
     return first, first + (360 if receiver.planar else 180)
 
 
+def greatest_doa_deg(receiver: Receiver) -> int:
+    """How far round a source may lie, which is how far an axis of angles must reach."""
+    return 360 if receiver.positions_m else 180
+
+
 def seen_doas_rad(receiver: Receiver, doas_rad: ArrayLike) -> FloatArray:
     """Azimuths as the array reports them: within one turn, and for a line on one side."""
     doas = np.asarray(doas_rad, dtype=float)
@@ -72,6 +79,21 @@ def seen_doas_rad(receiver: Receiver, doas_rad: ArrayLike) -> FloatArray:
         return doas % (2 * np.pi)
     axis = axis_rad(receiver)
     return axis + np.abs(wrap(doas - axis, 2 * np.pi))
+
+
+def held_in_view_rad(receiver: Receiver, doas_rad: ArrayLike) -> FloatArray:
+    """Angles that a step took out of the field of view: stopped at a line's endfire, or else wrapped."""
+    if receiver.planar:
+        return seen_doas_rad(receiver, doas_rad)
+    return np.clip(np.asarray(doas_rad), axis_rad(receiver), axis_rad(receiver) + np.pi)
+
+
+def mirror_images_deg(receiver: Receiver, doas_deg: Iterable[float]) -> list[float]:
+    """The azimuths on the other side of a line of `positions_m`, which it cannot tell from these."""
+    if receiver.planar or not receiver.positions_m:
+        return []
+    axis = float(np.degrees(axis_rad(receiver)))
+    return [(2 * axis - doa) % 360 for doa in doas_deg if abs(wrap(doa - axis, 180)) > 1e-9]
 
 
 def doa_errors_rad(receiver: Receiver, doas_rad: ArrayLike, true_rad: ArrayLike) -> FloatArray:

@@ -4,11 +4,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from .arrays import FloatArray
+from .arrays import ComplexArray, FloatArray
 
 Positions = tuple[tuple[float, float], ...]
 
-_OFF_LINE = 0.005  # of the smallest gap: what rounding leaves when a slanting line is typed in
+_ROUNDING = 0.005  # of the smallest gap: how far off a line or a circle its typed positions may be
 _SAME_PLACE = 1e-9  # of the array's size
 
 
@@ -23,6 +23,30 @@ def l_positions(count: int, spacing_m: float) -> Positions:
     along_x = [(step, 0) for step in range(count // 2 + 1)]
     along_y = [(0, step) for step in range(1, count - count // 2)]
     return as_positions(spacing_m * np.array(along_x + along_y, dtype=float))
+
+
+def resized(positions: Positions, count: int) -> Positions | None:
+    """The uniform circle of the same radius, or the L or line of the same spacing, with `count` antennas.
+
+    None if the positions are none of these.
+    """
+    points, gap_m = np.array(positions) @ np.array([1, 1j]), smallest_gap_m(positions)
+    step, centre = points[1] - points[0], points.mean()
+
+    def line(size: int) -> ComplexArray:
+        return points[0] + step * np.arange(size)
+
+    def ell(size: int) -> ComplexArray:
+        return points[0] + step * (np.array(l_positions(size, 1)) @ np.array([1, 1j]))
+
+    def circle(size: int) -> ComplexArray:
+        turning = np.sign(((points[1] - centre) * (points[0] - centre).conj()).imag)
+        return centre + (points[0] - centre) * np.exp(2j * np.pi * turning * np.arange(size) / size)
+
+    for shape in (line, ell, circle):
+        if np.abs(shape(len(points)) - points).max() <= _ROUNDING * gap_m:
+            return as_positions(np.column_stack([shape(count).real, shape(count).imag]))
+    return None
 
 
 def as_positions(points: FloatArray) -> Positions:
@@ -53,4 +77,4 @@ def line_axis_rad(positions: Positions) -> float | None:
     points = np.array(positions)
     axis = principal_axis_rad(points)
     astray = (points - points.mean(axis=0)) @ np.array([-np.sin(axis), np.cos(axis)])
-    return axis if np.abs(astray).max() <= _OFF_LINE * smallest_gap_m(positions) else None
+    return axis if np.abs(astray).max() <= _ROUNDING * smallest_gap_m(positions) else None

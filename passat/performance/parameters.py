@@ -8,6 +8,8 @@ import numpy as np
 
 from ..model.conditions.verdict import with_receiver
 from ..model.errors import InputError
+from ..model.geometry import field_of_view_deg, with_spacing
+from ..model.positions import resized
 from ..model.receiver import MAX_CHANNELS
 from ..model.scenario import Scenario
 
@@ -32,13 +34,20 @@ class Parameter:
 
 
 def _with_antennas(scenario: Scenario, count: float) -> Scenario:
-    """The pattern of delays is stretched or thinned. Slots of the scene's own are cut short or continued."""
+    """The pattern of delays is stretched or thinned. Slots of the scene's own are cut short or continued.
+
+    A circle keeps its radius, and an L its spacing.
+    """
     if not 2 <= count <= MAX_CHANNELS:
         raise InputError(f"should be from 2 to {MAX_CHANNELS}", "n_antennas")
     receiver, channels = scenario.receiver, np.arange(int(count))
     if count == receiver.n_channels:
         return scenario
     delays = np.array(receiver.delays_s)[channels * receiver.n_channels // len(channels)]
+    if receiver.positions_m:
+        if not (positions := resized(receiver.positions_m, len(channels))):
+            raise InputError("only a uniform line, circle or L of positions_m can be resized", "n_antennas")
+        return with_receiver(scenario, delays_s=delays, positions_m=positions, gains_db=None, phases_deg=None)
     slots = receiver.antenna_slots and np.r_[receiver.slots, receiver.slots.max() + 1 + channels][channels]
     return with_receiver(scenario, delays_s=delays, antenna_slots=slots, gains_db=None, phases_deg=None)
 
@@ -54,6 +63,8 @@ def _separated(scenario: Scenario, name: str, gap: float, middle: float) -> Scen
     second, *rest = others or [first.replace(bandwidth_hz=first.bandwidth_hz / 2)]
     place = {"carrier_hz": first.carrier_hz, "doa_deg": first.doa_deg}
     place[name] += gap if place[name] <= middle else -gap
+    if scenario.receiver.positions_m:
+        place["doa_deg"] %= 360
     return scenario.replace(sources=[first, second.replace(**place), *rest])
 
 
@@ -140,14 +151,16 @@ PARAMETERS: dict[str, Parameter] = {
     "spacing_m": Parameter(
         "Spacing",
         "m",
-        lambda scenario, value: with_receiver(scenario, spacing_m=value),
+        lambda scenario, value: scenario.replace(receiver=with_spacing(scenario.receiver, value)),
         _scaled(_wavelength_m, 0.1, 0.2, 0.3, 0.4, 0.5, 0.7, 1),
         logarithmic=True,
     ),
     "doa_separation_deg": Parameter(
         "Separation in angle",
         "°",
-        lambda scenario, value: _separated(scenario, "doa_deg", value, 90),
+        lambda scenario, value: _separated(
+            scenario, "doa_deg", value, sum(field_of_view_deg(scenario.receiver)) / 2
+        ),
         lambda _: (0.5, 1, 2, 5, 10, 20, 40),
         logarithmic=True,
     ),

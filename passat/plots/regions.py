@@ -7,8 +7,8 @@ import numpy as np
 from ..model.ambiguity import sidelobes
 from ..model.arrays import FloatArray
 from ..model.errors import InputError
-from ..model.geometry import detrended_delays, phase_step
-from ..model.manifold import manifold_of
+from ..model.geometry import axis_rad, detrended_delays, field_of_view_deg, phase_step
+from ..model.manifold import LineManifold, manifold_of
 from ..model.receiver import Receiver
 
 TWIN_LIKENESS = 0.98
@@ -35,27 +35,33 @@ def ambiguous_regions(receiver: Receiver) -> list[FloatArray]:
     """Outlines of the sources that have a twin: another carrier or angle, in band, with the same response.
 
     A twin lies at a fixed offset (Δf, Δξ), from a grating lobe or a sidelobe of full height. It exists
-    where it is visible: |ξ + Δξ| ≤ 2π (f + Δf) d / c.
+    where it is visible: |ξ + Δξ| ≤ 2π (f + Δf) d / c. A planar array's twins lie on curves, which
+    enclose no region.
     """
-    low, high = receiver.band_hz
+    manifold, (low, high), (first, last) = (
+        manifold_of(receiver),
+        receiver.band_hz,
+        field_of_view_deg(receiver),
+    )
+    if not isinstance(manifold, LineManifold):
+        return []
     if not detrended_delays(receiver)[1].any():
-        return [np.array([[low, 0], [high, 0], [high, 180], [low, 180], [low, 0]], dtype=float)]
-    per_hz = float(phase_step(receiver, 1.0, 0.0))
+        return [np.array([[low, first], [high, first], [high, last], [low, last], [low, first]], dtype=float)]
+    per_hz = float(phase_step(receiver, 1.0, axis_rad(receiver)))
     outlines = []
-    for offset_hz, offset_xi in _twin_offsets(receiver, 2 * per_hz * high):
+    for offset_hz, offset_xi in _twin_offsets(manifold, 2 * per_hz * high):
         start = max(low, low - offset_hz, (abs(offset_xi) / per_hz - offset_hz) / 2, high * 1e-9)
         stop = min(high, high - offset_hz)
         if stop - start > 1e-6 * (high - low):
             carriers = start + (stop - start) * _ALONG
             edges = [(sign * (carriers + offset_hz) - offset_xi / per_hz) / carriers for sign in (1, -1)]
-            near, far = np.degrees(np.arccos(np.clip(edges, -1, 1)))
+            near, far = first + np.degrees(np.arccos(np.clip(edges, -1, 1)))
             outlines.append(np.column_stack([np.r_[carriers, carriers[::-1]], np.r_[near, far[::-1]]]))
     return outlines[:_MAX_TWINS]
 
 
-def _twin_offsets(receiver: Receiver, reach_xi: float) -> list[tuple[float, float]]:
+def _twin_offsets(manifold: LineManifold, reach_xi: float) -> list[tuple[float, float]]:
     """Offsets in carrier and in ξ, the nearest first, since those cover the most."""
-    manifold = manifold_of(receiver)
     try:
         offsets, responses = sidelobes(manifold)
     except InputError:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..model.arrays import FloatArray
+from ..model.geometry import greatest_doa_deg
 from ..model.receiver import Receiver
 from ..model.results import Estimate, SourceEstimate
 from ..model.scenario import Scenario
@@ -52,7 +53,7 @@ def scatter_figure(
         "xaxis": style.axis(
             f"Carrier ({unit})", **style.spanning((low - margin) / scale, (high + margin) / scale)
         ),
-        "yaxis": style.axis("Angle (°)", **style.spanning(-6, 186), nticks=12),
+        "yaxis": style.axis("Angle (°)", **style.spanning(-6, greatest_doa_deg(receiver) + 6), nticks=12),
         # Starting in the margin lets the legend use its width too, and so keep to one line.
         "legend": {"x": -0.06, "xanchor": "left"},
     }
@@ -64,7 +65,7 @@ def scatter_figure(
     traces = [trace for trace in traces if len(trace["x"])]
     if not truth and not found:
         # Without a trace, Plotly would ignore the axes' limits.
-        corners = {"x": [low / scale, high / scale], "y": [0, 180]}
+        corners = {"x": [low / scale, high / scale], "y": [0, greatest_doa_deg(receiver)]}
         traces.append({**corners, "mode": "none", "hoverinfo": "skip", "showlegend": False})
         layout["annotations"] = [style.caption("No source to show", 0.5, 0.5)]
     return style.figure(traces, showlegend=True, uirevision=str(receiver.band_hz), **layout)

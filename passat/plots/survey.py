@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..model.arrays import FloatArray
+from ..model.geometry import greatest_doa_deg
+from ..model.receiver import Receiver
 from ..model.results import Estimate
 from ..model.scenario import Scenario
 from ..model.trajectory import true_track
@@ -22,7 +24,11 @@ _RANGE_DB = 30
 _MAP_COLUMNS, _MAP_ROWS = 200, 61
 _WATERFALL_COLUMNS, _WATERFALL_ROWS = 220, 128
 _MAX_POINTS = 3000
-_ANGLES = {"range": [0, 180], "tickvals": [0, 45, 90, 135, 180]}
+
+
+def _angles(receiver: Receiver) -> dict[str, list[int]]:
+    last = greatest_doa_deg(receiver)
+    return {"range": [0, last], "tickvals": list(range(0, last + 1, last // 4))}
 
 
 def map_figure(picture: PowerMap, estimate: Estimate | None = None) -> Figure:
@@ -65,7 +71,7 @@ def map_figure(picture: PowerMap, estimate: Estimate | None = None) -> Figure:
         showlegend=False,
         margin={"t": 12},
         xaxis=axis(f"Frequency ({unit})", range=band, showgrid=False),
-        yaxis=axis("Angle (°)", domain=[0, 0.76], **_ANGLES),
+        yaxis=axis("Angle (°)", domain=[0, 0.76], **_angles(picture.receiver)),
         yaxis2=axis(
             f"dB/{unit}",
             domain=[0.81, 1],
@@ -134,9 +140,9 @@ def waterfall_figure(survey: Survey) -> Figure:
             **rows,
             "z": directions.tolist(),
             "zmin": 0,
-            "zmax": 180,
+            "zmax": greatest_doa_deg(receiver),
             "colorscale": _HUE_SCALE,
-            "colorbar": _colour_bar("Angle (°)", tickvals=_ANGLES["tickvals"]),
+            "colorbar": _colour_bar("Angle (°)", tickvals=_angles(receiver)["tickvals"]),
             "hoverongaps": False,
             "hovertemplate": f"%{{x:.4~g}} {unit}, %{{y:.4~g}} {time_unit}: %{{z}}°<extra></extra>",
         },
@@ -196,7 +202,7 @@ def bearings_figure(survey: Survey, scenario: Scenario | None = None) -> Figure:
         [_true_bearings(survey, scenario, tick), found] if scenario else [found],
         showlegend=scenario is not None,
         xaxis=axis(f"Time ({time_unit})", range=[survey.start_s / tick, survey.end_s / tick]),
-        yaxis=axis("Angle (°)", **_ANGLES),
+        yaxis=axis("Angle (°)", **_angles(survey.receiver)),
         annotations=[] if survey.tracks else [_nothing(0.5, MUTED)],
     )
 
@@ -207,7 +213,7 @@ def _true_bearings(survey: Survey, scenario: Scenario, tick: float) -> Trace:
     y: list[float | None] = []
     for source in scenario.sources:
         some_s = times_s if source.changes else times_s[[0, -1]]
-        truth = true_track(source, some_s)
+        truth = true_track(source, some_s, scenario.receiver)
         x += [*(some_s / tick).round(6).tolist(), None]
         y += [
             *(doa if on else None for doa, on in zip(truth.doa_deg.round(2).tolist(), truth.on, strict=True)),

@@ -16,6 +16,7 @@ from ..teaching.walkthrough import STAGES, make_step, typeset
 from .comparison import comparison_table
 from .designs import delays_text
 from .script import python_script
+from .summaries import geometry_summary
 
 
 def html_report(
@@ -93,6 +94,8 @@ def _settings(lesson: Lesson) -> dict[str, str]:
         "Source count": "told to the estimator" if lesson.known_count else "left to the estimator",
         "Seed": str(scenario.seed),
     }
+    if receiver.positions_m:
+        settings["Channels"] = f"{receiver.n_channels}, with {geometry_summary(receiver)}"
     if receiver.antenna_slots:
         settings["Antenna slots"] = ", ".join(f"{slot:g}" for slot in receiver.antenna_slots)
     if receiver.tuned_hz:

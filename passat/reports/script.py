@@ -84,11 +84,12 @@ def _literal(value: Any, indent: str) -> str:
     """Source code for a value, exact to the last bit. Fields at their defaults are left out, but the seed."""
     inner = indent + "    "
     if isinstance(value, Frozen):
-        fields = type(value).model_fields
+        fields, written = type(value).model_fields, value.model_dump()
         lines = [
             f"{inner}{name}={_literal(item, inner)},\n"
             for name, item in value
-            if name == "seed" or item != fields[name].get_default(call_default_factory=True)
+            if name == "seed"
+            or (name in written and item != fields[name].get_default(call_default_factory=True))
         ]
         return f"passat.{type(value).__name__}(\n{''.join(lines)}{indent})"
     if isinstance(value, tuple) and value and isinstance(value[0], Frozen):

@@ -21,13 +21,19 @@ def capture_summary(receiver: Receiver, n_samples: int, is_complex: bool) -> str
 def receiver_summary(receiver: Receiver) -> str:
     scale, prefix = si_scale(max(map(abs, receiver.delays_s)))
     delays = ", ".join(f"{delay / scale:.4g}" for delay in receiver.delays_s)
-    uniform = np.array_equal(receiver.slots, np.arange(receiver.n_channels))
-    slots = "" if uniform else f" at slots {', '.join(f'{slot:.4g}' for slot in receiver.slots)}"
     in_light = receiver.wave_speed_m_s == SPEED_OF_LIGHT_M_S
     speed = "" if in_light else f"; waves at {receiver.wave_speed_m_s:.6g} m/s"
     corrected = "; gains and phases applied" if receiver.gains_db or receiver.phases_deg else ""
-    spacing = format_si(receiver.spacing_m, "m")
-    return f"Delays {delays} {prefix}s; spacing {spacing}{slots}{speed}{corrected}"
+    return f"Delays {delays} {prefix}s; {geometry_summary(receiver)}{speed}{corrected}"
+
+
+def geometry_summary(receiver: Receiver) -> str:
+    """Where the antennas stand, in the terms in which they were given."""
+    if receiver.positions_m:
+        return f"antennas at {', '.join(f'({x:z.4g}, {y:z.4g})' for x, y in receiver.positions_m)} m"
+    uniform = np.array_equal(receiver.slots, np.arange(receiver.n_channels))
+    slots = "" if uniform else f" at slots {', '.join(f'{slot:.4g}' for slot in receiver.slots)}"
+    return f"spacing {format_si(receiver.spacing_m, 'm')}{slots}"
 
 
 def channel_rows(calibrated: Receiver, nominal: Receiver) -> list[tuple[str, ...]]:

@@ -43,7 +43,10 @@ def tracks_sigmf(survey: Survey) -> str:
 
 
 def _annotation(number: int, one: Track) -> Annotation:
-    half_hz, doa_deg = float(np.median(one.bandwidth_hz)) / 2, float(np.median(one.doa_deg))
+    half_hz, doa_deg = (
+        float(np.median(one.bandwidth_hz)) / 2,
+        float(np.median(np.unwrap(one.doa_deg, period=360)) % 360),
+    )
     extra = {
         "doa_deg": doa_deg,
         "doa_start_deg": float(one.doa_deg[0]),

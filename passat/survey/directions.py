@@ -6,14 +6,31 @@ A point's last coordinate is its carrier's, and the rest are its direction's.
 import numpy as np
 
 from ..model.arrays import FloatArray
-from ..model.geometry import wrap
-from ..model.manifold import Manifold
+from ..model.geometry import field_of_view_deg, wrap
+from ..model.manifold import Manifold, PlanarManifold
+from ..model.receiver import Receiver
 
-MAP_ANGLES_DEG = np.arange(181.0)
+
+def map_angles_deg(receiver: Receiver) -> FloatArray:
+    """Whole degrees over the field of view, with none twice."""
+    first, last = np.round(field_of_view_deg(receiver))
+    return np.arange(first, min(last, 359) + 1)
 
 
-def angles_rad(manifold: Manifold, points: FloatArray) -> FloatArray:
-    return np.arccos(manifold.cosine(points))
+def onto_cone(manifold: Manifold, points: FloatArray, covariances: FloatArray) -> FloatArray:
+    """Matrices (points, d, d) that take points, by their likeliest errors, to those of plane waves.
+
+    A planar array's plane waves obey n · p = 0, with n the normal of the manifold's cone. Without delays that
+    alone gives the carrier. A line's points need nothing.
+    """
+    identity = np.broadcast_to(np.eye(manifold.dimension), covariances.shape)
+    if not isinstance(manifold, PlanarManifold):
+        return identity
+    xi = manifold.xi(points)
+    outward = xi / (np.linalg.norm(xi, axis=1, keepdims=True) + 1e-300)
+    normals = np.column_stack([outward, -outward @ manifold.tilt - manifold.endfire])[:, None, :]
+    leaning = covariances @ normals.mT
+    return identity - leaning @ normals / (normals @ leaning)
 
 
 def offsets(manifold: Manifold, points: FloatArray, origins: FloatArray) -> FloatArray:
@@ -33,8 +50,18 @@ def at_carriers(manifold: Manifold, points: FloatArray, carriers_hz: FloatArray)
     return np.column_stack([points[:, :-1], carriers_hz / manifold.span_hz])
 
 
-def angle_errors_rad(manifold: Manifold, points: FloatArray, errors: FloatArray) -> FloatArray:
-    """The angle's standard error from independent ones in each coordinate. It stays finite at endfire."""
+def angle_errors_rad(
+    manifold: Manifold, points: FloatArray, given: FloatArray, std_hz: FloatArray
+) -> FloatArray:
+    """The angle's standard error, from the carrier's and from the points' covariances `given` the carrier.
+
+    It stays finite at endfire.
+    """
+    if isinstance(manifold, PlanarManifold):
+        xi = manifold.xi(points)
+        turning = np.column_stack([-xi[:, 1], xi[:, 0]]) / ((xi**2).sum(axis=1, keepdims=True) + 1e-150)
+        return np.sqrt(np.einsum("ci,cij,cj->c", turning, given[:, :2, :2], turning).clip(0, np.pi**2 / 3))
+    errors = at_carriers(manifold, np.sqrt(np.maximum(given.diagonal(0, 1, 2), 0)), std_hz)
     steps = errors[:, None, :] * np.eye(manifold.dimension)
-    turns = angles_rad(manifold, points[:, None] + steps) - angles_rad(manifold, points[:, None] - steps)
+    turns = manifold.doas(points[:, None] + steps) - manifold.doas(points[:, None] - steps)
     return np.linalg.norm(turns, axis=1) / 2

@@ -13,7 +13,7 @@ from ..model.geometry import wrap
 from ..model.manifold import Manifold
 from ..model.receiver import Receiver
 from .cells import Cells, Rows
-from .directions import angle_errors_rad, angles_rad, at_carriers, offsets, phase_spread
+from .directions import angle_errors_rad, at_carriers, offsets, onto_cone, phase_spread
 from .grouping import Contents, covariances_of, phase_variances
 
 _SURE_LOG_ODDS = 7  # about a thousand to one against the next fold
@@ -76,6 +76,9 @@ def unfold(
     channels = receiver.n_channels
     phase_error = totals(labels, shares * cells.misfit) * channels / max(channels - 1 - manifold.dimension, 1)
     covariances = scatter + phase_error[:, None, None] * covariances_of(manifold.basis @ manifold.basis.T)
+    onto = onto_cone(manifold, points, covariances)
+    shared = (onto @ (covariances - scatter) @ onto.mT)[:, -1, -1]
+    points, covariances = (onto @ points[..., None])[..., 0], onto @ covariances @ onto.mT
     coarse_hz, coarse_std_hz = (
         points[:, -1] * manifold.span_hz,
         np.sqrt(covariances[:, -1, -1]) * manifold.span_hz,
@@ -110,9 +113,9 @@ def unfold(
     bias = pooled(drifts)
     pulls = (cells.information @ (drifts - bias[labels])[..., None])[..., 0]
     fit, size = (totals(labels, (pulls * each).sum(axis=1)) for each in (gaps, drifts - bias[labels]))
-    doas = angles_rad(manifold, locked(points - np.clip((fit + 1) / (size + 1), 0, 1)[:, None] * bias))
-    given = covariances.diagonal(0, 1, 2) - covariances[:, -1] ** 2 / covariances[:, -1, -1:]
-    errors = at_carriers(manifold, np.sqrt(np.maximum(given, 0)), std_hz)
+    bias = (onto @ bias[..., None])[..., 0]
+    doas = manifold.doas(locked(points - np.clip((fit + 1) / (size + 1), 0, 1)[:, None] * bias))
+    given = covariances - covariances[..., -1:] * covariances[:, -1:] / covariances[:, -1:, -1:]
     blur = totals(labels, shares * phase_spread(manifold, gaps[:, :-1]) ** 2) + phase_variances(
         manifold, scatter
     )
@@ -121,13 +124,13 @@ def unfold(
         carrier_hz=carrier_hz,
         carrier_std_hz=std_hz,
         doa_deg=np.degrees(doas),
-        doa_std_deg=np.degrees(angle_errors_rad(manifold, manifold.point(carrier_hz, doas), errors)),
+        doa_std_deg=np.degrees(angle_errors_rad(manifold, manifold.point(carrier_hz, doas), given, std_hz)),
         bandwidth_hz=bandwidth_hz,
         power=power,
         fold_unsure=unsure,
         coarse_hz=coarse_hz,
         coarse_std_hz=coarse_std_hz,
-        coarse_bias_hz=np.sqrt((covariances - scatter)[:, -1, -1]) * manifold.span_hz,
+        coarse_bias_hz=np.sqrt(np.maximum(shared, 0)) * manifold.span_hz,
         blur_rad=np.sqrt(blur),
         in_band=in_band,
     )

@@ -9,13 +9,14 @@ from ..estimation.covariance import Statistics, summarise
 from ..model.arrays import FloatArray
 from ..model.capture import Capture
 from ..model.errors import InputError
+from ..model.geometry import wrap
 from ..model.receiver import Receiver
 from ..model.results import EstimateWarning, Spectrum
 from ..model.tables import PrintsAsTable, Table
 from ..model.units import format_si
 from .axes import FrequencyAxis
 from .cells import find_cells
-from .directions import MAP_ANGLES_DEG
+from .directions import map_angles_deg
 from .emissions import unfold
 from .front_end import FrontEnd
 from .grouping import Contents, group_cells
@@ -110,8 +111,9 @@ def power_map(capture: Capture | Statistics) -> PowerMap:
 
     axis = FrequencyAxis.across(statistics.receiver, n_slots, _MAX_ROWS)
     rows, inside = axis.rows(frequencies_hz)
-    columns = np.abs(emissions.doa_deg[:, None] - MAP_ANGLES_DEG).argmin(axis=1)[labels[inside]]
-    power = np.zeros((axis.size, len(MAP_ANGLES_DEG)))
+    doas_deg = map_angles_deg(statistics.receiver)
+    columns = np.abs(wrap(emissions.doa_deg[:, None] - doas_deg, 360)).argmin(axis=1)[labels[inside]]
+    power = np.zeros((axis.size, len(doas_deg)))
     np.add.at(power, (rows, columns), contents.power[inside])
     warnings = survey_warnings(
         screened.receiver,
@@ -122,7 +124,7 @@ def power_map(capture: Capture | Statistics) -> PowerMap:
     )
     return PowerMap(
         axis.centres_hz,
-        MAP_ANGLES_DEG.copy(),
+        doas_deg,
         power,
         axis.pitch_hz,
         statistics.receiver,

@@ -12,7 +12,7 @@ from ..model.receiver import Receiver
 from ..model.results import EstimateWarning
 from ..model.tables import PrintsAsTable, Table
 from ..model.units import format_si
-from .directions import angles_rad, at_carriers
+from .directions import at_carriers
 from .emissions import choose_fold
 from .spectrogram import Spectrogram
 from .tracker import columns
@@ -31,7 +31,7 @@ class Track(PrintsAsTable):
     Attributes:
         times_s: the middle of the part of each window in which it was on.
         carrier_hz: the centre of its power, not folded by the sampling.
-        doa_deg: the angle from the array's axis.
+        doa_deg: the angle from the line's axis, or the azimuth, which wraps at 360°.
         carrier_std_hz: the carrier's standard error, given the fold.
         doa_std_deg: the angle's standard error, given the fold.
         power_db: in one channel while it was on, where 0 dB is a mean square of one.
@@ -74,7 +74,7 @@ class Track(PrintsAsTable):
             )
             carrier_hz, unsure = joined + chosen - aliased, bool(doubt[0])
             places = manifold.point(seen.carrier_hz, np.radians(doa_deg))
-            doa_deg = np.degrees(angles_rad(manifold, at_carriers(manifold, places, carrier_hz)))
+            doa_deg = np.degrees(manifold.doas(at_carriers(manifold, places, carrier_hz)))
             doa_std_deg = doa_std_deg * np.abs(seen.carrier_hz / carrier_hz)
         return cls(
             times_s=seen.time_s,
@@ -93,11 +93,12 @@ class Track(PrintsAsTable):
         """Its row of the table, without its number."""
         width_hz = float(np.median(self.bandwidth_hz))
         carriers = _course(self.times_s, self.carrier_hz, self.carrier_std_hz, width_hz / 4)
+        doas = _course(self.times_s, np.unwrap(self.doa_deg, period=360), self.doa_std_deg, 0.1)
         return (
             format_si(self.start_s, "s"),
             format_si(self.end_s, "s"),
             " → ".join(format_si(each, digits=5) for each in carriers),
-            " → ".join(f"{each:.1f}°" for each in _course(self.times_s, self.doa_deg, self.doa_std_deg, 0.1)),
+            " → ".join(f"{round(each, 1) % 360:.1f}°" for each in doas),
             format_si(width_hz, digits=2),
             f"{np.median(self.power_db):z.1f} dB",
             "fold unsure" if self.fold_unsure else "",

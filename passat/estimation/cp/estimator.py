@@ -10,7 +10,7 @@ import numpy as np
 
 from ...model.ambiguity import visible_angles_deg
 from ...model.arrays import ComplexArray
-from ...model.geometry import phase_step, slot_period, steering_matrix
+from ...model.geometry import axis_rad, phase_step, slot_period, steering_matrix
 from ...model.receiver import Receiver
 from ...model.results import Estimate, EstimateWarning
 from ..covariance import Statistics
@@ -88,7 +88,9 @@ def _restated(
     power_db = screened.power_db(power)
     spectrum, edges_hz = band.place(receiver, carrier, linear_power(power_db), mirrored)
 
-    xi, endfire = (float(phase_step(receiver, carrier, at)) for at in (angle, 0.0))
+    axis = axis_rad(receiver)
+    xi, endfire = (float(phase_step(receiver, carrier, at)) for at in (angle, axis))
+    aliases = np.degrees(axis) + np.sort(visible_angles_deg(xi, endfire, slot_period(receiver))[1:])
     source = replace(
         fitted,
         carrier_hz=carrier,
@@ -100,7 +102,7 @@ def _restated(
         spectrum=spectrum,
         band_edges_hz=edges_hz,
         carrier_from="power",
-        other_doas_deg=tuple(sorted(visible_angles_deg(xi, endfire, slot_period(receiver))[1:])),
+        other_doas_deg=tuple(aliases.tolist()),
     )
     known = (
         found.placement.fold_known

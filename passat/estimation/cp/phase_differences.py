@@ -19,7 +19,7 @@ import numpy as np
 
 from ...model.arrays import ComplexArray, FloatArray
 from ...model.errors import InputError
-from ...model.geometry import wrap
+from ...model.geometry import axis_rad, wrap
 from ...model.receiver import Receiver
 
 
@@ -31,10 +31,16 @@ def phase_differences(column: ComplexArray) -> tuple[FloatArray, FloatArray, Flo
 
 
 def require_even_slots(receiver: Receiver) -> None:
+    if receiver.planar:
+        raise InputError(
+            'the method "paper" needs a uniform line, but these antennas span a plane; use "ml" or "locked"',
+            "method",
+        )
     gaps = np.diff(receiver.slots)
     if receiver.n_channels < 3 or not np.allclose(gaps, gaps[0], rtol=1e-6, atol=0):
         raise InputError(
-            'the method "paper" needs three or more evenly spaced, working antennas; use "ml" or "locked"',
+            'the method "paper" needs three or more evenly spaced, working antennas, in a uniform line; '
+            'use "ml" or "locked"',
             "method",
         )
 
@@ -63,6 +69,6 @@ def carrier_and_angle(receiver: Receiver, column: ComplexArray) -> tuple[float, 
     steps = first - 2 * np.pi * carrier * np.diff(receiver.delays_s)
     xi = np.angle(np.exp(1j * steps).sum())
     gap_m = (receiver.slots[1] - receiver.slots[0]) * receiver.spacing_m
-    return carrier, float(
+    return carrier, axis_rad(receiver) + float(
         np.arccos(np.clip(xi * receiver.wave_speed_m_s / (2 * np.pi * carrier * gap_m), -1, 1))
     )

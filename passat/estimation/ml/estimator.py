@@ -66,6 +66,8 @@ def _selections(captures: Iterable[Statistics], wanted: int | None) -> Iterator[
 def _plain_locations(model: GoodnessOfFit) -> dict[int, Locations]:
     """By trial, the points so plainly inside the band, and on one lobe, that they stand as fitted."""
     manifold, points, d = model.data.manifold, model.locations, model.data.manifold.dimension
+    if manifold.receiver.planar:
+        return {}  # no fitted point stands until it is brought to the cone
     covariance = noise_covariance(model)[..., :d, :d] + misfit_covariance(model)
     plain = plainly_placed(manifold, points, covariance) & (model.sidelobe_scores <= PLAUSIBLE_LOBE).all(
         axis=2

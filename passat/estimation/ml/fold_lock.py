@@ -7,41 +7,18 @@ comb of carriers, one per fold. What is reported, and how surely, follows from t
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import log_ndtr
 
-from ...model.ambiguity import visible_angles_deg
 from ...model.arrays import BoolArray, FloatArray, IntArray
 from ...model.geometry import wrap
-from ...model.manifold import Manifold
+from ...model.manifold import Manifold, PlanarManifold
+from .array_estimate import ArrayEstimate, angles, endfire_strain, grating_lobes_deg, log_visible, overshoot
+from .cone import Cone
 
 _LOCK_ABOVE = 0.95
 _NEGLIGIBLE = 0.005  # a probability too small to mention, or to count in a standard error
 _MAX_FOLDS = 200
 _OFF_COMB = 20  # χ² to the nearest fold, which chance passes once in 100,000
 _SPAN = np.linspace(0, 1, 41)
-_Z95 = 1.96
-
-
-@dataclass(frozen=True, eq=False)
-class ArrayEstimate:
-    """What the fit says of one source at one aliased frequency.
-
-    Attributes:
-        points, scores: (η, φ) there, first as fitted and then on each plausible sidelobe, with their
-            log-likelihood ratios.
-        covariance: of a point.
-        freedom: of the Student distribution that its errors follow; infinite if the model holds.
-        slope: the change of a point per fs of offset within the band.
-        centre, centre_std: that frequency, and its error as the aliased carrier, as fractions of fs.
-    """
-
-    points: FloatArray
-    scores: FloatArray
-    covariance: FloatArray
-    freedom: float
-    slope: FloatArray
-    centre: float
-    centre_std: float
 
 
 @dataclass(frozen=True)
@@ -63,7 +40,7 @@ class Placement:
 
 @dataclass(frozen=True, eq=False)
 class _Cells:
-    """A discrete posterior: points (η, φ), their probabilities, and which lobe each belongs to."""
+    """A discrete posterior: points, their probabilities, and which lobe each belongs to."""
 
     points: FloatArray
     probabilities: FloatArray
@@ -75,13 +52,36 @@ def place(
     manifold: Manifold, at_centroid: ArrayEstimate, at_centre: ArrayEstimate | None, lock: bool
 ) -> Placement:
     """From the array's estimates at the centre of power, and at the centre of the band if it has one."""
+    if not isinstance(manifold, PlanarManifold):
+        return _placed(manifold, at_centroid, at_centre, lock)
+    cones = [Cone(manifold, each, _signed_bands(manifold)) for each in (at_centroid, at_centre) if each]
+
+    def around(lobes: list[int]) -> Placement:
+        first, *second = (cone.estimate(lobe) for cone, lobe in zip(cones, lobes, strict=True))
+        return _placed(manifold, first, second[0] if second else None, lock)
+
+    # The cone's tangents differ from lobe to lobe, so those of the lobe that the spectrum chose are taken.
+    placement = around([0] * len(cones))
+    if any(chosen := [cone.lobe_at(placement.carrier_hz, placement.doa_deg) for cone in cones]):
+        placement = around(chosen)
+    return replace(placement, strain=max(placement.strain, cones[0].strain))
+
+
+def _placed(
+    manifold: Manifold, at_centroid: ArrayEstimate, at_centre: ArrayEstimate | None, lock: bool
+) -> Placement:
     comb = None if at_centre is None else _comb(manifold, at_centre)
     if at_centre is None or comb is None:
         return _unlocked(manifold, at_centroid)
     folds, widening, strain = comb
     best, off_comb = int(folds.probabilities.argmax()), widening > 1
-    sure = bool(folds.probabilities[best] > 1 - _NEGLIGIBLE)
-    if lock and folds.probabilities[best] > _LOCK_ABOVE:
+    chance = folds.probabilities[best]
+    if manifold.receiver.planar:  # its grating lobes are lobes of their own, on the same fold
+        chance = folds.probabilities @ (
+            np.abs(folds.points[:, 1] - folds.points[best, 1]) < manifold.fold_pitch / 2
+        )
+    sure = bool(chance > 1 - _NEGLIGIBLE)
+    if lock and chance > _LOCK_ABOVE:
         placement = _summarised(manifold, folds.points[best], folds.covariance, folds, folds.lobes[best])
         # The array has chosen the fold. Within it, the carrier is the band's centre as the spectrum shows it.
         receiver, sign = manifold.receiver, np.sign(placement.carrier_hz)
@@ -135,6 +135,8 @@ def _comb(manifold: Manifold, estimate: ArrayEstimate) -> tuple[_Cells, float, f
     lever = estimate.slope[1] - pitch
     gap_variance = estimate.covariance[1, 1] + lever**2 * variance
     reach = 6 * np.sqrt(gap_variance) + 2 * pitch
+    if manifold.ordinary and manifold.receiver.planar:
+        reach = np.inf  # the spectrum gives the carrier, whatever the array says
     teeth, lobes, anywhere = [], [], np.inf
     for lobe, phi in enumerate(estimate.points[:, 1]):
         for low, high in _signed_bands(manifold):
@@ -188,14 +190,14 @@ def _unlocked(manifold: Manifold, estimate: ArrayEstimate) -> Placement:
     (point, strain), own = peaks[lobe], cells.probabilities * (lobes == lobe)
     if std > 0.5:  # the array says little of the carrier, so the middle of what is possible serves best
         point = own @ cells.points / own.sum()
-    elif manifold.overshoot(point) > 0:
+    elif overshoot(manifold, point) > 0:
         point = cells.points[own.argmax()]
     placement = _summarised(manifold, point, covariance, cells, lobe)
     return replace(placement, strain=max(placement.strain, float(strain)))
 
 
 def _carrier_covariance(estimate: ArrayEstimate) -> FloatArray:
-    """Of (η, φ) at the true centre of the band, which is known only so well."""
+    """Of a point at the true centre of the band, which is known only so well."""
     return estimate.covariance + np.outer(estimate.slope, estimate.slope) * estimate.centre_std**2
 
 
@@ -207,45 +209,15 @@ def plainly_placed(manifold: Manifold, points: FloatArray, covariance: FloatArra
     """Which points (..., 2) are visible and so well inside the band that they stand as they are."""
     (low, high), std = manifold.band, np.sqrt(covariance[..., 1, 1])
     phi = np.abs(points[..., 1]) if manifold.mirrored else points[..., 1]
-    return (phi > low + std) & (phi < high - std) & (std < 0.1 * phi) & (manifold.overshoot(points) < 0)
-
-
-def _xi_std(manifold: Manifold, covariance: FloatArray) -> float:
-    gradient = np.array([1, -manifold.tilt])
-    return float(np.sqrt(max(gradient @ covariance @ gradient, 1e-24)))
+    return (phi > low + std) & (phi < high - std) & (std < 0.1 * phi) & (overshoot(manifold, points) < 0)
 
 
 def _cells(
     manifold: Manifold, points: FloatArray, logs: FloatArray, lobes: IntArray, covariance: FloatArray
 ) -> _Cells:
-    # The floor keeps a slightly wrong spacing from ruling out the true fold of a source near endfire.
-    blur = np.hypot(_xi_std(manifold, covariance), 0.005 * manifold.endfire * points[:, 1])
-    logs = logs + log_ndtr(-manifold.overshoot(points) / blur)
+    logs = logs + log_visible(manifold, points, covariance)
     probabilities = np.exp(logs - logs.max())
     return _Cells(points, probabilities / probabilities.sum(), lobes, covariance)
-
-
-def _angles(manifold: Manifold, points: FloatArray, covariance: FloatArray) -> tuple[FloatArray, ...]:
-    """θ in radians, its standard error, and the correlation of its error with the carrier's."""
-    scale, cosine = manifold.endfire * np.maximum(np.abs(points[..., 1]), 1e-6), manifold.cosine(points)
-    lean = -manifold.tilt - cosine * manifold.endfire
-    std = np.sqrt(
-        np.maximum(covariance[0, 0] + lean * (2 * covariance[0, 1] + lean * covariance[1, 1]), 1e-24)
-    )
-    correlation = -(covariance[0, 1] + lean * covariance[1, 1]) / (
-        std * np.sqrt(max(covariance[1, 1], 1e-60))
-    )
-    # Near endfire θ is far from linear in its cosine, so map the 95% interval and take its longer side.
-    # The cosine is a ratio, so it is judged at the lowest carrier that the interval allows.
-    lowest = np.maximum(scale - _Z95 * manifold.endfire * np.sqrt(max(covariance[1, 1], 0)), 1e-3 * scale)
-    angle, reach = np.arccos(cosine), _Z95 * std / lowest
-    above, below = np.arccos(np.maximum(cosine - reach, -1)), np.arccos(np.minimum(cosine + reach, 1))
-    at_endfire = np.abs(cosine) + reach > 1  # the truth may then sit on the very end of the interval
-    return (
-        angle,
-        np.maximum(above - angle, angle - below) / _Z95 * (1 + 0.05 * at_endfire),
-        np.clip(correlation, -1, 1),
-    )
 
 
 def _summarised(
@@ -253,34 +225,33 @@ def _summarised(
 ) -> Placement:
     low, high = _signed_bands(manifold)[0]
     point = np.array([point[0], np.copysign(min(max(abs(point[1]), low), high), point[1])])
-    angle, angle_std, correlation = (float(value) for value in _angles(manifold, point, covariance))
-    carrier_variance, others = covariance[1, 1], []
+    angle, angle_std, correlation = (float(value) for value in angles(manifold, point, covariance))
+    carrier_variance, others, aliases = covariance[1, 1], [], grating_lobes_deg(manifold, point, covariance)
     if cells is not None:
         masses = np.bincount(cells.lobes, cells.probabilities)
         weights = cells.probabilities * (masses[cells.lobes] > min(_NEGLIGIBLE, masses.max() / 2))
         weights *= (weights.max() < 1 - _NEGLIGIBLE) | (weights == weights.max())
         weights /= weights.sum()
-        angles, angle_stds, _ = _angles(manifold, cells.points, cells.covariance)
+        doas, angle_stds, _ = angles(manifold, cells.points, cells.covariance)
         carriers = np.abs(cells.points[:, 1])
         carrier_variance = weights @ (carriers - abs(point[1])) ** 2 + max(cells.covariance[1, 1], 0)
         carrier_variance = max(carrier_variance, min(covariance[1, 1], 1 / 12) / 4)
-        spread = float(np.sqrt(weights @ ((angles - angle) ** 2 + angle_stds**2)))
+        spread = float(np.sqrt(weights @ (wrap(doas - angle, 2 * np.pi) ** 2 + angle_stds**2)))
         angle_std = max(spread, angle_std * (covariance[1, 1] < (0.1 * point[1]) ** 2))
         for other in np.argsort(-masses)[:5]:
             if other != lobe and masses[other] > _NEGLIGIBLE:
-                others.append(carriers[(weights * (cells.lobes == other)).argmax()] * manifold.span_hz)
-    xi, xi_std = float(manifold.xi(*point) * np.sign(point[1])), min(_xi_std(manifold, covariance), 0.2)
-    aliases = visible_angles_deg(xi, manifold.endfire * abs(point[1]), manifold.period, 2 * xi_std)
+                cell = (weights * (cells.lobes == other)).argmax()
+                if manifold.receiver.planar and abs(carriers[cell] - abs(point[1])) < manifold.fold_pitch / 2:
+                    aliases.append(float(np.degrees(doas[cell])))
+                else:
+                    others.append(carriers[cell] * manifold.span_hz)
     return Placement(
         carrier_hz=float(point[1] * manifold.span_hz),
         doa_deg=float(np.degrees(angle)),
         carrier_std_hz=float(np.sqrt(max(carrier_variance, 1e-30)) * manifold.span_hz),
         doa_std_deg=float(np.degrees(max(angle_std, 1e-12))),
         correlation=correlation,
-        other_doas_deg=tuple(sorted(aliases[1:])),
+        other_doas_deg=tuple(sorted(aliases)),
         other_carriers_hz=tuple(map(float, others)),
-        strain=float(
-            max(manifold.overshoot(point), 0)
-            / (_xi_std(manifold, covariance) + manifold.endfire * np.sqrt(max(covariance[1, 1], 0)))
-        ),
+        strain=endfire_strain(manifold, point, covariance),
     )

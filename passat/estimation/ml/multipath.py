@@ -1,8 +1,8 @@
 """Two coherent plane waves share one eigenvector, so they are fitted to it as a sum.
 
 The component's signature T = Σ_b v_b v_bᴴ, with v_b the channels' regression on its beam, is what the array
-receives of that one signal. Two waves on one carrier have three coordinates, against 2N real numbers in a
-column. Works on one trial.
+receives of that one signal. Two waves on one carrier have three coordinates on a line and five in a
+plane, against 2N real numbers in a column. Works on one trial.
 
 G. H. Golub and V. Pereyra, "The differentiation of pseudo-inverses and nonlinear least squares problems whose
 variables separate", 1973.
@@ -49,7 +49,7 @@ def two_waves(model: GoodnessOfFit, component: int) -> TwoWaves | None:
     left = max(two[best] + rest - chance * (channels - 2), 0) + 0.1 * chance * channels
     left /= max(one + rest - chance * (channels - 1), 1e-300)
     # An F-test: errors in so many dimensions leave so little with the chance left^(freedom / 2), a look.
-    freedom = 2 * channels - 5 - manifold.basis.any(axis=1).sum()
+    freedom = 2 * channels - 3 - manifold.dimension - manifold.basis.any(axis=1).sum()
     if freedom <= 0 or left > min((_FALSE_PAIR / (4 * channels)) ** (2 / freedom), _MOST_LEFT):
         return None
     points, covariances, root = _with_channel_errors(data, root, pairs[best], two[best] / channels, chance)

@@ -40,7 +40,7 @@ def with_movers(selection: Selection, detections: list[Detection]) -> list[Detec
         result.append(
             group[0].standing_for_several(
                 "moving",
-                doa_deg=float(path.mean()),
+                doa_deg=float(path.mean() % 360),
                 doa_std_deg=float(path.std()),
                 power_db=float(10 * np.log10(total)),
                 spectrum=scaled_spectrum(first.spectrum.frequencies_hz, first.spectrum.power_per_hz, total),
@@ -104,7 +104,7 @@ def _path(selection: Selection, group: list[Detection]) -> FloatArray:
     steering = data.response(manifold.point(group[0].placement.carrier_hz, doas))
     forms = np.array([*(part.T @ part.conj() for part in slices), nulling.mean(axis=0)])
     powers = ((steering.conj() @ forms) * steering).real.sum(axis=2)
-    return np.degrees(doas[(powers[:-1] / powers[-1]).argmax(axis=1)])
+    return np.degrees(np.unwrap(doas[(powers[:-1] / powers[-1]).argmax(axis=1)]))
 
 
 def _is_smooth(path: FloatArray) -> bool:

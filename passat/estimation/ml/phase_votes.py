@@ -11,6 +11,7 @@ using microphone arrays", 2000.
 import numpy as np
 
 from ...model.arrays import BoolArray, FloatArray
+from ...model.geometry import held_in_view_rad, wrap
 from .source_number import Selection
 from .uncertainty import student_factor
 
@@ -44,12 +45,14 @@ class PhaseVotes:
         if np.ptp(totals) < _CLEAR_PEAK:
             return None
         pitch, peak = coarse[1] - coarse[0], coarse[totals.argmax()]
-        fine = np.clip(peak + pitch * np.linspace(-2, 2, 41), *coarse[[0, -1]])
+        fine = held_in_view_rad(self.manifold.receiver, peak + pitch * np.linspace(-2, 2, 41))
         by_line = self._towards(fine).sum(axis=1)
         doa = fine[by_line.sum(axis=0).argmax()]
         # Echoes pull each part of the band its own way, and do not average out as noise would.
         parts = np.array_split(by_line, min(_SUB_BANDS, len(by_line)))
-        scatter = np.sqrt(np.mean([(fine[part.sum(axis=0).argmax()] - doa) ** 2 for part in parts]))
+        scatter = np.sqrt(
+            np.mean([wrap(fine[part.sum(axis=0).argmax()] - doa, 2 * np.pi) ** 2 for part in parts])
+        )
         return float(doa), float(np.hypot(scatter, pitch / 3) * student_factor(len(parts) - 1))
 
     def gain(self, component: int, doa: float) -> float:

@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ...model.results import ChannelEstimate, CountEvidence, Echo, Estimate, EstimateWarning
+from ...model.geometry import mirror_images_deg
+from ...model.receiver import Receiver
+from ...model.results import ChannelEstimate, CountEvidence, Echo, Estimate, EstimateWarning, SourceEstimate
 from .multipath import echo_paths
 from .source_number import Selection
 from .sources import Detection
@@ -28,7 +31,7 @@ def report(
     noise = float(np.median(fit.noise[0]))
     eigenvalues = np.maximum(np.linalg.eigvalsh(data.total[0])[::-1] / noise, 1e-12)
     return Estimate(
-        sources=tuple(one.source for one in kept),
+        sources=tuple(_with_mirror_images(screened.receiver, one.source) for one in kept),
         warnings=(*screened.warnings, *warnings_for(selection, kept, wanted, dropped), *more),
         echoes=tuple(_echoes(selection, kept, dropped)),
         channels=tuple(_channels(selection, noise)),
@@ -42,6 +45,13 @@ def report(
             threshold=selection.model.threshold,
             eigenvalues_db=tuple((10 * np.log10(eigenvalues)).tolist()),
         ),
+    )
+
+
+def _with_mirror_images(receiver: Receiver, source: SourceEstimate) -> SourceEstimate:
+    images = mirror_images_deg(receiver, (source.doa_deg, *source.other_doas_deg))
+    return (
+        replace(source, other_doas_deg=tuple(sorted((*source.other_doas_deg, *images)))) if images else source
     )
 
 

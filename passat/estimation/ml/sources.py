@@ -13,9 +13,10 @@ from ...model.geometry import wrap
 from ...model.results import SourceEstimate
 from ..band_edges import find_band, split_at_gaps
 from ..spectra import Aliased, Band, linear_power
+from .array_estimate import ArrayEstimate
 from .close_sources import WARN_BELOW, split_test
 from .coherence import COPY_ABOVE, shared_signal
-from .fold_lock import ArrayEstimate, Placement, place
+from .fold_lock import Placement, place
 from .goodness_of_fit import BEYOND_CHANCE, GoodnessOfFit
 from .likelihood import diagonal
 from .source_number import TWINS_ABOVE, Selection
@@ -86,7 +87,7 @@ def same_direction(detections: list[Detection]) -> list[list[Detection]]:
     while rest:
         first = rest[0].source
         near = [
-            abs(one.source.doa_deg - first.doa_deg)
+            abs(wrap(one.source.doa_deg - first.doa_deg, 360))
             <= BEYOND_CHANCE * math.hypot(one.source.doa_std_deg, first.doa_std_deg)
             for one in rest
         ]
@@ -98,7 +99,7 @@ def same_direction(detections: list[Detection]) -> list[list[Detection]]:
 def mean_direction(group: list[Detection]) -> tuple[float, float]:
     """The weighted mean of some angles in degrees. Their errors may be shared, so it is no surer than one."""
     doas, stds = np.transpose([(one.source.doa_deg, one.source.doa_std_deg) for one in group])
-    return float(np.average(doas, weights=stds**-2.0)), float(stds.min())
+    return float(np.average(np.unwrap(doas, period=360), weights=stds**-2.0) % 360), float(stds.min())
 
 
 def separate(selection: Selection) -> list[Aliased]:
@@ -143,7 +144,9 @@ class _Reader:
     def __init__(self, selection: Selection, lock: bool) -> None:
         self.selection, self.screened, self.model = selection, selection.screened, selection.model
         model, self.manifold = self.model, self.model.data.manifold
-        self.lock = lock or (self.manifold.ordinary and not self.manifold.tells_carrier)
+        self.lock = lock or (
+            self.manifold.ordinary and (self.manifold.receiver.planar or not self.manifold.tells_carrier)
+        )
         self.spectra, self.parents = separate(selection), mirror_images(model)
         self.shared = shared_signal(self.screened, model)
         self.noise_covariance = noise_covariance(model)[0]
@@ -231,7 +234,7 @@ class _Reader:
         systematic = self.selection.paths.get(component, self.misfit_covariance[component]).copy()
         if self.echoic[component] and component not in self.selection.paths:
             # Echoes come from visible angles. The fewer beams those fill, the more pass for a new angle.
-            systematic[0, 0] *= np.clip(np.pi / (manifold.endfire * abs(point[1]) + 1e-9), 1, 4)
+            systematic[:-1, :-1] *= np.clip(np.pi / (manifold.endfire * abs(point[-1]) + 1e-9), 1, 4)
         return ArrayEstimate(
             points=np.vstack([point, point + sidelobes(manifold)[0][lobes]]),
             scores=np.concatenate([[0], scores[lobes]]),

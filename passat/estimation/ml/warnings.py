@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from math import degrees
 
-import numpy as np
-
+from ...model.geometry import antenna_count, field_of_view_deg
 from ...model.results import EstimateWarning
 from ...model.units import format_si
 from ...model.wording import join_words
@@ -95,6 +94,10 @@ _RULES: tuple[tuple[str, Callable[[Detection], bool], str], ...] = (
         "widened. Check the delays.",
     ),
 )
+_OUT_OF_PLANE = (
+    "the best fit is no wave in the band and in the array's plane, and was moved to the nearest. The source "
+    "may lie above the plane; or else check the band, the positions and the wave speed."
+)
 
 
 def warnings_for(
@@ -103,6 +106,8 @@ def warnings_for(
     """Warnings for the detections that will be reported, and for those `dropped` from the report."""
     manifold = selection.model.data.manifold
     for code, applies, text in _RULES:
+        if manifold.receiver.planar and code == "out_of_range":
+            text = _OUT_OF_PLANE
         if not (manifold.ordinary and code in ("unresolved_fold", "fills_sample_rate")):
             yield from _about(code, kept, [i for i, found in enumerate(kept) if applies(found)], text)
     yield from _coherent(kept)
@@ -146,6 +151,13 @@ def _ambiguities(selection: Selection, kept: Sequence[Detection]) -> Iterator[Es
         unlocked = [index for index, found in enumerate(kept) if not found.source.locked]
         text = "delays on a straight line cannot tell carrier from angle, so neither is known."
         yield from _about("ambiguous_carrier", kept, unlocked, text)
+    if manifold.receiver.positions_m and not manifold.receiver.planar:
+        first, last = field_of_view_deg(manifold.receiver)
+        text = (
+            f"the working antennas lie on a line, which cannot tell its two sides apart. Azimuths are given "
+            f"from {first:.4g}° to {last:.4g}°, each with its mirror image."
+        )
+        yield from _about("ambiguous_angle", kept, list(range(len(kept))), text)
     for index, found in enumerate(kept):
         if (angles := found.source.other_doas_deg) and not found.faint:
             listed = " or ".join(f"{angle:.1f}°" for angle in angles[:4]) + " and others" * (len(angles) > 4)
@@ -181,7 +193,7 @@ def _misfits(
     if echoes:
         text = "Weaker copies of the sources arrive from other directions. They were set aside as echoes."
         yield EstimateWarning("echoes", text)
-    if kept and (antennas := len(np.unique(receiver.slots))) <= 3 and receiver.phases_deg is None:
+    if kept and (antennas := antenna_count(receiver)) <= 3 and receiver.phases_deg is None:
         text = (
             f"With {antennas} antennas and no calibration, phase errors are invisible: they move the angle "
             "and leave a good fit, so the standard errors cannot include them. Calibrate the array."

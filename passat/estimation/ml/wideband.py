@@ -17,6 +17,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...model.arrays import FloatArray
+from ...model.geometry import held_in_view_rad, wrap
 from ..band_edges import OUTSIDE_SHARE
 from ..runs import best_straight_run
 from ..spectra import linear_power, scaled_spectrum
@@ -66,7 +67,8 @@ def _with_voted_source(selection: Selection, detections: list[Detection]) -> lis
     near = [
         one
         for one in parts
-        if abs(one.source.doa_deg - doa_deg) < BEYOND_CHANCE * np.hypot(one.source.doa_std_deg, std_deg)
+        if abs(wrap(one.source.doa_deg - doa_deg, 360))
+        < BEYOND_CHANCE * np.hypot(one.source.doa_std_deg, std_deg)
     ]
     # A channel from elsewhere is a source even if too weak to win cells. One harmonic of a voice is not.
     widest_line = 4 * selection.model.data.bin_width * selection.screened.receiver.sample_rate_hz
@@ -147,7 +149,9 @@ class _Ray:
         freedom = self.data.n_bins * (self.data.n_channels**2 - 1) - np.count_nonzero(fits[1][0])
         if at - curvature * shift**2 / 2 > freedom + BEYOND_CHANCE * np.sqrt(2.0 * np.maximum(freedom, 0)):
             return None
-        return float(np.clip(doa + shift * step, 0, np.pi)), float(step * np.sqrt(2 / curvature))
+        return float(held_in_view_rad(self.data.manifold.receiver, doa + shift * step)), float(
+            step * np.sqrt(2 / curvature)
+        )
 
     def source(self, group: list[Detection], doa: float, std: float) -> Detection:
         screened, (levels, rest, _) = self.selection.screened, self.fitted(doa)

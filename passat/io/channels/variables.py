@@ -22,7 +22,7 @@ from .matrices import from_matrix, require_few_channels, shape_in_words
 
 MAX_VARIABLES = 10_000
 MAX_DEPTH = 16
-_LISTS = ("delays_s", "band_hz", "antenna_slots", "gains_db", "phases_deg")
+_LISTS = ("delays_s", "positions_m", "band_hz", "antenna_slots", "gains_db", "phases_deg")
 _RATE_NAMES = re.compile(r"(f_?s|samp(le|ling)?_?(rate|freq(uency)?))(_?hz)?", re.IGNORECASE)
 _CENTRE_NAMES = re.compile(r"(f_?(c|lo|cent(er|re))|(cent(er|re)|lo)_?freq(uency)?)(_?hz)?", re.IGNORECASE)
 
@@ -70,11 +70,20 @@ def _stated(arrays: Mapping[str, Stored]) -> dict[str, Any]:
         if wanted and 0 < array.size <= MAX_CHIPS and not array.is_complex:
             values = array.values().tolist()
             value = values if field in _LISTS or len(values) > 1 else values[0]
+            if field == "positions_m":
+                value = _pairs(array)
             if stated.setdefault(field, value) is not value and stated[field] != value:
                 return {}  # Several receivers, and nothing to say whose samples will be chosen.
     # Only a file with a receiver in it means our format by "format".
     version = stated.pop("format", FORMAT)
     return receiver_fields({"format": version, **stated}) if "delays_s" in stated else stated
+
+
+def _pairs(array: Stored) -> list[list[float]]:
+    """Positions with a row for each antenna, whichever way the matrix lies."""
+    matrix = np.atleast_2d(array.values().reshape(array.shape).squeeze())
+    rows: list[list[float]] = (matrix.T if matrix.shape[-1] != 2 and len(matrix) == 2 else matrix).tolist()
+    return rows
 
 
 def _named(arrays: Mapping[str, Stored], wanted: str) -> list[str]:
@@ -91,7 +100,8 @@ def _named(arrays: Mapping[str, Stored], wanted: str) -> list[str]:
 
 
 def _matrices(arrays: Mapping[str, Stored]) -> list[str]:
-    return [name for name, array in arrays.items() if len(array.long_axes) > 1 and _is_long(array)]
+    matrices = (name for name, array in arrays.items() if len(array.long_axes) > 1 and _is_long(array))
+    return [name for name in matrices if _leaf(name) not in _LISTS]
 
 
 def _is_long(array: Stored) -> bool:

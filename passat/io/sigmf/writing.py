@@ -54,7 +54,8 @@ def _write_dataset(capture: Capture, path: Path) -> Any:
         "spatial:channel_index": 0,
         **{f"passat:{name}": fields[name] for name in PASSAT_FIELDS if fields.get(name) is not None},
     }
-    geometry = [{"point": [0.0, float(y), 0.0]} for y in receiver.slots * receiver.spacing_m]
+    positions = receiver.positions_m or [(0.0, float(y)) for y in receiver.slots * receiver.spacing_m]
+    geometry = [{"point": [x, y, 0.0]} for x, y in positions]
     recording = sigmf.SigMFFile(data_file=path, global_info=info)
     recording.add_capture(0, {"core:frequency": receiver.tuned_hz, "spatial:element_geometry": geometry})
     try:

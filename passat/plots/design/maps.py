@@ -6,6 +6,7 @@ import numpy as np
 
 from ...model.ambiguity import ambiguity_surface
 from ...model.arrays import FloatArray
+from ...model.geometry import aperture_m, greatest_doa_deg
 from ...model.scenario import Scenario
 from ...model.units import error_text
 from ...performance.bound_map import BoundMap
@@ -37,12 +38,12 @@ def ambiguity_figure(scenario: Scenario, source: int = 0) -> Figure:
     """
     receiver, own = scenario.receiver, scenario.sources[source]
     low, high = receiver.band_hz
-    crossing_s = np.ptp(receiver.slots) * receiver.spacing_m / receiver.wave_speed_m_s
+    crossing_s = aperture_m(receiver) / receiver.wave_speed_m_s
     cycles = (high - low) * (np.ptp(receiver.delays_s) + crossing_s)
     count = int(np.clip(cycles * _POINTS_PER_CYCLE, _FEWEST_CARRIERS, _MOST_CARRIERS))
     carriers, doas = (
         np.linspace(low, high, count),
-        np.linspace(0, 180, 121 if receiver.n_channels < 16 else 241),
+        np.linspace(0, greatest_doa_deg(receiver), 121 if receiver.n_channels < 16 else 241),
     )
     surface = ambiguity_surface(receiver, own.carrier_hz, own.doa_deg, carriers, doas)
     heat = {"z": surface.round(2), "zmin": 0, "zmax": 1, "zsmooth": "best"}
@@ -127,10 +128,11 @@ def _map(
         "textfont": {"color": marker_colour},
         "hovertemplate": "Source %{text}<extra></extra>",
     }
+    last_deg = greatest_doa_deg(scenario.receiver)
     return style.figure(
         [surface, sources],
         showlegend=False,
         margin={"t": 8},
         xaxis=style.axis(f"Carrier ({unit})", showgrid=False, **style.spanning(low / scale, high / scale)),
-        yaxis=style.axis("Angle (°)", showgrid=False, dtick=30, **style.spanning(0, 180)),
+        yaxis=style.axis("Angle (°)", showgrid=False, dtick=last_deg // 6, **style.spanning(0, last_deg)),
     )
