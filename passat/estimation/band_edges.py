@@ -180,7 +180,7 @@ def _step(aliased: Aliased, lines: FloatArray, core: IntArray) -> tuple[float, f
     )
     skirt = max(abs(area), unseen) ** 2
     if area > 4 * unseen + _LEAKED_LINES / lines[0]:
-        skirt = (levels[beyond].sum() ** 2 / (levels[beyond] ** 2).sum()) ** 2
+        skirt = (levels[beyond].sum() ** 2 / (levels[beyond] ** 2).sum() / 2) ** 2
     variance = (
         (posterior * (steps - step) ** 2).sum() + skirt + (1 / len(_FILLS) ** 2 + 1 / lines[0] ** 2) / 12
     )

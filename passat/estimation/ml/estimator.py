@@ -86,7 +86,7 @@ def _estimate(selection: Selection, wanted: int | None, lock: bool) -> Estimate:
         model = GoodnessOfFit(data.take(trial), fit.take(trial))
         selection = replace(selection, model=model, trial=0)
     detections = read_sources(selection, lock, wanted)
-    for joined in (with_movers, with_hoppers, with_wide_sources):
+    for joined in (with_hoppers, with_movers, with_wide_sources):
         detections = joined(selection, detections)
     if (lacking := (wanted or 0) - len(detections)) > 0:
         extra = [one for one in read_sources(padded(selection, lacking), lock, 0) if one.faint]

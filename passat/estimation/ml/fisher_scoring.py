@@ -44,6 +44,12 @@ def with_new_spectra(data: BinnedCovariance, fit: Fit) -> Fit:
     )
 
 
+def with_new_levels(data: BinnedCovariance, fit: Fit) -> Fit:
+    """After one step for the spectra and the noise."""
+    model = Likelihood(data, fit)
+    return replace(fit, spectra=_next_spectra(model, 0.0), noise=_next_noise(model))
+
+
 def maximise(data: BinnedCovariance, fit: Fit, max_steps: int = MAX_STEPS, held: Sequence[int] = ()) -> Fit:
     """The nearest maximum of the likelihood. The points of the components `held` stay as they are."""
     running = np.arange(len(fit.noise))

@@ -9,12 +9,14 @@ from scipy.special import chdtri
 from ...model.ambiguity import sidelobes
 from ...model.arrays import BoolArray, ComplexArray, FloatArray
 from ..runs import dyadic_windows
+from .fisher_scoring import with_new_levels
 from .likelihood import BinnedCovariance, Fit, Likelihood, diagonal, hermitian, invert_information
 
 _FALSE_SOURCE = 0.004  # a bound on the chance that noise alone passes for a source
 _FALSE_MISFIT = 0.005  # the chance that a column on the manifold is taken to be off it
 _DYNAMIC_RANGE = 1e-4  # within one bin
 _LONGEST_BLOCK = 8192  # samples; longer blocks leak less, but not so much less that it could be relied on
+_LOOSENING_ROUNDS = 2
 ECHOIC = 0.005  # in rad²: the misfit of echoes 20 dB down
 BEYOND_CHANCE = 4.0  # standard deviations, for sums of many χ² terms: once in 30,000
 
@@ -105,6 +107,12 @@ class GoodnessOfFit(Likelihood):
         return self.fit.support.swapaxes(1, 2) @ self.fit.support
 
     @cached_property
+    def overlap(self) -> FloatArray:
+        """[t, k, l]: the cosine between two aliased spectra."""
+        units = self.fit.spectra / (np.linalg.norm(self.fit.spectra, axis=1, keepdims=True) + 1e-300)
+        return units.swapaxes(1, 2) @ units
+
+    @cached_property
     def background(self) -> FloatArray:
         """The level (t, b, m) of noise and of other components that each spectrum is measured against."""
         spread = np.sqrt(np.abs(diagonal(self.spectrum_covariance)))
@@ -120,6 +128,14 @@ class GoodnessOfFit(Likelihood):
     def scores(self) -> FloatArray:
         """Each component's log-likelihood ratio against its absence."""
         return excess_score(self.excess.swapaxes(1, 2), self.data.counts)
+
+    @cached_property
+    def above_noise(self) -> BoolArray:
+        """Which components would stand out if there were no others, and are more than leakage."""
+        excess = self.fit.spectra * self.data.n_channels / self.fit.noise[..., None]
+        return (excess_score(excess.swapaxes(1, 2), self.data.counts) > self.threshold / 2) & (
+            self.powers > self.leakage[:, None]
+        )
 
     @cached_property
     def _residual(self) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -173,6 +189,27 @@ class GoodnessOfFit(Likelihood):
             / (self._column_totals.sum(axis=1) + 1e-9)
             / self.data.amplitudes**2
         )
+
+    @cached_property
+    def loose(self) -> "GoodnessOfFit":
+        """One trial's model with free CP columns for the components that miss the manifold.
+
+        What an uncalibrated array, coupling or a near echo leaks of a source is then no sign of another.
+        """
+        strays = self.misfit[0] > 0
+        if not strays.any():
+            return self
+        (data, fit), model = self.unloaded, self
+        shapes = np.ones((fit.size, data.n_channels), dtype=complex)
+        # Along each other's steering vectors, two components would both answer for what they share.
+        ridge = (data.counts @ fit.support[0])[:, None, None] * np.eye(data.n_channels)
+        for _ in range(_LOOSENING_ROUNDS):
+            step = np.linalg.solve(model._column_information[0] + ridge, model._column_gradient[0, ..., None])
+            shapes = shapes * (1 + step[..., 0] * strays[:, None])
+            data = replace(data, shapes=shapes / np.sqrt((np.abs(shapes) ** 2).mean(axis=1, keepdims=True)))
+            fit = with_new_levels(data, with_new_levels(data, fit))
+            model = GoodnessOfFit(data, fit)
+        return model
 
     @cached_property
     def checked_phases(self) -> FloatArray:

@@ -37,13 +37,18 @@ def bins_for(counts: FloatArray, most: int, lines: float = MIN_LINES_PER_BIN) ->
 
 @dataclass(frozen=True, eq=False)
 class BinnedCovariance:
-    """Sample covariances C (t, b, n, n), with each bin's lines n_b and frequency ν_b as a fraction of fs."""
+    """Sample covariances C (t, b, n, n), with each bin's lines n_b and frequency ν_b as a fraction of fs.
+
+    A plane wave has the `amplitudes` (n,) in the channels. `shapes` (k, n) multiply the steering vectors of
+    one trial's components, to let them leave the manifold.
+    """
 
     manifold: Manifold
     covariances: ComplexArray
     counts: FloatArray
     positions: FloatArray
     amplitudes: FloatArray
+    shapes: ComplexArray | None = None
 
     @classmethod
     def pooled(cls, batch: Sequence[Screened], bins: int | None = None) -> Self:
@@ -170,6 +175,8 @@ class Likelihood:
         self.present, self.spectra = fit.support[self._index], fit.spectra[self._index]
         self.offsets = wrap(data.positions[:, None] - fit.centres[trial, self.members], 1.0)
         steering = data.response(self.in_bins(fit.points)) * self.present[..., None]
+        if data.shapes is not None:
+            steering *= data.shapes[self.members]
         self.steering = np.ascontiguousarray(steering.swapaxes(2, 3))  # A
         self.noise = fit.noise[..., None, None]
         self.gram = steering.conj() @ self.steering

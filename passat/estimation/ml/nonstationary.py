@@ -19,7 +19,9 @@ from .sources import Detection, mean_direction, same_direction
 
 _TIME_SLICES = 16
 _SMOOTH = 8  # variance of a path over that of its steps; independent errors pass this once in 100,000
-_AT_ONCE = 0.3  # of all that a hopper spans: the most that it takes up at one time
+_SPREAD_OUT = 0.15  # of the variance of all that a source spans: a frame this wide is in two places at once
+_BLOCK = 8  # lines, which are more than a window smears one over
+_SCRAMBLES = 8
 _HANDED_OVER = 0.8  # two bands are one hopper only if one or the other is on this much of the time
 _LOUD = 5  # times the noise in a beam: once in 150 cells
 
@@ -133,10 +135,26 @@ def _takes_turns(selection: Selection, frames: ComplexArray, group: list[Detecti
     on = totals > 0.1 * totals @ totals / (totals.sum() + 1e-300)
     if on.sum() < _TIME_SLICES / 2 or (len(group) < 3 and on.mean() < _HANDED_OVER):
         return False
-    means = power[on] @ at / totals[on]
-    spreads = np.sqrt((power[on] * (at - means[:, None]) ** 2).sum(axis=1) / totals[on])
-    line_hz = selection.screened.receiver.sample_rate_hz / SEGMENT
-    return bool(max(np.median(spreads), line_hz) < _AT_ONCE * means.std())
+    whole = _variances(power.sum(axis=0, keepdims=True), at)[0]
+    # With each few lines shifted in time by their own amount, steady sources look the same, and a hopper
+    # is far more often in two places at once.
+    blocks = np.unique(
+        at // (_BLOCK * selection.screened.receiver.sample_rate_hz / SEGMENT), return_inverse=True
+    )[1]
+    shifts = np.random.default_rng(0).integers(len(power), size=(_SCRAMBLES, 1, blocks.max() + 1))[
+        ..., blocks
+    ]
+    scrambled = power[(np.arange(len(power))[:, None] + shifts) % len(power), np.arange(len(at))]
+    actual, chance = (
+        (_variances(each, at) > _SPREAD_OUT * whole).sum(axis=-1).mean() for each in (power, scrambled)
+    )
+    return bool(actual < chance / 2 - np.sqrt(chance))
+
+
+def _variances(power: FloatArray, frequencies: FloatArray) -> FloatArray:
+    """The squared RMS width of each spectrum (..., lines)."""
+    shares = power / (power.sum(axis=-1, keepdims=True) + 1e-300)
+    return (shares * (frequencies - (shares @ frequencies)[..., None]) ** 2).sum(axis=-1)
 
 
 def _joined(group: list[Detection]) -> dict[str, Any]:

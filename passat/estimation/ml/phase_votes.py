@@ -19,6 +19,9 @@ _FRAME = 64  # samples
 _MAX_VOTES = 1 << 22  # cells times folds times directions
 _SUB_BANDS = 4
 _CLEAR_PEAK = 0.3  # nats a cell, over the worst direction; many sources at once give far less
+_SPARSE = 1.25  # the spread of a line's power over its mean, which is at most one for a steady signal
+_EXPLAINED = 1.0  # nats a cell: two thirds of its power
+_OWN_SHARE = 0.3  # a component that adds this much to a direction's votes is another source
 _COHERENCE_FLOOR = 0.03  # of a cell's power is taken to be echo or noise, so that no one cell decides
 
 
@@ -33,7 +36,8 @@ class PhaseVotes:
         self.positions, self.frequencies, self.inside = positions[lines], frequencies[lines], inside[lines]
         cells = selection.screened.frames(_FRAME)[:, lines].swapaxes(0, 1)
         cells = cells[:, :: cells.shape[1] * inside.size * len(self.manifold.directions()) // _MAX_VOTES + 1]
-        self.loud = (np.abs(cells) ** 2).mean(axis=2) > 2 * self.model.unloaded[1].noise.min()
+        self.powers = (np.abs(cells) ** 2).mean(axis=2)
+        self.loud = self.powers > 2 * self.model.unloaded[1].noise.min()
         self.phases = np.exp(1j * np.angle(cells))
 
     def direction(self) -> tuple[float, float] | None:
@@ -55,14 +59,21 @@ class PhaseVotes:
         )
         return float(doa), float(np.hypot(scatter, pitch / 3) * student_factor(len(parts) - 1))
 
-    def gain(self, component: int, doa: float) -> float:
-        """What a component adds to the votes for a direction, in nats for each loud cell of its own band."""
+    @property
+    def sparse(self) -> bool:
+        """Whether the cells vary in time more than those of steady signals."""
+        return bool(np.median(self.powers.std(axis=1) / (self.powers.mean(axis=1) + 1e-300)) > _SPARSE)
+
+    def explains(self, component: int, doa: float) -> bool:
+        """Whether a direction accounts for the cells of a component's band, and the component adds little."""
         fit, bins = self.model.fit, (self.positions / self.model.data.bin_width).astype(int)
         points = fit.at(self.positions[None, :, None].repeat(fit.size, axis=2))[0, :, component]
-        own = self._votes(points[:, None, None], np.ones((len(bins), 1), dtype=bool))
-        gains = np.maximum(own - self._towards(np.array([doa])), 0)[..., 0]
+        own = self._votes(points[:, None, None], np.ones((len(bins), 1), dtype=bool))[..., 0]
+        ray = self._towards(np.array([doa]))[..., 0]
         weights = fit.spectra[0, bins, component] / self.model.data.traces[0, bins]
-        return float(weights @ gains.sum(axis=1) / (weights @ self.loud.sum(axis=1) + 1e-300))
+        weights /= weights @ self.loud.sum(axis=1) + 1e-300
+        votes, added = (weights @ each.sum(axis=1) for each in (ray, np.maximum(own - ray, 0)))
+        return bool(votes > _EXPLAINED and added < _OWN_SHARE * votes)
 
     def _towards(self, doas: FloatArray) -> FloatArray:
         return self._votes(self.manifold.point(self.frequencies[..., None], doas), self.inside)

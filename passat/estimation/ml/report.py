@@ -21,12 +21,12 @@ def report(
     wanted: int | None,
     more: Sequence[EstimateWarning] = (),
 ) -> Estimate:
-    """The `wanted` most credible detections, or all but interference, with their warnings."""
+    """The `wanted` most credible detections, or all that are not set aside, with their warnings."""
     screened, (data, fit) = selection.screened, selection.model.unloaded
     ranked = sorted(
-        detections, key=lambda one: (one.faint, one.interference, one.source.doubtful, -one.source.power_db)
+        detections, key=lambda one: (one.faint, one.set_aside, one.source.doubtful, -one.source.power_db)
     )
-    count = sum(not one.interference for one in detections) if wanted is None else wanted
+    count = sum(not one.set_aside for one in detections) if wanted is None else wanted
     kept, dropped = sorted(ranked[:count], key=lambda one: one.source.carrier_hz), ranked[count:]
     noise = float(np.median(fit.noise[0]))
     eigenvalues = np.maximum(np.linalg.eigvalsh(data.total[0])[::-1] / noise, 1e-12)
@@ -39,9 +39,7 @@ def report(
         noise_power_db=screened.power_db(noise * (screened.amplitudes**-2.0).mean()),
         evidence=CountEvidence(
             scores=tuple(one.score for one in kept),
-            next_score=max(
-                (one.score for one in dropped if not one.interference), default=selection.next_score
-            ),
+            next_score=max((one.score for one in dropped if not one.set_aside), default=selection.next_score),
             threshold=selection.model.threshold,
             eigenvalues_db=tuple((10 * np.log10(eigenvalues)).tolist()),
         ),

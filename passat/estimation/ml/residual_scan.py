@@ -65,6 +65,7 @@ def supports(model: GoodnessOfFit) -> BoolArray:
     """The run of bins (1, b, k) in which each component stands out, with a margin for its skirts."""
     data, fit = model.data, model.fit
     steering = data.response(fit.at(data.positions[None, :, None].repeat(fit.size, axis=2)))[0]
+    steering *= 1 if data.shapes is None else data.shapes
     nulled = steering @ model.nulling[0].swapaxes(1, 2)
     observed = (nulled.conj() * (nulled @ data.covariances[0].swapaxes(1, 2))).real.sum(axis=2)
     expected = fit.noise[0, :, None] * (steering.conj() * nulled).real.sum(axis=2)

@@ -24,12 +24,13 @@ from .initialisation import algebraic_start, dominant_rank
 from .likelihood import BinnedCovariance, Fit, bins_for, invert_information
 from .multipath import two_waves
 from .residual_scan import Candidate, scan, supports
-from .uncertainty import misfit_dominates
+from .uncertainty import misfit_dominates, noise_covariance
 
 MAX_SOURCES = 64
 TWINS_ABOVE = 0.98  # in likeness
 _ALIKE = 0.9  # in likeness; nearer components take evidence from each other, so they are judged as a pair
 _SAME_POINT = 20  # χ² between two estimates of one point, which chance passes once in 20,000
+_SAME_BAND = 0.7  # the cosine between two spectra
 _TRIAL_STEPS = 8
 _MAX_ROUNDS = 24
 _MAX_BINS = 256
@@ -54,6 +55,11 @@ class Selection:
     paths: dict[int, FloatArray] = field(default_factory=dict)
     faint: tuple[int, ...] = ()
 
+    @property
+    def separating(self) -> GoodnessOfFit:
+        """The model that best keeps the signals apart. A free column would swallow a coherent partner."""
+        return self.model if self.paths else self.model.loose
+
 
 def adequate(model: GoodnessOfFit) -> BoolArray:
     """Which trials of a batch have a fit that leaves nothing for `select` to mend."""
@@ -64,10 +70,13 @@ def adequate(model: GoodnessOfFit) -> BoolArray:
 
 def select(screened: Screened, wanted: int | None) -> Selection:
     """The components that the samples support. Knowing that there are more, weaker evidence splits one."""
-    screened, model = _started(screened)
-    model, next_score = _grown(screened, _pruned(screened, model))
-    if not model.fit.converged[0]:
-        model = _pruned(screened, _refit(model, model.unloaded[1], MAX_STEPS))
+    screened, start, spare = _started(screened)
+    model, next_score = _searched(screened, start)
+    # Where sources take up all of a bin's dimensions, wrong ones can explain it too, so the start matters.
+    if spare and model.members.shape[2] >= model.data.n_channels:
+        other = _searched(screened, spare)
+        if _gain(other[0], model) > model.threshold * (other[0].fit.size - model.fit.size):
+            model, next_score = other
     if model.fit.size < (wanted or 0) and (split := _split(model, WARN_BELOW)).size > model.fit.size:
         model = _refit(model, split, MAX_STEPS)
     return _with_second_waves(Selection(screened, model, 0, next_score))
@@ -78,7 +87,7 @@ def padded(selection: Selection, extra: int) -> Selection:
     model = selection.model
     data, size = model.unloaded[0], model.fit.size + extra
     while model.fit.size < size:
-        fit = _with_candidates(model.unloaded[1], scan(model)[: size - model.fit.size])
+        fit = _with_candidates(model.unloaded[1], scan(model.loose)[: size - model.fit.size])
         free = _refit(model, fit)
         # A newcomer that settles on a true source only splits it, so it then stays where the scan put it.
         model = (
@@ -87,23 +96,25 @@ def padded(selection: Selection, extra: int) -> Selection:
     return replace(selection, model=model, faint=tuple(range(size - extra, size)))
 
 
-def _started(screened: Screened) -> tuple[Screened, GoodnessOfFit]:
-    """The better of the two starts. One that plainly explains the samples makes the other needless."""
+def _started(screened: Screened) -> tuple[Screened, GoodnessOfFit, GoodnessOfFit | None]:
+    """The better of the two starts, then the other, unless the first plainly explains the samples."""
     data = BinnedCovariance.pooled([screened])
     rank = dominant_rank(data)
     whole = _from_whole_capture(data, rank) if 2 * rank <= data.n_channels else None
     if whole and whole.residual_excess[0][0] < BEYOND_CHANCE:
-        return screened, whole
+        return screened, whole, None
     if (noise_powers := channel_noise(screened)) is not None:
         screened = screened.whitened(noise_powers)
         data = BinnedCovariance.pooled([screened])
         whole, rank = None, dominant_rank(data)
     finer = _fine_enough(screened, data)
     by_bin = GoodnessOfFit(finer, maximise(finer, music_start(finer), _TRIAL_STEPS))
-    if by_bin.fit.size >= data.n_channels and np.median(by_bin.dispersion) == 1:
-        return screened, by_bin
+    if by_bin.fit.size >= 2 * data.n_channels or (
+        by_bin.fit.size >= data.n_channels and by_bin.dispersion.max() < 2
+    ):
+        return screened, by_bin, None
     whole = whole or _from_whole_capture(data, rank)
-    return screened, by_bin if _gain(by_bin, whole) > whole.threshold else whole
+    return (screened, by_bin, whole) if _gain(by_bin, whole) > whole.threshold else (screened, whole, by_bin)
 
 
 def _fine_enough(screened: Screened, data: BinnedCovariance) -> BinnedCovariance:
@@ -126,15 +137,29 @@ def _refit(model: GoodnessOfFit, fit: Fit, steps: int = _TRIAL_STEPS) -> Goodnes
 
 def _gain(new: GoodnessOfFit, old: GoodnessOfFit) -> float:
     """The rise in log-likelihood, less what free spectra gain by chance, in units of the residual's scale."""
+    new, old = new.loose, old.loose
     free = np.count_nonzero(new.fit.spectra) - np.count_nonzero(old.fit.spectra)
     scale = min(new.dispersion.mean(), old.dispersion.mean())
+    free += 2 * new.data.n_channels * (_free_columns(new) - _free_columns(old))
     return float((new.exact.log_likelihood - old.exact.log_likelihood)[0] / scale - free / 2)
+
+
+def _free_columns(model: GoodnessOfFit) -> int:
+    return 0 if model.data.shapes is None else int((model.data.shapes != 1).any(axis=1).sum())
+
+
+def _searched(screened: Screened, start: GoodnessOfFit) -> tuple[GoodnessOfFit, float]:
+    """The components that a start leads to, and the best score left out."""
+    model, next_score = _grown(screened, _pruned(screened, start))
+    if not model.fit.converged[0]:
+        model = _pruned(screened, _refit(model, model.unloaded[1], MAX_STEPS), merge=False)
+    return _simplified(screened, model), next_score
 
 
 def _grown(screened: Screened, model: GoodnessOfFit) -> tuple[GoodnessOfFit, float]:
     """Add what is proposed for as long as some of it survives. Also gives the best score left out."""
     for _ in range(_MAX_ROUNDS):
-        fit, candidates = model.unloaded[1], scan(model)
+        fit, candidates = model.unloaded[1], scan(model.loose)
         # The scan's grid and windows are coarse, so the fit may raise a score by half.
         new = [one for one in candidates if one.score > 0.6 * model.threshold][: MAX_SOURCES - fit.size]
         # A merge would undo a split, whose evidence is not that of a second eigenvalue.
@@ -151,6 +176,17 @@ def _grown(screened: Screened, model: GoodnessOfFit) -> tuple[GoodnessOfFit, flo
     return model, score if score > 2 * model.threshold else min(score, model.threshold)
 
 
+def _simplified(screened: Screened, model: GoodnessOfFit) -> GoodnessOfFit:
+    """Without the splits that only made up for sources that had not yet been found."""
+    if not (model.likeness > _ALIKE).any() or (fewer := _pruned(screened, model)).fit.size == model.fit.size:
+        return model
+    if (split := _split(fewer, SPLIT_BELOW)).size >= model.fit.size:
+        return model
+    if split.size > fewer.fit.size:
+        fewer = _pruned(screened, _refit(fewer, split), merge=False)
+    return fewer if _gain(model, fewer) < model.threshold * (model.fit.size - fewer.fit.size) else model
+
+
 def _with_candidates(fit: Fit, candidates: list[Candidate]) -> Fit:
     for one in candidates:
         fit = fit.plus(one.point[None, None], one.support[None, :, None])
@@ -158,7 +194,11 @@ def _with_candidates(fit: Fit, candidates: list[Candidate]) -> Fit:
 
 
 def _improves(new: GoodnessOfFit, old: GoodnessOfFit) -> bool:
-    return _gain(new, old) > old.threshold * (0.2 if new.fit.size > old.fit.size else 1)
+    if new.fit.size > old.fit.size:
+        return _gain(new, old) > old.threshold / 5
+    # Free columns fit as well on one lobe as on another, so a move is judged without them.
+    rise = (new.exact.log_likelihood - old.exact.log_likelihood)[0]
+    return bool(rise > old.threshold * new.dispersion.mean() and _gain(new, old) > -old.threshold)
 
 
 def _on_best_lobes(model: GoodnessOfFit) -> Fit:
@@ -197,13 +237,13 @@ def _split(model: GoodnessOfFit, chance: float) -> Fit:
 def _pruned(screened: Screened, model: GoodnessOfFit, merge: bool = True) -> GoodnessOfFit:
     """On its best supports, and without components that are faint, copies, or parts of one source."""
     while (model := _on_supports(model)).fit.size:
-        fit, faint = model.unloaded[1], model.scores[0] < model.threshold
+        fit, faint = model.unloaded[1], model.loose.scores[0] < model.threshold
         paired = ((model.likeness > _ALIKE) & model.overlapping)[0]
-        kept = ~(faint & ~paired.any(axis=1)) & (model.powers[0] > model.leakage[0])
+        kept = ~(faint & ~paired.any(axis=1)) & model.loose.above_noise[0]
         if merge:
             fit, kept = _merged(model, kept, paired & (faint[:, None] | faint))
         if kept.all():
-            kept = shared_signal(screened, model).sum(axis=1) <= COPY_ABOVE
+            kept = shared_signal(screened, model.loose).sum(axis=1) <= COPY_ABOVE
         if kept.all():
             break
         model = _refit(model, fit.keep(kept))
@@ -211,7 +251,7 @@ def _pruned(screened: Screened, model: GoodnessOfFit, merge: bool = True) -> Goo
 
 
 def _on_supports(model: GoodnessOfFit) -> GoodnessOfFit:
-    (data, fit), support = model.unloaded, supports(model)
+    (data, fit), support = model.unloaded, supports(model.loose)
     if (support == fit.support).all():
         return model
     fit = recentred(data, replace(fit, support=support, spectra=fit.spectra * support))
@@ -227,7 +267,10 @@ def _merged(model: GoodnessOfFit, kept: BoolArray, redundant: BoolArray) -> tupl
     if not (model.likeness > _ALIKE).any():
         return fit, kept
     support, spectra, distances = fit.support.copy(), fit.spectra.copy(), _distances(model)
-    mergeable = (redundant | (distances < _SAME_POINT)) & (model.stronger & (model.likeness > _ALIKE))[0]
+    # Two components on the same bins that both pass the threshold have an eigenvalue each.
+    mergeable = (redundant | ((distances < _SAME_POINT) & (model.overlap[0] < _SAME_BAND))) & (
+        model.stronger & (model.likeness > _ALIKE)
+    )[0]
     for weaker in np.argsort(model.powers[0]):
         if kept[weaker] and (others := mergeable[weaker] & kept).any():
             stronger, kept[weaker] = np.where(others, model.likeness[0, weaker], 0).argmax(), False
@@ -239,9 +282,8 @@ def _merged(model: GoodnessOfFit, kept: BoolArray, redundant: BoolArray) -> tupl
 
 def _distances(model: GoodnessOfFit) -> FloatArray:
     """[k, l]: χ² for two components being one wave, with its envelope either delayed or not."""
-    manifold, points, (size, d) = model.data.manifold, model.locations[0], model.locations.shape[1:]
-    information = np.einsum("kikj->kij", model.scoring[1].reshape(size, 2 * d, size, 2 * d))[:, :d, :d]
-    own = invert_information(information + np.diag(manifold.prior_widths[:d] ** -2.0))
+    manifold, points, d = model.data.manifold, model.locations[0], model.data.manifold.dimension
+    own = noise_covariance(model)[0, :, :d, :d]
     own += (model.bin_misfit[..., None, None] * model.sensitivity)[0]
     slopes = manifold.true_slope(points)
     own += slopes[:, :, None] * slopes[:, None, :] * model.data.bin_width**2 / 12

@@ -25,6 +25,7 @@ from .uncertainty import misfit_covariance, misfit_dominates, noise_covariance, 
 
 PLAUSIBLE_LOBE = -9.0  # the log-likelihood ratio above which a sidelobe is weighed
 _MAX_LOBES = 24
+_WEAK_ECHO = 0.15  # a copy 8 dB down or more is set aside, unless the number of sources asks for it
 _EQUAL_PATHS = 0.7  # of two coherent waves that are within 1.5 dB, neither can be called the echo
 
 
@@ -39,6 +40,7 @@ class Detection:
     faint: bool = False
     copy_of: int | None = None  # the component whose signal this one carries
     interference: bool = False
+    weak_echo: bool = False
     twin: bool = False
     unresolved_pair: bool = False
     fills: bool = False
@@ -47,6 +49,10 @@ class Detection:
     echoic: bool = False
     misfit_rad: float = 0.0  # zero unless it dominates the errors
     nature: Literal["wide", "moving", "hopping"] | None = None
+
+    @property
+    def set_aside(self) -> bool:
+        return self.interference or self.weak_echo
 
     @property
     def edges_hz(self) -> tuple[float, float]:
@@ -104,7 +110,7 @@ def mean_direction(group: list[Detection]) -> tuple[float, float]:
 
 def separate(selection: Selection) -> list[Aliased]:
     """Unbiased spectra of the components in the fine bins, with each other and the noise removed."""
-    screened, model = selection.screened, selection.model.exact
+    screened, model = selection.screened, selection.separating.exact
     filters, inverse = model.filters[0], model.spectrum_covariance[0]
     bins, channels, slots = filters.shape
     pairs = (filters.conj()[:, :, None, :] * filters[:, None, :, :]).reshape(bins, channels**2, slots)
@@ -148,7 +154,7 @@ class _Reader:
             self.manifold.ordinary and (self.manifold.receiver.planar or not self.manifold.tells_carrier)
         )
         self.spectra, self.parents = separate(selection), mirror_images(model)
-        self.shared = shared_signal(self.screened, model)
+        self.shared = shared_signal(self.screened, selection.separating)
         self.noise_covariance = noise_covariance(model)[0]
         self.misfit_covariance = misfit_covariance(model, self.screened.gain_spread)[0]
         self.dominated = misfit_dominates(model)[0]
@@ -160,8 +166,9 @@ class _Reader:
         aliased, images = self.spectra[component], np.flatnonzero(self.parents == component)
         if self.screened.real:
             aliased = aliased.unfolded(self.spectra[images[0]] if len(images) else None)
-        # Fading makes gaps too.
-        if room < 1 or len(images) or self.echoic[component] or component in self.selection.faint:
+        # Fading makes gaps too, and so does a twin that takes over part of the band.
+        unsure = self.echoic[component] or self.twins[component].any() or component in self.selection.faint
+        if room < 1 or len(images) or unsure:
             return [aliased]
         return parts if len(parts := split_at_gaps(aliased)) <= room + 1 else [aliased]
 
@@ -177,11 +184,13 @@ class _Reader:
         )
         shared = self.shared[component]
         parent = int(shared.argmax()) if shared.sum() > COPY_ABOVE else None
-        # The more alike two waves are, the less surely their power is shared out between them.
-        echo = parent is not None and (
-            model.powers[at]
-            < _EQUAL_PATHS * (1 - model.likeness[0, component, parent] ** 2) ** 2 * model.powers[0, parent]
-        )
+        echo, ratio = False, np.inf
+        if parent is not None:
+            ratio = model.powers[at] / model.powers[0, parent]
+            # The more alike two waves are, the less surely their power is shared out between them.
+            echo = ratio < max(
+                _EQUAL_PATHS * (1 - model.likeness[0, component, parent] ** 2) ** 2, _WEAK_ECHO
+            )
         interference = not faint and is_interference(model, component, band.fills)
         suspect = parent is None and is_suspect(self.selection, component, shared.sum(), self.echoic.any())
 
@@ -216,6 +225,7 @@ class _Reader:
             faint=faint,
             copy_of=parent,
             interference=interference,
+            weak_echo=bool(ratio < _WEAK_ECHO),
             twin=bool(self.twins[component].any()),
             unresolved_pair=bool(not faint and split_test(model).chances[component] < WARN_BELOW),
             fills=band.fills,

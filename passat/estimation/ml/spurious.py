@@ -1,6 +1,5 @@
 """Which components may be no sources at all, though the samples plainly hold them."""
 
-import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from .coherence import COPY_ABOVE
@@ -8,6 +7,7 @@ from .goodness_of_fit import GoodnessOfFit
 from .source_number import Selection
 
 _WEAK = 0.15  # of a stronger component's power: the by-products of real hardware lie 8 dB down or more
+_ROUGH = 0.02  # the misfit, in rad², from which an array is taken to stand among echoes
 
 
 def is_interference(model: GoodnessOfFit, component: int, fills: bool) -> bool:
@@ -30,7 +30,9 @@ def is_suspect(selection: Selection, component: int, shared: float, echoes: bool
         return False
     if selection.screened.clipped or misfit[component] > max(4 * misfit[powers.argmax()], 0.1):
         return True
-    # Echoes, and channels that drift, leave their traces only under the band of their source.
     own, above = spectra[:, component], powers[component] < _WEAK * powers
-    covered = maximum_filter1d(spectra[:, above].sum(axis=1), 5, mode="wrap") > own
-    return bool((echoes or misfit[above].max() > 1e-3) and np.sum(own[covered]) > 0.9 * own.sum())
+    if echoes or misfit[powers.argmax()] > _ROUGH:
+        covered = maximum_filter1d(spectra[:, above].sum(axis=1), 5, mode="wrap") > own
+        return bool(own[covered].sum() > 0.9 * own.sum())
+    # Channels that drift leave a trace with the very spectrum of their source.
+    return bool(misfit.max() > 1e-3 and (model.overlap[0, component, above] > 0.93).any())

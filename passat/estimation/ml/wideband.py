@@ -32,7 +32,6 @@ _DYNAMIC_RANGE = 1e-3  # within one bin, across which a wide source's phases tur
 _MOST_OF_RATE = 0.85
 _MOST_OF_CARRIER = 0.5  # a band this wide for its carrier is no narrow one either, whatever the rate
 _BY_PRODUCT_DB = 15  # a component this far down may be distortion, which is wide whatever its source is
-_OWN_CELLS = 0.5  # nats a cell: a component that adds as much to a direction's votes is another source
 
 
 def with_wide_sources(selection: Selection, detections: list[Detection]) -> list[Detection]:
@@ -75,28 +74,29 @@ def _with_voted_source(selection: Selection, detections: list[Detection]) -> lis
     apart = [
         one for one in parts if one.compact and one not in near and one.source.bandwidth_hz > widest_line
     ]
-    group = [
-        one for one in parts if one not in apart and votes.gain(one.component, direction[0]) < _OWN_CELLS
-    ]
+    group = [one for one in parts if one not in apart and votes.explains(one.component, direction[0])]
     own, powers = (
         [one for one in group if one in near],
         {one: linear_power(one.source.power_db) for one in group},
     )
-    if not _are_wide(selection, own) or sum(powers[one] for one in own) < sum(powers.values()) / 2:
+    wide = _are_wide(selection, own, votes.sparse) and (votes.sparse or _adjoin(selection, own))
+    if not wide or sum(powers[one] for one in own) < sum(powers.values()) / 2:
         return detections
     ray = _Ray(selection, [one for one in detections if one not in group])
     return [*ray.others, replace(ray.source(group, *direction), echoic=True)]
 
 
-def _are_wide(selection: Selection, group: list[Detection]) -> bool:
-    """Whether the bands that hold the power cover a wide one."""
+def _are_wide(selection: Selection, group: list[Detection], for_carrier: bool = True) -> bool:
+    """Whether the bands that hold the power cover one as wide as fs, or wide `for_carrier`."""
     if not group:
         return False
     strongest, rate = max(one.source.power_db for one in group), selection.screened.receiver.sample_rate_hz
     edges = np.array([one.edges_hz for one in group if one.source.power_db > strongest - _BY_PRODUCT_DB])
     lows, highs = np.sort(edges, axis=0).T
     covered = (highs - np.maximum(lows, [-np.inf, *highs[:-1]])).sum()
-    return bool(covered > min(_MOST_OF_RATE * rate, _MOST_OF_CARRIER * edges.mean()))
+    return bool(
+        covered > min(_MOST_OF_RATE * rate, _MOST_OF_CARRIER * edges.mean() if for_carrier else np.inf)
+    )
 
 
 def _adjoin(selection: Selection, group: list[Detection]) -> bool:
