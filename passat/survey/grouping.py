@@ -93,7 +93,7 @@ def group_cells(manifold: Manifold, cells: Cells, contents: Contents, n_slots: i
 
 def covariances_of(information: FloatArray) -> FloatArray:
     """The inverse, kept finite along a coordinate of which the array says nothing."""
-    return np.linalg.inv(information + 1e-6 * np.eye(information.shape[-1]))
+    return np.asarray(np.linalg.inv(information + 1e-6 * np.eye(information.shape[-1])), dtype=float)
 
 
 def phase_variances(manifold: Manifold, covariances: FloatArray) -> FloatArray:

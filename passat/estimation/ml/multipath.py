@@ -72,7 +72,7 @@ def echo_paths(model: GoodnessOfFit, component: int, carrier_hz: float) -> list[
         # Within half a beam of a known wave, an echo cannot be told from an error in that wave's angle.
         energies = ((free.conj() @ signature) * free).real.mean(axis=1) / (sizes + 1e-9) * (sizes > 0.5)
         if energies.max() < ECHOIC or len(chosen) >= min(_MOST_ECHOES, data.n_channels - 3):
-            powers = diagonal(inverse @ signature @ hermitian(inverse))
+            powers = diagonal(inverse @ signature @ inverse.conj().T)
             return list(zip(doas[chosen].tolist(), (powers[1:] / powers[0] + 1e-30).tolist(), strict=True))
         chosen.append(int(energies.argmax()))
 

@@ -35,6 +35,8 @@ def with_movers(selection: Selection, detections: list[Detection]) -> list[Detec
         group = [one for one in rest if one is rest[0] or _same_band(selection, one, rest[0])]
         rest = [one for one in rest if one not in group]
         strays = len(group) > 1 or group[0].misfit_rad or selection.model.dispersion.max() > 2
+        # Parts that agree in direction are those of a source that sweeps in frequency instead.
+        strays = strays and (len(group) == 1 or len(same_direction(group)) > 1)
         if not strays or group[0].nature or not _is_smooth(path := _path(selection, group)):
             result += group
             continue

@@ -15,6 +15,7 @@ from .likelihood import BinnedCovariance
 
 _WINDOWS_SEARCHED = 5
 _POINTS_SEARCHED = 2048
+_LOUDEST_ECHO = 0.1  # in one beam; a greater misfit is that of a source not yet found
 _BIN_COST = 0.5  # in log-likelihood: twice what noise alone gains from a free level in one more bin
 
 
@@ -70,6 +71,10 @@ def supports(model: GoodnessOfFit) -> BoolArray:
     observed = (nulled.conj() * (nulled @ data.covariances[0].swapaxes(1, 2))).real.sum(axis=2)
     expected = fit.noise[0, :, None] * (steering.conj() * nulled).real.sum(axis=2)
     excess = np.where(fit.support[0], model.excess[0], observed / np.maximum(expected, 1e-300) - 1)
+    # Echoes of the other components reach its beam too, with about this much power.
+    echoes = fit.spectra[0] * np.where(model.echoic[0], np.minimum(2 * model.bin_misfit[0], _LOUDEST_ECHO), 0)
+    levels = np.where(fit.support[0], fit.spectra[0], excess * fit.noise[0, :, None] / data.n_channels)
+    excess *= levels + 1e-12 >= echoes.sum(axis=1, keepdims=True) - echoes
     evidence = log_ratio(excess.T, data.counts) / model.dispersion[0]
     return (
         np.array(list(map(_support, evidence, fit.support[0].T)), dtype=bool).reshape(-1, data.n_bins).T[None]

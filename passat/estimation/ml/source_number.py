@@ -6,6 +6,7 @@ carries a signal of its own.
 """
 
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
@@ -296,17 +297,21 @@ def _distances(model: GoodnessOfFit) -> FloatArray:
 
 def _with_second_waves(selection: Selection) -> Selection:
     """With a second, coherent component for each one that two waves explain and one does not."""
-    model, (data, fit) = selection.model, selection.model.unloaded
-    strays = np.flatnonzero(misfit_dominates(model)[0] | (model.bin_misfit[0] > 0))
-    paths: dict[int, FloatArray] = {}
-    for component in map(int, strays):
-        if waves := two_waves(model, component):
+    model, (data, first) = selection.model, selection.model.unloaded
+    strays = map(int, np.flatnonzero(misfit_dominates(model)[0] | (model.bin_misfit[0] > 0)))
+    pairs = {component: waves for component in strays if (waves := two_waves(model, component))}
+    while pairs:
+        fit = replace(first, points=first.points.copy())
+        paths: dict[int, FloatArray] = {}
+        for component, waves in pairs.items():
             paths |= {component: waves.covariances[0], fit.size: waves.covariances[1]}
-            points = fit.points.copy()
-            points[0, component] = np.concatenate([waves.points[0], 0 * waves.points[0]])
-            fit = replace(fit, points=points).plus(waves.points[None, 1:], fit.support[..., [component]])
-    if paths:
+            fit.points[0, component] = np.concatenate([waves.points[0], 0 * waves.points[0]])
+            fit = fit.plus(waves.points[None, 1:], fit.support[..., [component]])
         # The likelihood takes its components to be independent, so it may not move these points.
         fit = with_new_spectra(data, replace(fit, spectra=0 * fit.spectra))
         model = GoodnessOfFit(data, maximise(data, fit, held=list(paths)))
-    return replace(selection, model=model, paths=paths)
+        # A second wave without power was only a stronger neighbour, leaking into the first one's beam.
+        if (heard := model.above_noise[0, first.size :]).all():
+            return replace(selection, model=model, paths=paths)
+        pairs = dict(compress(pairs.items(), heard))
+    return selection

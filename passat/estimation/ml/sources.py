@@ -87,14 +87,14 @@ def read_sources(selection: Selection, lock: bool, wanted: int | None) -> list[D
     return detections
 
 
-def same_direction(detections: list[Detection]) -> list[list[Detection]]:
+def same_direction(detections: list[Detection], slack_deg: float = 0.0) -> list[list[Detection]]:
     """In groups whose angles agree with that of their surest member, within the standard errors."""
     rest, groups = sorted(detections, key=lambda one: one.source.doa_std_deg), []
     while rest:
         first = rest[0].source
         near = [
             abs(wrap(one.source.doa_deg - first.doa_deg, 360))
-            <= BEYOND_CHANCE * math.hypot(one.source.doa_std_deg, first.doa_std_deg)
+            <= slack_deg + BEYOND_CHANCE * math.hypot(one.source.doa_std_deg, first.doa_std_deg)
             for one in rest
         ]
         groups.append(list(compress(rest, near)))

@@ -31,6 +31,7 @@ _MAX_FOLDS = 48
 _DYNAMIC_RANGE = 1e-3  # within one bin, across which a wide source's phases turn
 _MOST_OF_RATE = 0.85
 _MOST_OF_CARRIER = 0.5  # a band this wide for its carrier is no narrow one either, whatever the rate
+_SLACK_DEG = 1.0  # the parts of a wide source pull on each other by more than their standard errors say
 _BY_PRODUCT_DB = 15  # a component this far down may be distortion, which is wide whatever its source is
 
 
@@ -41,7 +42,7 @@ def with_wide_sources(selection: Selection, detections: list[Detection]) -> list
         return detections
     strays = model.misfit.any() or model.bin_misfit.any() or model.residual_excess[0][0] > BEYOND_CHANCE
     explained = model.fit.converged[0] and not strays
-    for group in same_direction([one for one in detections if one.nature is None]):
+    for group in same_direction([one for one in detections if one.nature is None], _SLACK_DEG):
         if (
             (len(group) > 1 or (group[0].fills and not explained))
             and _are_wide(selection, group)
