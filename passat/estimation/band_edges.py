@@ -181,9 +181,14 @@ def _step(aliased: Aliased, lines: FloatArray, core: IntArray) -> tuple[float, f
     skirt = max(abs(area), unseen) ** 2
     if area > 4 * unseen + _LEAKED_LINES / lines[0]:
         skirt = (levels[beyond].sum() ** 2 / (levels[beyond] ** 2).sum() / 2) ** 2
-    variance = (
-        (posterior * (steps - step) ** 2).sum() + skirt + (1 / len(_FILLS) ** 2 + 1 / lines[0] ** 2) / 12
-    )
+    # So is a level that is already falling before it.
+    inner, outer = np.array_split(np.arange(min(max(int(step), 2), len(run))), 2)
+    scatter = (1 + background[outer].mean() / level) * np.sqrt(2 / lines[outer].sum())
+    fall = 1 - levels[outer].mean() / max(levels[inner].mean(), 1e-3 * level) - scatter
+    skirt += (np.clip(fall, 0, 1) * len(outer)) ** 2
+    # The ends of the capture blur it by about half a line.
+    blur = 1 / (12 * len(_FILLS) ** 2) + (0.6 / aliased.counts[0]) ** 2
+    variance = (posterior * (steps - step) ** 2).sum() + skirt + blur
     index = min(int(step), len(run) - 1)
     return float(aliased.positions_of(run[index]) + outwards * (step - index - 0.5) / bins), float(
         variance / bins**2
