@@ -17,6 +17,7 @@ nav:
   - Recordings: recordings.md
   - File formats: formats.md
   - Design: design.md
+  - Rival systems: rivals.md
   - Teaching: teaching.md
   - Sweeps: sweeps.md
   - Deployment: deployment.md

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 import passat
+from passat.model.converter import level_sequence
 from passat.model.receiver import SPEED_OF_LIGHT_M_S
 from passat.performance.scoring import pair
 
 from .common import Report, is_short
 
-LINE_METHODS = ("music", "dual_path_esprit", "multicoset_spectrum", "jafe_esprit")
+METHODS = ("music", "dual_path_esprit", "multicoset_spectrum", "jafe_esprit", "l_shaped_esprit")
 _WIDTH_HZ = 500e6
 _SNRS_DB = (-10, 0, 10, 20, 30)
 
@@ -35,6 +36,12 @@ def random_scene(method: str, seed: int) -> passat.Scenario:
         delays += [0, 2.3, 0.55, 2.5, 0.15, 1.6, 2.45, 0]
     order = random.permutation(len(slots))
     geometry: dict[str, Any] = {"antenna_slots": slots[order], "spacing_m": spacing}
+    turn_deg = 0.0
+    if method == "l_shaped_esprit":
+        # Arms of four steps and of three, turned any way, behind converters.
+        order, delays, turn_deg = random.permutation(8), np.zeros(8), random.uniform(0, 360)
+        places = spacing * np.array([0, 1, 2, 3, 4, 1j, 2j, 3j])[order] * np.exp(1j * np.radians(turn_deg))
+        geometry = {"positions_m": np.c_[places.real, places.imag], "mixing_sequence": level_sequence(20)}
     receiver = passat.Receiver(
         **geometry,
         delays_s=(delays[order] + random.uniform(0, 5)) / _WIDTH_HZ,
@@ -48,6 +55,8 @@ def random_scene(method: str, seed: int) -> passat.Scenario:
     count = int(random.integers(2, 4))
     carriers = low + _WIDTH_HZ * (0.2 + 0.27 * np.arange(3) + random.uniform(0, 0.2, 3))
     angles = random.permutation([30, 80, 130]) + random.uniform(0, 20, 3)
+    if turn_deg:
+        angles = (turn_deg + 2 * angles) % 360
     sources = [
         passat.Source(carrier_hz=f, doa_deg=doa, bandwidth_hz=1e3, waveform="tone", power_db=power)
         for f, doa, power in zip(carriers, angles, random.uniform(-6, 0, 3), strict=True)
@@ -91,7 +100,7 @@ def music_variance(trials: int) -> tuple[float, float]:
 
 def main() -> None:
     report, count = Report("rivals"), 4 if is_short() else 40
-    for method in LINE_METHODS:
+    for method in METHODS:
         scenes = [random_scene(method, seed) for seed in range(count)]
         found = [passat.estimate(passat.simulate(scene), method=method) for scene in scenes]
         counted = [len(one.sources) == len(scene.sources) for scene, one in zip(scenes, found, strict=True)]

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from ..design.architectures import rival_notes, rival_receivers
+from ..design.architectures import BUDGETS, Budget, rival_notes, rival_receivers
 from ..design.comparison import ComparedDesign, assessed_designs, compare, fault_by_fault
 from ..design.delays import design_delays, usual_delay_s
 from ..design.requirement import Requirement, fewest_antennas, shortest_capture
@@ -30,6 +30,9 @@ from ..reports.designs import (
     delays_text,
     proposal_notes,
     readout,
+    standing,
+    under_both,
+    unsuited_notes,
 )
 from .shared import BAND, HERTZ, OUTPUT, SCENARIO, SECONDS, echo_csv, progress_bar, write_receiver
 
@@ -91,7 +94,8 @@ def _report(
 ) -> None:
     """Try the designs, and print them side by side."""
     trials = options["trials"]
-    with progress_bar(trials * len(designs), "Trying", "trials") as bar:
+    runs = len(designs) + sum(each.own_method is not None for each in designs)
+    with progress_bar(trials * runs, "Trying", "trials") as bar:
         designs = compare(
             designs,
             trials,
@@ -99,11 +103,15 @@ def _report(
             not options["unknown_count"],
             lambda done: bar.update(done - bar.n),
         )
+    measured = MEASURED
+    if designs[0].own_method:
+        measured = under_both(options["method"])
+        notes = [*standing(designs), *unsuited_notes(designs, options["method"]), *notes]
     if options["form"]:
         _print_rows([each.row() for each in designs], options["form"])
         click.echo("\n".join(notes), err=True)
     else:
-        lines = shown | (MEASURED if trials else {})
+        lines = shown | (measured if trials else {})
         _print_table(readout(designs, lines), notes)
 
 
@@ -208,11 +216,22 @@ def faults(scenario: Scenario, **options: Any) -> None:
 
 @command.command()
 @click.argument("scenario", type=SCENARIO)
+@click.option("--equal", type=click.Choice(list(BUDGETS)), help="What all have as many of.  [default: both]")
 @_trial_options(50)
-def receivers(scenario: Scenario, **options: Any) -> None:
-    """Compare PASSAT with three other receivers."""
-    rivals = rival_receivers(scenario)
-    _report(rivals, options, rival_notes(scenario, rivals), COST | BOUNDS)
+def receivers(scenario: Scenario, equal: Budget | None, **options: Any) -> None:
+    """Compare five systems, each under its own algorithm and under --method.
+
+    With --json or --csv, give --equal too. Without it they hold four receivers, under --method alone.
+    """
+    budgets = [equal] if equal or options["form"] else list(BUDGETS)
+    for place, budget in enumerate(budgets):
+        rivals = rival_receivers(scenario, equal=budget)
+        notes = rival_notes(scenario, rivals)
+        if budget is None:
+            notes.append("For all five systems and their own algorithms, add --equal antennas or adcs.")
+        elif not options["form"]:
+            click.echo("\n" * bool(place) + f"At equal {BUDGETS[budget]}\n")
+        _report(rivals, options, notes, COST | BOUNDS)
 
 
 @command.command("map")

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from math import isfinite
 from typing import Any
 
-from ..estimation.methods import Method
+from ..estimation.methods import Method, find_estimator
 from ..model.checks import require_kind
 from ..model.errors import InputError
 from ..model.impairments import Impairments
@@ -32,12 +32,25 @@ _FAULTS = {
 
 @dataclass(frozen=True, repr=False)
 class ComparedDesign(PrintsAsTable):
-    """One design in a comparison, with the trials run on it so far."""
+    """One design in a comparison, with the trials run on it so far.
+
+    Attributes:
+        totals: under the method that all the designs share.
+        own_method: the algorithm that was published for this receiver, if it is to be tried as well.
+        own_totals: under that algorithm.
+    """
 
     name: str
     scenario: Scenario
     assessment: Assessment
     totals: Totals = field(default_factory=Totals)
+    own_method: str | None = None
+    own_totals: Totals = field(default_factory=Totals)
+
+    @property
+    def own(self) -> "ComparedDesign":
+        """The design with its own algorithm's trials as its `totals`."""
+        return ComparedDesign(self.name, self.scenario, self.assessment, self.own_totals)
 
     def error(self, quantity: str) -> Interval | None:
         return rms_error(quantity, self.totals, self.scenario)
@@ -49,7 +62,14 @@ class ComparedDesign(PrintsAsTable):
         """Flat values for CSV, JSON or a data frame. None stands where there is no number."""
         figures = asdict(self.assessment) | {"nyquist_share": self.assessment.nyquist_share}
         row = {"name": self.name} | {key: each if isfinite(each) else None for key, each in figures.items()}
-        row |= {name: getattr(self.totals, name) for name in ("trials", "failed", "detected")}
+        row |= self._measured()
+        if self.own_method:
+            own = {"method": self.own_method} | self.own._measured()
+            row |= {f"own_{key}": value for key, value in own.items()}
+        return row
+
+    def _measured(self) -> dict[str, Any]:
+        row = {name: getattr(self.totals, name) for name in ("trials", "failed", "detected")}
         for quantity in QUANTITIES:
             error = self.error(quantity)
             row[quantity.replace("_", "_error_")] = error and error.value
@@ -64,7 +84,12 @@ class Comparison(PrintsAsTable, tuple[ComparedDesign, ...]):
 
     def _table(self) -> Table:
         header = ("Design", "ADCs", "Sidelobe", "Trials", "Failed", "Carrier", "Bound", "Angle", "Bound")
-        return Table("Designs: RMS error against the bound", header, [_cells(each) for each in self])
+        rows = []
+        for each in self:
+            rows.append(_cells(each))
+            if each.own_method:
+                rows.append(_cells(replace(each.own, name=f"{each.name}, by {each.own_method}")))
+        return Table("Designs: RMS error against the bound", header, rows)
 
 
 def _cells(design: ComparedDesign) -> list[str]:
@@ -102,7 +127,9 @@ def compare(
 
     Returns:
         A tuple that prints as a table. Each design has its `name`, `scenario`, `assessment` and `totals`, its
-        `error(quantity)` and `bound(quantity)` for "carrier_hz" or "doa_deg", and a flat `row()`.
+        `error(quantity)` and `bound(quantity)` for "carrier_hz" or "doa_deg", and a flat `row()`. A design
+        with an `own_method` is tried under that too, with the results in `own`. On such a design, a method
+        that does not suit the scene runs no trials.
 
     Raises:
         InputError: an argument is of the wrong kind, or the method cannot use a design.
@@ -117,19 +144,30 @@ def compare(
         designs = assessed_designs(designs)
     if not isinstance(designs, Sequence) or not all(isinstance(each, ComparedDesign) for each in designs):
         raise InputError('should be named scenarios, such as {"A": first, "B": second}', "designs")
-    finished: list[ComparedDesign] = []
-    for design in designs if trials else ():
+    done = 0
+
+    def run(design: ComparedDesign, method: Method) -> Totals:
+        nonlocal done
+        scene, before = design.scenario, done
+        done += trials
+        if design.own_method and find_estimator(method).refusal(scene):
+            return Totals()
         result = sweep(
-            design.scenario,
+            scene,
             "snr_db",
-            [design.scenario.snr_db],
+            [scene.snr_db],
             trials=trials,
             method=method,
             known_count=known_count,
-            progress=lambda state: progress(len(finished) * trials + state.trials_done) if progress else None,
+            progress=lambda state: progress(before + state.trials_done) if progress else None,
         )
-        finished.append(replace(design, totals=result.points[0].totals))
-    return Comparison(finished or designs)
+        return result.points[0].totals
+
+    def tried(design: ComparedDesign) -> ComparedDesign:
+        design = replace(design, totals=run(design, method))
+        return replace(design, own_totals=run(design, design.own_method)) if design.own_method else design
+
+    return Comparison(map(tried, designs) if trials else designs)
 
 
 def fault_by_fault(scenario: Scenario) -> dict[str, Scenario]:

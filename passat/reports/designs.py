@@ -6,13 +6,16 @@ from math import isfinite
 from ..design.comparison import ComparedDesign
 from ..design.delays import usable_delay_s
 from ..design.requirement import Proposal
+from ..estimation.methods import named_estimator
 from ..model.scenario import Scenario
 from ..model.units import error_text, format_si, rounded, si_scale
+from ..model.wording import join_words
 from ..performance.conditions import check_conditions
 
 Lines = dict[str, Callable[[ComparedDesign], str]]
 
 IDEAL_HARDWARE = "The bound assumes ideal hardware."
+_LEVEL = 0.95  # bounds nearer than this count as level
 
 
 def sidelobe_text(sidelobe: float) -> str:
@@ -55,6 +58,56 @@ MEASURED: Lines = {
     "Detected": _of_trials("detected"),
     "Failed": _of_trials("failed"),
 }
+
+
+def under_both(method: str) -> Lines:
+    """What was measured under each design's own algorithm, and then under the one that all share."""
+
+    def own(describe: Callable[[ComparedDesign], str]) -> Callable[[ComparedDesign], str]:
+        return lambda each: describe(each.own)
+
+    lines: Lines = {"Own algorithm": lambda each: each.own_method or "–"}
+    lines |= {f"{label}, own": own(describe) for label, describe in MEASURED.items()}
+    return lines | {f"{label}, {method}": describe for label, describe in MEASURED.items()}
+
+
+def standing(designs: Sequence[ComparedDesign]) -> list[str]:
+    """Where the first design loses to the others: in its bounds, and under each one's own algorithm."""
+    first, *others = designs
+    notes = []
+    for quantity, noun in (("carrier_hz", "carrier"), ("doa_deg", "angle")):
+        lower = [
+            f"{each.name} ({_times(first.bound(quantity), each.bound(quantity))})"
+            for each in others
+            if each.bound(quantity) < _LEVEL * first.bound(quantity)
+        ]
+        notes.append(
+            f"On the {noun}, {first.name}'s bound is higher than that of {join_words(lower)}."
+            if lower
+            else f"On the {noun}, no receiver has a bound clearly lower than {first.name}'s."
+        )
+        ours = first.own.error(quantity)
+        better = [
+            each.name for each in others if ours and (own := each.own.error(quantity)) and own.high < ours.low
+        ]
+        if better:
+            notes[-1] += f" Each under its own algorithm, it loses to {join_words(better)}."
+    return notes
+
+
+def _times(higher: float, lower: float) -> str:
+    return f"{rounded(higher / lower)} times" if isfinite(higher) else "which has one"
+
+
+def unsuited_notes(designs: Sequence[ComparedDesign], method: str) -> list[str]:
+    """Why a design with an algorithm of its own has no trials under that, or under the shared one."""
+    return [
+        f"{each.name} has no trials under {name}: {reason}."
+        for each in designs
+        if each.own_method
+        for name in dict.fromkeys([each.own_method, method])
+        if (reason := named_estimator(name).refusal(each.scenario))
+    ]
 
 
 def readout(designs: Sequence[ComparedDesign], lines: Lines) -> list[list[str]]:

@@ -70,3 +70,17 @@ def test_a_sweep_stops_when_cancelled_or_hidden_and_goes_on_where_it_was(visit, 
     page.get_by_role("button", name="Accuracy").click()
     expect(progress).to_contain_text("of 7,000")
     assert done() > cancelled_at
+
+
+def test_any_methods_that_suit_the_scene_can_be_overlaid(visit, settle, plotted, check_axe):
+    page = visit("accuracy", SCENE, method="ml")
+    overlay = page.get_by_role("group", name="Overlay")
+    expect(overlay.get_by_role("checkbox")).to_have_count(4)
+    overlay.get_by_label("music").check()
+    expect(page.locator("#accuracy-table")).to_contain_text("music")
+    settle(page)
+    assert [each["name"] for each in plotted(page, "accuracy-theta")["data"]] == ["CRB", "ml", "music"]
+    assert "method=ml%2Cmusic" in page.url
+    page.get_by_text("Not for this scene: 4 methods").click()
+    expect(page.get_by_text("needs an L of two evenly spaced arms")).to_be_visible()
+    check_axe(page)

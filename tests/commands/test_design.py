@@ -53,6 +53,15 @@ def test_comparisons_come_as_csv_and_json(tmp_path):
     assert rough["doa_error_deg"] > 3 * ideal["doa_error_deg"]
 
 
+def test_receivers_compares_five_systems_at_both_budgets():
+    said = design("receivers starter --trials 0").stdout
+    assert said.count("Total sample rate") == 2
+    assert "At equal ADCs" in said
+    assert "PASSAT's bound is higher" in said
+    rows = json.loads(design("receivers starter --equal adcs --trials 0 --json").stdout)
+    assert [(row["adcs"], row["own_trials"]) for row in rows] == [(8, 0)] * 5
+
+
 def test_the_map_covers_the_band_and_every_angle(tmp_path):
     scene = passat.preset("narrowband")
     passat.save(scene.replace(sources=scene.sources[:1]), tmp_path / "lone.json")

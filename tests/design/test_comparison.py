@@ -6,8 +6,10 @@ import pytest
 import passat
 from passat.design.architectures import rival_notes
 from passat.design.assessment import nyquist_rate_hz
+from passat.model.units import rounded
 from passat.performance.parameters import PARAMETERS
 from passat.performance.sweep import vary
+from passat.reports.designs import standing, unsuited_notes
 
 SCENE = passat.preset("starter").replace(n_samples=500)
 LONE = SCENE.replace(sources=SCENE.sources[:1])
@@ -122,3 +124,48 @@ def test_parameters_move_what_they_name():
     assert (second.carrier_hz, second.doa_deg, second.bandwidth_hz) == (152e6, 113, 10e6)
     added = vary(LONE, "carrier_separation_hz", 4e6).sources[1]
     assert (added.carrier_hz, added.doa_deg, added.bandwidth_hz) == (156e6, 118, 8e6)
+
+
+@pytest.mark.parametrize(
+    ("equal", "antennas", "adcs"),
+    [("antennas", [8] * 5, [8, 16, 32, 8, 8]), ("adcs", [8, 4, 2, 8, 8], [8] * 5)],
+)
+def test_five_systems_each_run_under_their_own_algorithm_and_ours(equal, antennas, adcs):
+    narrow = [each.replace(bandwidth_hz=2e6) for each in SCENE.sources[:2]]
+    systems = passat.compare(passat.rival_receivers(SCENE.replace(sources=narrow), equal=equal), 2, "ml")
+    assert [each.assessment.antennas for each in systems] == antennas
+    assert [each.assessment.adcs for each in systems] == adcs
+    rates = [28e6, 28e6, 500e6 / 13, 500e6, 28e6]
+    assert [each.assessment.total_rate_hz for each in systems] == pytest.approx(np.multiply(adcs, rates))
+    assert [(each.totals.detected, each.own_totals.detected) for each in systems] == [(2, 2)] * 5
+    assert systems[4].row()["own_method"] == "l_shaped_esprit"
+    assert systems[4].row()["own_doa_error_deg"] == systems[4].own.error("doa_deg").value
+    assert "Multicoset, by multicoset_spectrum" in str(systems)
+
+
+def test_the_comparison_says_where_passat_loses_and_what_could_not_run():
+    systems = passat.rival_receivers(SCENE, equal="antennas")
+    ratio = systems[0].bound("carrier_hz") / systems[3].bound("carrier_hz")
+    assert f"Nyquist rate ({rounded(ratio)} times)" in standing(systems)[0]
+    best = min(systems, key=lambda each: each.bound("carrier_hz"))
+    assert "no receiver has a bound clearly lower" in standing([best, *systems])[0]
+
+    real = passat.rival_receivers(SCENE.replace(real_samples=True, n_samples=64), equal="adcs")
+    assert passat.compare(real[1:2], 1, "ml")[0].own_totals.trials == 0
+    assert 'dual_path_esprit" needs complex samples' in unsuited_notes(real, "ml")[0]
+
+
+@pytest.mark.parametrize("equal", [None, "antennas", "adcs"])
+def test_rivals_are_built_for_a_circle_in_a_high_band(equal):
+    places = 0.3 * np.exp(2j * np.pi * np.arange(5) / 5)
+    circle = passat.Receiver(
+        positions_m=np.c_[places.real, places.imag],
+        delays_s=[0] * 5,
+        sample_rate_hz=2.4e6,
+        band_hz=(432e6, 434.4e6),
+        tuned_hz=433.2e6,
+    )
+    source = passat.Source(carrier_hz=433.9e6, bandwidth_hz=1e5, doa_deg=300)
+    systems = passat.rival_receivers(SCENE.replace(receiver=circle, sources=[source]), equal=equal)
+    assert all(np.isfinite(each.bound("doa_deg")) for each in systems)
+    assert [note.split()[0] for note in unsuited_notes(systems, "ml")] == ["PASSAT"] * bool(equal)

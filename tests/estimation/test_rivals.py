@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 import passat
-from benchmarks.rivals import LINE_METHODS as METHODS
-from benchmarks.rivals import errors, music_variance, random_scene
+from benchmarks.rivals import METHODS, errors, music_variance, random_scene
 
 STARTER = passat.preset("starter")
 
@@ -73,7 +72,7 @@ def test_real_samples_are_refused(method):
             "folds 7 times",
         ),
         ("jafe_esprit", {}, "Nyquist rate, 500 MHz, but here each has 28 MHz"),
-        ("l_shaped_esprit", {}, "these antennas form no L"),
+        ("l_shaped_esprit", {}, "these antennas lie on one line"),
         ("music", {"delays_s": [0] * 8}, "looks just like a change of angle"),
     ],
 )
@@ -118,3 +117,56 @@ def test_jafe_takes_delayed_antennas_and_samples_dealt_into_two_channels():
 def test_music_on_an_ordinary_line_has_the_variance_of_the_closed_form():
     measured, closed_form = music_variance(trials=60)
     assert measured == pytest.approx(closed_form, rel=0.4)
+
+
+def on_array(places, angles):
+    places = 0.24 * np.array(places, dtype=complex)
+    receiver = STARTER.receiver.replace(
+        positions_m=np.c_[places.real, places.imag], delays_s=[0] * len(places)
+    )
+    sources = [each.replace(doa_deg=doa) for each, doa in zip(STARTER.sources, angles, strict=False)]
+    return STARTER.replace(receiver=receiver, sources=sources, snr_db=200, n_samples=512)
+
+
+@pytest.mark.parametrize(
+    "places",
+    [
+        [0, 1, 2, 1j, 2j],
+        [1, 2, 3, 1j, 2j, 3j],
+        [0, -1, -2, -3, -4, -5, 0.7j, 1.4j],
+        [5, 5.3, 5.6, 5.9, 5 - 1j, 5 - 2j],
+    ],
+)
+@pytest.mark.parametrize("method", ["l_shaped_esprit", "music"])
+def test_an_l_may_lack_its_corner_or_have_unequal_arms(method, places):
+    scene = on_array(places, [359.9, 215])
+    assert max(errors(scene, passat.estimate(passat.simulate(scene), method=method))) < 100
+
+
+def test_music_serves_a_circle_and_the_others_say_that_they_do_not():
+    scene = on_array(np.exp(2j * np.pi * np.arange(7) / 7), [5, 200, 290])
+    capture = passat.simulate(scene)
+    carrier, angle = errors(scene, passat.estimate(capture, method="music"))
+    assert carrier < 100
+    assert angle < 1e-3
+    for method in METHODS[1:]:
+        with pytest.raises(passat.InputError, match=r"form no L|not lie on a line"):
+            passat.estimate(capture, method=method)
+
+
+@pytest.mark.parametrize("method", METHODS[:4])
+@pytest.mark.parametrize("axis_deg", [0, 90, 140, 250])
+def test_a_line_given_by_positions_behaves_as_a_line(method, axis_deg):
+    scene = random_scene(method, 2)
+    places = scene.receiver.slots * scene.receiver.spacing_m * np.exp(1j * np.radians(axis_deg))
+    scene = scene.replace(
+        receiver=scene.receiver.replace(positions_m=np.c_[places.real, places.imag]),
+        sources=[each.replace(doa_deg=(each.doa_deg + axis_deg) % 360) for each in scene.sources],
+    )
+    found = passat.estimate(passat.simulate(scene), method=method)
+    ours = passat.estimate(passat.simulate(scene.replace(snr_db=40)), len(scene.sources), "music")
+    assert errors(scene, found)[1] < 1
+    if method != "jafe_esprit":
+        assert [each.doa_deg for each in found.sources] == pytest.approx(
+            [each.doa_deg for each in ours.sources], abs=1
+        )

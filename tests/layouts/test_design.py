@@ -73,7 +73,7 @@ def test_the_papers_method_is_tried_only_where_it_can_run():
         shown(RADIO, ("tab", "receivers"), ("trials.method", "paper"), steps=3)["design-receivers-numbers"]
     )
     assert "2 of 2" in numbers
-    assert 'Multicoset has a bound but no trials: the method "paper"' in numbers
+    assert 'Multicoset has no trials under paper: the method "paper"' in numbers
 
 
 @pytest.mark.parametrize(

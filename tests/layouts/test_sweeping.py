@@ -52,3 +52,12 @@ def test_only_the_live_plots_batches_shrink_in_a_crowd(monkeypatch, waiting, liv
     monkeypatch.setattr(sweeping, "waiting_jobs", lambda: waiting)
     plan = plan_sweep(SCENE, "snr_db", [15], trials=10)
     assert sweeping.advance([plan], live)[0].trials_done == trials
+
+
+@pytest.mark.parametrize(
+    ("chosen", "run"),
+    [("all", ["locked", "ml", "paper"]), ("music,jafe_esprit,ml,music", ["music", "ml"])],
+)
+def test_an_overlay_runs_the_chosen_methods_that_suit_the_scene(chosen, run):
+    job = sweeping.sweep_job(SCENE, Options(method=chosen), "snr_db", [0], 1)
+    assert [each.method for each in sweeping.read_sweeps(job)] == run

@@ -41,23 +41,33 @@ def require_sources(scenario: Scenario) -> Scenario:
 
 
 def refusal(design: ComparedDesign, trials: Trials) -> str | None:
-    """Why these trials cannot be run on a design, if they cannot."""
+    """Why no trials can be run on a design, if none can."""
     try:
         check_scenario(require_sources(design.scenario))
-        scene = design.scenario
-        named_estimator(trials.method).require(scene.receiver, scene.real_samples, len(scene.sources))
     except InputError as error:
-        return f"{design.name} has a bound but no trials: {error.reason}."
-    return None
+        reason: str | None = error.reason
+    else:
+        reason = None if design.own_method else named_estimator(trials.method).refusal(design.scenario)
+    return reason and f"{design.name} has a bound but no trials: {reason}."
+
+
+def _runs(designs: Sequence[ComparedDesign]) -> list[tuple[int, str]]:
+    """Each set of trials: its design's position, and the field that holds its totals."""
+    own = [(place, "own_totals") for place, each in enumerate(designs) if each.own_method]
+    return [(place, "totals") for place in range(len(designs))] + own
 
 
 def with_totals(designs: Sequence[ComparedDesign], state: Any) -> list[ComparedDesign]:
     """The designs with the trials that the browser has kept for them."""
+    designs, runs = list(designs), _runs(designs)
     if state is None:
-        return list(designs)
-    if not isinstance(state, list) or len(state) != len(designs):
+        return designs
+    if not isinstance(state, list) or len(state) != len(runs):
         raise InputError("the totals of the trials so far are damaged")
-    return [replace(each, totals=Totals.from_json(kept)) for each, kept in zip(designs, state, strict=True)]
+    for (place, field), kept in zip(runs, state, strict=True):
+        change: dict[str, Any] = {field: Totals.from_json(kept)}
+        designs[place] = replace(designs[place], **change)
+    return designs
 
 
 def run_batch(
@@ -65,25 +75,21 @@ def run_batch(
 ) -> tuple[list[ComparedDesign], Progress]:
     """The designs after one more batch. The first step runs none, so that the bounds show at once."""
     designs = with_totals(designs, state)
-    sweeps = {
-        place: Sweep(
-            each.scenario,
-            "snr_db",
-            trials.method,
-            trials.count,
-            trials.known_count,
-            None,
-            (SweepPoint(each.scenario.snr_db, each.totals, {}),),
-        )
-        for place, each in enumerate(designs)
-        if refusal(each, trials) is None
-    }
+    totals, sweeps = [], {}
+    for run, (place, field) in enumerate(_runs(designs)):
+        design, scene = designs[place], designs[place].scenario
+        method = trials.method if field == "totals" else str(design.own_method)
+        totals.append(getattr(design, field))
+        if not refusal(design, trials) and not named_estimator(method).refusal(scene):
+            point = SweepPoint(scene.snr_db, totals[run], {})
+            sweeps[run] = Sweep(scene, "snr_db", method, trials.count, trials.known_count, None, (point,))
     if not sweeps:
         return designs, Progress(None, 1)
     latest = list(sweeps.values()) if state is None else advance(list(sweeps.values()))
-    for place, sweep in zip(sweeps, latest, strict=True):
-        designs[place] = replace(designs[place], totals=sweep.points[0].totals)
-    return designs, replace(sweep_progress(latest, {}), state=[each.totals.to_json() for each in designs])
+    for run, sweep in zip(sweeps, latest, strict=True):
+        totals[run] = sweep.points[0].totals
+    state = [each.to_json() for each in totals]
+    return with_totals(designs, state), replace(sweep_progress(latest, {}), state=state)
 
 
 def error_cards(name: str, height: int) -> Component:

@@ -1,4 +1,4 @@
-"""The Receivers tab: PASSAT beside the receivers that the paper sets itself against."""
+"""The Receivers tab: PASSAT beside the systems that the paper sets itself against."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -10,50 +10,65 @@ from dash.development.base_component import Component
 from passat import rival_receivers
 from passat.design import architectures
 from passat.design.comparison import ComparedDesign
-from passat.reports.designs import BOUNDS, COST, MEASURED
+from passat.reports.designs import BOUNDS, COST, standing, under_both, unsuited_notes
 
-from ...shared.components import Static
+from ...shared.components import Static, static
 from ...shared.runner import Progress
 from ...shared.widgets import card, section
+from ..explore.controls import field_choice
 from . import comparison
 from .panel import Form, Panel, Task
 
 _DESCRIPTIONS = {
     architectures.PASSAT: "The scene's receiver: one delayed channel on each antenna.",
-    architectures.DIRECT_AND_DELAYED: "Two channels on every antenna, one Nyquist interval apart, "
-    "after Kumar, Razul and See.",
-    architectures.MULTICOSET: "Three channels on every antenna, at 0, 1 and 3 Nyquist intervals, after "
+    architectures.DIRECT_AND_DELAYED: "Two channels on every antenna, and ESPRIT between them. Kumar, Razul "
+    "and See.",
+    architectures.MULTICOSET: "Up to four channels on every antenna, and a power spectrum by least squares. "
     "Ariananda and Leus.",
-    architectures.NYQUIST: "One ADC on every antenna, fast enough for the whole band.",
+    architectures.NYQUIST: "ADCs fast enough for the whole band, and joint ESPRIT. Lemma, van der Veen and "
+    "Deprettere.",
+    architectures.L_SHAPED: "An L of modulated wideband converters, and ESPRIT on its arms. Stein, Yair, "
+    "Cohen and Eldar.",
 }
 _rivals = lru_cache(maxsize=32)(rival_receivers)
 
 
+class Receivers(Form):
+    equal: architectures.Budget = "antennas"
+
+
 def _controls() -> list[Component]:
     entries = [part for name, text in _DESCRIPTIONS.items() for part in (html.Dt(name), html.Dd(text))]
-    return [section("Four receivers, one scene", html.Dl(entries, className="glossary"))]
+    budget = field_choice(
+        "receivers.equal",
+        "Compare at",
+        {name: f"Equal {noun}" for name, noun in architectures.BUDGETS.items()},
+        "What every system has as many of as the scene's receiver.",
+    )
+    return [section("Five systems, one scene", budget, html.Dl(entries, className="glossary"))]
 
 
 def _results() -> list[Component]:
-    numbers = card("Receivers under our estimator", Static(id="design-receivers-numbers"))
-    return [numbers, comparison.error_cards("receivers", 250)]
+    return [
+        card("Where PASSAT stands", Static(id="design-receivers-standing", className="standing")),
+        comparison.error_cards("receivers", 250),
+        card("Cost, bound and error", Static(id="design-receivers-numbers")),
+    ]
 
 
-def _designs(task: Task[Form]) -> tuple[ComparedDesign, ...]:
-    return _rivals(task.scenario)
+def _designs(task: Task[Receivers]) -> tuple[ComparedDesign, ...]:
+    return _rivals(task.scenario, equal=task.form.equal)
 
 
-def _step(task: Task[Form], state: Any) -> Progress:
+def _step(task: Task[Receivers], state: Any) -> Progress:
     designs, progress = comparison.run_batch(_designs(task), task.trials, state)
-    lines, notes = (
-        COST | BOUNDS | MEASURED,
-        architectures.rival_notes(task.scenario, designs),
-    )
-    show = comparison.error_figures("receivers", designs)
-    return replace(
-        progress,
-        show=show | {"design-receivers-numbers": comparison.numbers(designs, task.trials, lines, notes)},
-    )
+    lines = COST | BOUNDS | under_both(task.trials.method)
+    notes = [*unsuited_notes(designs, task.trials.method), *architectures.rival_notes(task.scenario, designs)]
+    show = comparison.error_figures("receivers", designs) | {
+        "design-receivers-standing": static([html.P(each) for each in standing(designs)]),
+        "design-receivers-numbers": comparison.numbers(designs, task.trials, lines, notes),
+    }
+    return replace(progress, show=show)
 
 
-PANEL = Panel("receivers", "Receivers", Form, _controls, _results, _step, comparison.rows_of(_designs))
+PANEL = Panel("receivers", "Receivers", Receivers, _controls, _results, _step, comparison.rows_of(_designs))

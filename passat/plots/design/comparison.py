@@ -9,9 +9,13 @@ from .. import style
 from ..style import Figure
 from .parts import QUANTITY_NAMES, QUANTITY_UNITS, ends, error_bars, finite, log_axis, with_unit
 
+_OWN = style.SOURCE_COLOURS[1]
+
 
 def comparison_figure(designs: Sequence[ComparedDesign], quantity: str = "carrier_hz") -> Figure:
     """A row for each design: its bound on "carrier_hz" or "doa_deg", and its measured RMS error.
+
+    Designs with algorithms of their own show the error under those too.
 
     Args:
         designs: what `compare` returned.
@@ -27,32 +31,38 @@ def comparison_figure(designs: Sequence[ComparedDesign], quantity: str = "carrie
     """
     names = [style.plain(each.name) for each in designs]
     bounds = [finite(each.bound(quantity)) for each in designs]
-    errors = [each.error(quantity) for each in designs]
-    measured = [each.value if each else None for each in errors]
     bound = {
         "x": bounds,
         "name": "Bound",
         "marker": {"symbol": "line-ns", "size": 18, "line": {"color": style.INK, "width": 2}},
     }
-    error = {
-        "x": measured,
-        "name": "Measured, 95% interval",
-        "error_x": error_bars(errors, style.ACCENT),
-        "marker": {
-            "color": style.ACCENT,
-            "size": 9,
-            "symbol": ["circle-open" if each.totals.failed else "circle" for each in designs],
-        },
-    }
+    series = [("Measured, 95% interval", designs, style.ACCENT, "circle")]
+    if any(each.own_method for each in designs):
+        own = [each.own for each in designs]
+        series = [("Ours", designs, style.ACCENT, "circle"), ("Own algorithm", own, _OWN, "diamond")]
+    parts: list[style.Trace] = [bound]
+    errors = []
+    for name, tried, colour, shape in series:
+        intervals = [each.error(quantity) for each in tried]
+        errors += intervals
+        symbols = [f"{shape}-open" if each.totals.failed else shape for each in tried]
+        parts.append(
+            {
+                "x": [each.value if each else None for each in intervals],
+                "name": name,
+                "error_x": error_bars(intervals, colour),
+                "marker": {"color": colour, "size": 9, "symbol": symbols},
+            }
+        )
     traces = [
         {
             **trace,
             "y": names,
             "mode": "markers",
-            "hovertext": [error_text(quantity, value) for value in values],
+            "hovertext": [error_text(quantity, value) for value in trace["x"]],
             "hovertemplate": "%{y}: %{hovertext}<extra></extra>",
         }
-        for trace, values in ((bound, bounds), (error, measured))
+        for trace in parts
     ]
     title = f"RMS {QUANTITY_NAMES[quantity].lower()} error"
     return style.figure(
