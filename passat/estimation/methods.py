@@ -22,7 +22,7 @@ from .subspace.dual_path import dual_path_capacity, dual_path_esprit, dual_path_
 from .subspace.jafe import jafe_capacity, jafe_esprit, jafe_line
 from .subspace.l_shaped import l_arms, l_shaped_capacity, l_shaped_esprit
 from .subspace.multicoset import multicoset_line, multicoset_spectrum
-from .subspace.music import music, music_capacity, require_carrier
+from .subspace.music import music, music_capacity, require_searchable
 from .user_functions import check_signature, function_name
 
 
@@ -133,9 +133,9 @@ ESTIMATORS = [
         "music",
         "the textbook search",
         music,
-        check_receiver=require_carrier,
+        check_receiver=require_searchable,
         capacity=music_capacity,
-        work=800_000,
+        work=1_200_000,
         colours=("#8a6d00", "#e6c84f"),
         symbols=("y-right", "hexagram"),
     ),

@@ -31,17 +31,19 @@ from .layout import refusal
 
 _PITCH_RAD = 0.3  # of the grid of carriers, RMS over the channels
 _STARTS = 3  # refined for each source, since a grid may rank a false minimum above a true one
-_VALUES_AT_ONCE = 1 << 20
+_VALUES_AT_ONCE, _MOST_VALUES = 1 << 20, 1 << 25  # grid points times channels
 
 Residual = Callable[[ComplexArray], ComplexArray]
 """From steering vectors (..., N) to the vectors whose squared length is to be least."""
 
 
-def require_carrier(receiver: Receiver) -> None:
+def require_searchable(receiver: Receiver) -> None:
     manifold = manifold_of(receiver)
     if not (manifold.tells_carrier or manifold.ordinary):
         needs = "delays that bend, antennas off a line, or samples at the Nyquist rate"
         raise refusal("music", needs, "here a change of carrier looks just like a change of angle")
+    if _carrier_steps(manifold) * len(manifold.directions()) * receiver.n_channels > _MOST_VALUES:
+        raise refusal("music", "a grid that it can search", "these delays or antennas span too many cycles")
 
 
 def music_capacity(receiver: Receiver) -> int:
@@ -95,17 +97,22 @@ def _next_minimum(manifold: Manifold, noise: ComplexArray, found: FloatArray) ->
     return plain if after > before / 4 else wave
 
 
+def _carrier_steps(manifold: Manifold) -> int:
+    spread_s = arrival_delays_s(manifold.receiver, manifold.directions()).std(axis=0).max()
+    return ceil(2 * np.pi * spread_s * manifold.span_hz / _PITCH_RAD)
+
+
 def _carrier_grid(manifold: Manifold) -> FloatArray:
-    receiver = manifold.receiver
-    spread_s = arrival_delays_s(receiver, manifold.directions()).std(axis=0).max()
-    edges = np.linspace(*receiver.band_hz, ceil(2 * np.pi * spread_s * manifold.span_hz / _PITCH_RAD) + 1)
+    edges = np.linspace(*manifold.receiver.band_hz, _carrier_steps(manifold) + 1)
     return (edges[:-1] + edges[1:]) / 2
 
 
 def _search(manifold: Manifold, residual: Residual, carriers: FloatArray, free: bool = True) -> FloatArray:
     """The (carrier, angle) of least residual. Unless the carrier is `free`, it stays on the grid."""
     grid = np.stack(np.meshgrid(carriers, manifold.directions(), indexing="ij"), axis=-1)
-    parts = np.array_split(grid, ceil(grid.size * manifold.receiver.n_channels / _VALUES_AT_ONCE))
+    parts = np.array_split(
+        grid, min(ceil(grid.size * manifold.receiver.n_channels / _VALUES_AT_ONCE), len(grid))
+    )
     depths = np.concatenate([_squared(residual(_steering(manifold, part))) for part in parts])
     minima = depths <= minimum_filter(depths, 3, mode="nearest")
     starts = grid[minima][np.argsort(depths[minima])[:_STARTS]]
@@ -119,7 +126,7 @@ def _refine(manifold: Manifold, residual: Residual, start: FloatArray, free: boo
 
     receiver, directions = manifold.receiver, manifold.directions()
     # A line's angles end at its axis, and those of other arrays go round.
-    ends = directions[[0, -1]] if np.ptp(directions) < 1.5 * np.pi else [-np.inf, np.inf]
+    ends = [-np.inf, np.inf] if receiver.planar else directions[[0, -1]]
     scales = np.array([manifold.span_hz, 1.0])
     low, high = np.array([held_in_band(receiver, np.array(receiver.band_hz)), ends]).T / scales
     varied = slice(0 if free else 1, 2)
