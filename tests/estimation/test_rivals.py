@@ -170,3 +170,11 @@ def test_a_line_given_by_positions_behaves_as_a_line(method, axis_deg):
         assert [each.doa_deg for each in found.sources] == pytest.approx(
             [each.doa_deg for each in ours.sources], abs=1
         )
+
+
+def test_multicoset_counts_wide_sources_under_true_delays_once():
+    scene = passat.rival_receivers(STARTER.replace(delay_model="true", snr_db=20), equal="antennas")[
+        2
+    ].scenario
+    found = passat.estimate(passat.simulate(scene), method="multicoset_spectrum")
+    assert [each.carrier_hz for each in found.sources] == pytest.approx([152e6, 300e6, 425e6], abs=5e5)

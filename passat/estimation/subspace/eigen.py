@@ -92,7 +92,7 @@ def report(
         text = f"The covariance shows no plane wave at the carrier and angle of {name_sources(which)}."
         warnings.append(EstimateWarning("doubtful_source", text, tuple(which.tolist())))
     if rank > count:
-        text = f"The eigenvalues suggest {rank} sources. Those left out can pull the others off."
+        text = f"The eigenvalues suggest {rank} sources. Some are left out, or a wide one counts as several."
         warnings.append(EstimateWarning("more_sources", text))
     elif rank < count:
         text = f"The eigenvalues suggest only {rank} of these sources. The rest are faint, alike or absent."

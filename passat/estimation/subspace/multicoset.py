@@ -30,6 +30,7 @@ _NEEDS = "a line with the same cosets on each antenna, whose differences cover e
 _WORST_CONDITION = 1e3  # beyond which least squares amplifies noise by 60 dB
 _LINES_PER_BIN = 16  # at least, so that a flat band does not break up into peaks
 _ANGLES_PER_BEAM = 8
+_DYNAMIC_RANGE = 0.01  # of the strongest peak's power: clearing a peak leaves about this much behind
 _BAND_EDGE, _SKIRT = 0.1, 1e-3  # of a peak: what counts towards its carrier, and what is cleared with it
 
 
@@ -53,6 +54,9 @@ def multicoset_spectrum(statistics: Statistics, n_sources: int | None) -> Estima
     spectra, lags = spectra[:, second, first], (line.places[second] - line.places[first]) / line.spacing
     # Twice as many as are wanted, since a narrow false peak may stand higher than a wide source.
     peaks = np.array([_take_peak(frequencies, spectra, lags) for _ in range(2 * count)]).reshape(-1, 3)
+    if n_sources is None:
+        # Over delays this long a wide source has several eigenvalues, but it still has only one peak.
+        count = min(count, int((peaks[:, 0] > _DYNAMIC_RANGE * peaks[:, 0].max(initial=0)).sum()))
     _, carriers, steps = peaks[np.argsort(-peaks[:, 0])[:count]].T
     carriers = held_in_band(line.receiver, carriers)
     return report(eigen, carriers, line.doas(carriers, steps), spacing_cautions(line.spacing))
