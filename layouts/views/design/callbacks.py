@@ -21,7 +21,7 @@ from .page import PANELS
 from .panel import Panel, Task, Trials
 from .pinned import PIN
 
-_OFFERING = ("delays", "requirement", "hardware", "pinned")
+_OFFERING = ("delays", "requirement", "hardware", "pinned", "receivers")
 
 
 def register(app: Dash) -> None:

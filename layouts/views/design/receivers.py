@@ -14,10 +14,10 @@ from passat.reports.designs import BOUNDS, COST, standing, under_both, unsuited_
 
 from ...shared.components import Static, static
 from ...shared.runner import Progress
-from ...shared.widgets import card, section
+from ...shared.widgets import card, hint, section
 from ..explore.controls import field_choice
 from . import comparison
-from .panel import Form, Panel, Task
+from .panel import Form, Panel, Task, scene_button
 
 _DESCRIPTIONS = {
     architectures.PASSAT: "The scene's receiver: one delayed channel on each antenna.",
@@ -53,6 +53,11 @@ def _results() -> list[Component]:
         card("Where PASSAT stands", Static(id="design-receivers-standing", className="standing")),
         comparison.error_cards("receivers", 250),
         card("Cost, bound and error", Static(id="design-receivers-numbers")),
+        card(
+            "Make a rival the scene's receiver",
+            hint("Explore and Accuracy then offer its own algorithm beside ours."),
+            Static(id="design-receivers-offer", className="row actions"),
+        ),
     ]
 
 
@@ -64,8 +69,14 @@ def _step(task: Task[Receivers], state: Any) -> Progress:
     designs, progress = comparison.run_batch(_designs(task), task.trials, state)
     lines = COST | BOUNDS | under_both(task.trials.method)
     notes = [*unsuited_notes(designs, task.trials.method), *architectures.rival_notes(task.scenario, designs)]
+    offers = [
+        scene_button(each.name, each.scenario, primary=False)
+        for each in designs[1:]
+        if not comparison.refusal(each, task.trials)
+    ]
     show = comparison.error_figures("receivers", designs) | {
         "design-receivers-standing": static([html.P(each) for each in standing(designs)]),
+        "design-receivers-offer": static(offers),
         "design-receivers-numbers": comparison.numbers(designs, task.trials, lines, notes),
     }
     return replace(progress, show=show)

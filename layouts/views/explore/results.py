@@ -107,6 +107,7 @@ def _hardware_note(scenario: Scenario) -> str:
         "impairments": scenario.impairments.active,
         "its own antenna positions": receiver.antenna_slots,
         "a calibration": receiver.gains_db or receiver.phases_deg,
+        "a modulated wideband converter": receiver.mixing_sequence,
         f"a mixer at {format_si(receiver.tuned_hz)}": receiver.tuned_hz,
     }
     present = [name for name, value in carried.items() if value]
