@@ -72,7 +72,7 @@ def under_both(method: str) -> Lines:
 
 
 def standing(designs: Sequence[ComparedDesign]) -> list[str]:
-    """Where the first design loses to the others: in its bounds, and under each one's own algorithm."""
+    """Where the first design loses, in bounds and under their own algorithms, and what it saves."""
     first, *others = designs
     notes = []
     for quantity, noun in (("carrier_hz", "carrier"), ("doa_deg", "angle")):
@@ -92,7 +92,13 @@ def standing(designs: Sequence[ComparedDesign]) -> list[str]:
         ]
         if better:
             notes[-1] += f" Each under its own algorithm, it loses to {join_words(better)}."
-    return notes
+    rate = first.assessment.total_rate_hz
+    dearer = [
+        f"{each.name} ({_times(each.assessment.total_rate_hz, rate)})"
+        for each in others
+        if _LEVEL * each.assessment.total_rate_hz > rate
+    ]
+    return notes + [f"Its total sample rate is lower than that of {join_words(dearer)}."] * bool(dearer)
 
 
 def _times(higher: float, lower: float) -> str:

@@ -94,6 +94,7 @@ def test_more_sources_than_a_method_can_resolve_are_refused():
         ("jafe_esprit", [(300e6, 50), (300e6, 110)]),
         ("jafe_esprit", [(200e6, 90), (400e6, 90)]),
         ("multicoset_spectrum", [(200e6, 90), (400e6, 90)]),
+        ("l_shaped_esprit", [(300e6, 50), (300e6, 110)]),
         ("music", [(300e6, 70), (303e6, 71)]),
     ],
 )
@@ -178,3 +179,9 @@ def test_multicoset_counts_wide_sources_under_true_delays_once():
     ].scenario
     found = passat.estimate(passat.simulate(scene), method="multicoset_spectrum")
     assert [each.carrier_hz for each in found.sources] == pytest.approx([152e6, 300e6, 425e6], abs=5e5)
+
+
+def test_the_l_tells_apart_sources_that_look_alike_to_one_arm():
+    scene = on_array([0, 1, 2, 3, 1j, 2j], [60, 120]).replace(snr_db=30)
+    scene = scene.replace(sources=[each.replace(carrier_hz=300e6) for each in scene.sources])
+    assert errors(scene, passat.estimate(passat.simulate(scene), method="l_shaped_esprit"))[1] < 0.3

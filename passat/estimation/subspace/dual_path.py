@@ -47,5 +47,5 @@ def dual_path_esprit(statistics: Statistics, n_sources: int | None) -> Estimate:
     (in_time, in_space), _ = joint_esprit(
         eigen.signal(eigen.count(n_sources, len(rows))), [(rows[:, 0], rows[:, 1]), (rows[:-1], rows[1:])]
     )
-    carriers = carriers_in_band(line.receiver, -np.angle(in_time) / (2 * np.pi), np.ptp(line.delays_s[0]))
-    return report(eigen, carriers, line.doas(carriers, np.angle(in_space)), spacing_cautions(line.spacing))
+    carriers = carriers_in_band(line.receiver, -in_time / (2 * np.pi), np.ptp(line.delays_s[0]))
+    return report(eigen, carriers, line.doas(carriers, in_space), spacing_cautions(line.spacing))

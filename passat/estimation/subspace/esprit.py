@@ -23,23 +23,29 @@ Shift = tuple[IntArray, IntArray]
 _MIXES = 7
 
 
-def joint_esprit(signal: ComplexArray, shifts: Sequence[Shift]) -> tuple[ComplexArray, ComplexArray]:
-    """Each shift's factors φ, (shifts, K), and the columns of A up to their scales.
+def joint_esprit(signal: ComplexArray, shifts: Sequence[Shift]) -> tuple[FloatArray, ComplexArray]:
+    """The phase that each shift adds to each source, (shifts, K), and the columns of A up to their scales.
 
-    Two sources may share one shift's factor, so T comes from the mix of the Ψs, of a fixed few, whose
-    eigenvalues lie furthest apart.
+    Two sources may share one shift's factor, or look alike to the rows that it moves. So T comes from a mix
+    of the Ψs, each weighted by how well its rows determine it: of a fixed few mixes, the one whose
+    eigenvalues lie furthest apart. The phases are then read from the columns E T.
     """
     count = signal.shape[1]
     if not count:
-        return np.empty((len(shifts), 0), dtype=complex), signal
-    rotations = np.array(
-        [np.linalg.lstsq(signal[start.ravel()], signal[end.ravel()])[0] for start, end in shifts]
-    )
-    weights = np.exp(2j * np.pi * np.outer(np.arange(_MIXES), np.arange(len(shifts))) / _MIXES)
-    values, vectors = np.linalg.eig(np.tensordot(weights, rotations, 1))
+        return np.empty((len(shifts), 0)), signal
+    rotations = []
+    for start, end in shifts:
+        rotation, _, _, singular = np.linalg.lstsq(signal[start.ravel()], signal[end.ravel()])
+        rotations.append(singular[-1] * rotation)
+    turns = np.exp(2j * np.pi * np.outer(np.arange(_MIXES), np.arange(len(shifts))) / _MIXES)
+    values, vectors = np.linalg.eig(np.tensordot(turns, np.array(rotations), 1))
     gaps = np.abs(values[:, :, None] - values[:, None, :]) + np.diag(np.full(count, np.inf))
-    basis = vectors[gaps.min(axis=(1, 2)).argmax()]
-    return (np.linalg.pinv(basis) @ rotations @ basis).diagonal(0, 1, 2), signal @ basis
+    columns = signal @ vectors[gaps.min(axis=(1, 2)).argmax()]
+    return np.array([shift_phases(columns, shift) for shift in shifts]), columns
+
+
+def shift_phases(columns: ComplexArray, shift: Shift) -> FloatArray:
+    return np.angle(np.vecdot(columns[shift[0].ravel()], columns[shift[1].ravel()], axis=0))
 
 
 def carriers_in_band(receiver: Receiver, turns: FloatArray, interval_s: float) -> FloatArray:

@@ -17,7 +17,7 @@ from ...model.results import Estimate
 from ...model.units import format_si
 from ..covariance import summarise
 from .eigen import Eigen, mdl_count, report
-from .esprit import carriers_in_band, joint_esprit
+from .esprit import carriers_in_band, joint_esprit, shift_phases
 from .layout import TOLERANCE, Line, read_line, refusal, spacing_cautions
 
 _METHOD = "jafe_esprit"
@@ -60,12 +60,14 @@ def jafe_esprit(capture: Capture, n_sources: int | None) -> Estimate:
         strong = min(mdl_count(values, streams.shape[1]), int((values > _SPREAD * values[-1]).sum()))
         n_sources = min(max(eigen.rank, strong), jafe_capacity(receiver))
     rows = np.arange(len(values)).reshape(_STACKED, antennas)
-    shifts = [(rows[:-1], rows[1:]), (rows[:, :-1], rows[:, 1:])][: 1 + line.alike]
-    factors, columns = joint_esprit(vectors[:, len(values) - n_sources :], shifts)
+    in_time, in_space = (rows[:-1], rows[1:]), (rows[:, :-1], rows[:, 1:])
+    # Unequal delays spoil the shift along the line until the carriers are known and they can be undone.
+    shifts = [in_time, in_space] if line.alike else [in_time]
+    phases, columns = joint_esprit(vectors[:, len(values) - n_sources :], shifts)
 
-    carriers = carriers_in_band(receiver, np.angle(factors[0]) / (2 * np.pi), interval_s)
+    carriers = carriers_in_band(receiver, phases[0] / (2 * np.pi), interval_s)
     undelayed = columns[rows] * np.exp(2j * np.pi * np.outer(line.delays_s[:, 0], carriers))
-    steps = np.angle((undelayed[:, :-1].conj() * undelayed[:, 1:]).sum(axis=(0, 1)))
+    steps = shift_phases(undelayed.reshape(columns.shape), in_space)
     return report(eigen, carriers, line.doas(carriers, steps), spacing_cautions(line.spacing))
 
 

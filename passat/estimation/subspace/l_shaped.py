@@ -5,8 +5,8 @@ steering vectors keep the true carrier. One step d along an arm multiplies them 
 
     k = (f / c) (cos θ, sin θ).
 
-The two arms give both parts of k: its length is the carrier, and its direction the angle. Sources must differ
-in each part. No delays are needed, and plain undersampling serves as well as the converter.
+The two arms give both parts of k: its length is the carrier, and its direction the angle. Sources must all
+differ in one of the parts. No delays are needed, and plain undersampling serves as well as the converter.
 
 S. Stein, O. Yair, D. Cohen and Y. C. Eldar, "Joint spectrum sensing and direction of arrival recovery from
 sub-Nyquist samples", IEEE SPAWC, 2015.
@@ -68,8 +68,8 @@ def l_shaped_esprit(statistics: Statistics, n_sources: int | None) -> Estimate:
     eigen, receiver = Eigen.of(statistics), statistics.receiver
     arms = l_arms(receiver)
     signal = eigen.signal(eigen.count(n_sources, l_shaped_capacity(receiver)))
-    factors, _ = joint_esprit(signal, [shift for _, shift in arms])
+    phases, _ = joint_esprit(signal, [shift for _, shift in arms])
     steps = np.array([step for step, _ in arms])
-    waves = (1 / steps.conj()) @ np.angle(factors) / (2 * np.pi)
+    waves = (1 / steps.conj()) @ phases / (2 * np.pi)
     carriers = held_in_band(receiver, np.abs(waves) * receiver.band_hz[1])
     return report(eigen, carriers, np.angle(waves), spacing_cautions(np.abs(steps).max()))
