@@ -13,6 +13,7 @@ nav:
   - The library: library.md
   - Estimates and warnings: estimates.md
   - Maps and tracks: survey.md
+  - Planar arrays: planar.md
   - The command line: command-line.md
   - Recordings: recordings.md
   - File formats: formats.md

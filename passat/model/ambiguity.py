@@ -88,7 +88,7 @@ def _offset_grid(manifold: Manifold) -> tuple[list[FloatArray], FloatArray]:
         raise too_many_cycles(manifold.receiver, halves.max() / 5, of_delays=bool(halves.argmax() == 2))
     axes = [_COARSER * step * np.arange(-half, half + 1) for step, half in zip(steps, halves, strict=True)]
     first, second, late = (np.exp(1j * np.outer(*pair)) for pair in zip(axes, manifold.basis, strict=True))
-    return axes, np.array([np.abs((second * row) @ first.T) / len(row) for row in late])
+    return axes, np.array([np.abs((second * row) @ first.T) / len(row) for row in late], np.float32)
 
 
 def sidelobe_profile(receiver: Receiver, real_samples: bool = False) -> tuple[FloatArray, FloatArray]:

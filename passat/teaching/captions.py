@@ -13,6 +13,11 @@ from .lesson import Lesson
 
 def on_array(lesson: Lesson, focus: int) -> str:
     receiver, source = lesson.scenario.receiver, lesson.scenario.sources[focus]
+    if receiver.positions_m:
+        return (
+            "This receiver gives its antennas' positions, so its angles are azimuths from +x. The picture and "
+            "the formulas are those of the paper's line, which is the positions (−n d, 0)."
+        )
     xi = float(phase_step(receiver, source.carrier_hz, np.radians(source.doa_deg)))
     text = (
         f"Source {focus + 1} has a wavelength of "

@@ -95,6 +95,12 @@ def test_a_line_that_is_barely_bent_names_both_sides():
     assert sorted([found.doa_deg, *found.other_doas_deg]) == pytest.approx([60, 300], abs=1)
 
 
+def test_the_spectrum_chooses_between_two_places_on_the_cone():
+    """Delays that outrun the wave along one arm give two carriers the same phases."""
+    scene = random_scene(ELL.replace(delays_s=[0, 1e-9, 2e-9, 3e-9, 0, 0, 0]), 0)
+    assert is_right(scene, passat.estimate(passat.simulate(scene)))
+
+
 def test_grating_lobes_are_named():
     wavelength_m = RADIO.wave_speed_m_s / alone(RADIO, 0).sources[0].carrier_hz
     square = RADIO.replace(

@@ -27,6 +27,7 @@ class ArrayEstimate:
         freedom: of the Student distribution that its errors follow; infinite if the model holds.
         slope: the change of a point per fs of offset within the band.
         centre, centre_std: that frequency, and its error as the aliased carrier, as fractions of fs.
+        vagueness: the variance of φ on each lobe, over that in `covariance`.
     """
 
     points: FloatArray
@@ -36,6 +37,7 @@ class ArrayEstimate:
     slope: FloatArray
     centre: float
     centre_std: float
+    vagueness: FloatArray | float = 1.0
 
 
 def overshoot(manifold: Manifold, points: FloatArray) -> FloatArray:

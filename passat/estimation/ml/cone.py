@@ -70,6 +70,8 @@ class Cone:
         self._touching = np.column_stack([doas, phis])[kept]
         self._points, self._scores = self._touching + steps[kept], (scores - left / 2)[kept] / self._widening
         self._covariances, self._gains = covariances[kept], gains[kept]
+        # A lobe's probability is its height times its area.
+        self._scores += np.linalg.slogdet(self._covariances)[1] / 2
 
     def estimate(self, lobe: int = 0) -> ArrayEstimate:
         """In (θ, φ), with the covariance and the slope that hold at one of the minima."""
@@ -79,6 +81,7 @@ class Cone:
             scores=self._scores,
             covariance=self._covariances[lobe] * self._widening,
             freedom=4.0 if self._widening > 1 else self._estimate.freedom,
+            vagueness=self._covariances[:, 1, 1] / self._covariances[lobe, 1, 1],
             slope=self._gains[lobe] @ (self._estimate.slope @ self._whitener),
         )
 

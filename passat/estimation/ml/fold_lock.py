@@ -134,11 +134,13 @@ def _comb(manifold: Manifold, estimate: ArrayEstimate) -> tuple[_Cells, float, f
     # An error in the measured centre moves the comb by the pitch, and the point by its slope.
     lever = estimate.slope[1] - pitch
     gap_variance = estimate.covariance[1, 1] + lever**2 * variance
-    reach = 6 * np.sqrt(gap_variance) + 2 * pitch
+    vagueness = np.broadcast_to(estimate.vagueness, estimate.scores.shape)
+    scales = (vagueness * estimate.covariance[1, 1] + lever**2 * variance) / gap_variance
+    reaches = 6 * np.sqrt(scales * gap_variance) + 2 * pitch
     if manifold.ordinary and manifold.receiver.planar:
-        reach = np.inf  # the spectrum gives the carrier, whatever the array says
+        reaches[:] = np.inf  # the spectrum gives the carrier, whatever the array says
     teeth, lobes, anywhere = [], [], np.inf
-    for lobe, phi in enumerate(estimate.points[:, 1]):
+    for lobe, (phi, reach) in enumerate(zip(estimate.points[:, 1], reaches, strict=True)):
         for low, high in _signed_bands(manifold):
             origin = estimate.centre * pitch + np.sign(high) * manifold.receiver.tuned_hz / manifold.span_hz
             slack = 4 * estimate.centre_std * pitch
@@ -148,13 +150,14 @@ def _comb(manifold: Manifold, estimate: ArrayEstimate) -> tuple[_Cells, float, f
                 return None
             teeth.append(origin + pitch * np.arange(first, last + 1))
             lobes.append(np.full(len(teeth[-1]), lobe))
-            anywhere = min(anywhere, float(wrap(phi - origin, pitch)) ** 2)
+            anywhere = min(anywhere, float(wrap(phi - origin, pitch)) ** 2 / scales[lobe])
     lobe_of = np.concatenate(lobes)
     if not len(lobe_of):
         return None
     gaps = np.concatenate(teeth) - estimate.points[lobe_of, 1]
 
-    nearest = (gaps**2).min()
+    squares = gaps**2 / scales[lobe_of]
+    nearest = squares.min()
     strain = float(np.sqrt(max(nearest - anywhere, 0) / gap_variance))
     # Where no fold fits, that shows a misfit that the column alone did not.
     widening = float(nearest / estimate.covariance[1, 1]) if nearest > _OFF_COMB * gap_variance else 1.0
@@ -163,7 +166,9 @@ def _comb(manifold: Manifold, estimate: ArrayEstimate) -> tuple[_Cells, float, f
     coupling = estimate.covariance[1] + estimate.slope * lever * variance
     covariance = _carrier_covariance(estimate) - np.outer(coupling, coupling) / gap_variance
     points = estimate.points[lobe_of] + np.outer(gaps, coupling / gap_variance)
-    logs = estimate.scores[lobe_of] + _log_density(gaps**2 / gap_variance, estimate.freedom)
+    logs = (estimate.scores - np.log(scales) / 2)[lobe_of] + _log_density(
+        squares / gap_variance, estimate.freedom
+    )
     return _cells(manifold, points, logs, lobe_of, covariance), widening, strain
 
 

@@ -19,6 +19,8 @@ _MOST_LABELS = 12
 
 def other_angles_deg(receiver: Receiver, source: Source) -> list[float]:
     """The other angles at which this carrier would give exactly the same phases."""
+    if receiver.positions_m:
+        return []
     xi, endfire = phase_step(receiver, source.carrier_hz, np.radians([source.doa_deg, 0]))
     return visible_angles_deg(xi, endfire, slot_period(receiver))[1:]
 
