@@ -1,5 +1,4 @@
-// The slider, the drop-down list and the text box. Each holds a Dash value; given a `field`, the first two
-// edit the scene instead.
+// Sliders, drop-down lists and text boxes. Each holds a Dash value or, given a `field`, edits the scene.
 (() => {
   const h = React.createElement;
   const components = (window.passat_components ??= {});
@@ -138,6 +137,45 @@
       options.map(([option, text]) => h("option", { key: String(option), value: String(option) }, text)),
     );
     return frame(control, uid, control.error, list);
+  };
+
+  components.Toggle = function Toggle({ field, label, tip }) {
+    const control = passat.useField(field);
+    const state = { "aria-pressed": Boolean(control?.value), disabled: !control };
+    return h("button", { className: "quiet-button toggle", title: tip, ...state, onClick: () => control.change(!control.value) }, label);
+  };
+
+  function TextRow({ control }) {
+    const uid = React.useId();
+    const [typed, setTyped] = React.useState(null);
+    // Text that the server refuses stays in the box, to be corrected.
+    React.useEffect(() => void (control.pending || control.error || setTyped(null)), [control.pending, control.value]);
+    const commit = () => typed !== null && control.change(typed);
+    const box = h("input", {
+      id: uid,
+      type: "text",
+      autoComplete: "off",
+      spellCheck: false,
+      placeholder: control.placeholder,
+      value: typed ?? control.value,
+      "aria-invalid": Boolean(control.error),
+      "aria-describedby": `${uid}-tip`,
+      onChange: (event) => setTyped(event.target.value),
+      onBlur: commit,
+      onKeyDown: ({ key }) => ({ Enter: commit, Escape: () => setTyped(null) })[key]?.(),
+    });
+    return frame(control, uid, control.error, h("span", { className: "typed line" }, box));
+  }
+
+  components.TextField = function TextField(props) {
+    const control = useBinding(props);
+    return control && h(TextRow, { control, key: control.field });
+  };
+
+  components.Fold = function Fold({ field, label, children }) {
+    const control = passat.useField(field);
+    const summary = h("summary", null, control?.value ? ["This source ", h("b", { key: 0 }, control.value)] : label);
+    return h("details", { className: "fold", hidden: !control }, summary, children);
   };
 
   components.TextBox = function TextBox({ id, label, placeholder, value, setProps }) {

@@ -34,7 +34,7 @@
       const pending = [...sent, ...queued].findLast(([edited]) => edited === field);
       return JSON.stringify({
         ...controls[field],
-        ...(pending && { value: pending[1] }),
+        ...(pending && { value: pending[1], pending: true }),
         field,
         error: error?.field === field ? error.text : null,
         colour: field === name ? null : `var(--source-${source % 8})`,
@@ -133,7 +133,7 @@
       h("button", { className: "plain-button", "aria-label": label, title: label, disabled, onClick }, sign);
     return h(
       "div",
-      { className: "source-tabs" },
+      { className: count > 8 ? "source-tabs many" : "source-tabs" },
       h("div", { className: "row" }, Array.from({ length: count }, tab)),
       action(`Remove source ${source + 1}`, "−", count <= 1, () => edit("remove_source", source)),
       action("Add a source", "+", count >= most, () => edit("add_source", null)),
@@ -155,7 +155,7 @@
     const [open, setOpen] = React.useState(false);
     return h(
       "details",
-      { className: "channel-delays", onToggle: ({ target }) => setOpen(target.open) },
+      { className: "fold", onToggle: ({ target }) => setOpen(target.open) },
       h("summary", null, "Each channel's delay"),
       open && Array.from({ length: count }, slider),
     );

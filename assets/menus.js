@@ -2,7 +2,7 @@
 (() => {
   const h = React.createElement;
   const components = (window.passat_components ??= {});
-  const itemsOf = (panel) => [...panel.querySelectorAll("[role=menuitem]")];
+  const itemsOf = (panel) => [...panel.querySelectorAll("[role=menuitem]:not([hidden] *)")];
 
   /** A panel that hangs under its button: the attributes of each, and whether it is open. */
   function usePopover() {

@@ -8,6 +8,8 @@
     modeBarButtons: [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]],
   };
 
+  const PICKING = { ...CONFIG, modeBarButtons: [["select2d", "zoom2d", "pan2d", "resetScale2d"]] };
+
   /** Whether an element lies in a closed <details>, where drawing would be wasted. */
   function useFolded(element) {
     const [folded, setFolded] = React.useState(true);
@@ -21,7 +23,8 @@
     return folded;
   }
 
-  (window.passat_components ??= {}).Plot = function Plot({ id, title, height, figure, children }) {
+  (window.passat_components ??= {}).Plot = function Plot({ id, title, height, figure: given, picksSpan, children }) {
+    const figure = passat.useTimeline(given, picksSpan);
     const dark = passat.look.use((look) => look.dark);
     const large = passat.look.use((look) => look.large);
     const shown = React.useMemo(() => figure && passat.restyled(figure, { dark, large }), [figure, dark, large]);
@@ -71,10 +74,10 @@
           h(dash_core_components.Graph, {
             id,
             figure: shown,
-            config: CONFIG,
+            config: picksSpan ? PICKING : CONFIG,
             responsive: true,
             // Hovering and zooming stay out of Dash's state, where each would cost a pass over the page.
-            setProps: () => {},
+            setProps: ({ selectedData }) => picksSpan && passat.pickSpan(figure.layout.meta, selectedData),
           }),
       ),
     );

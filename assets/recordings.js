@@ -94,7 +94,7 @@
       if (files.length) {
         const names = files.map((file) => file.name);
         // What was typed for one recording must not silently apply to the next.
-        Object.assign(changes, { upload: await upload(files), names, answers: {} });
+        Object.assign(changes, { upload: await upload(files), names, answers: {}, span: null });
         lastFiles = files;
       }
       update(changes);
@@ -130,7 +130,7 @@
     function close() {
       discard(state.upload);
       lastFiles = [];
-      update({ upload: null, names: [], answers: {} });
+      update({ upload: null, names: [], answers: {}, span: null });
     }
     const names = state.names ?? [];
     const listed = names.length > 2 ? `${names[0]} and ${names.length - 1} more` : names.join(", ");
@@ -166,7 +166,10 @@
     const uid = React.useId();
     function commit(text) {
       setTyped(null);
-      if (text !== null && text !== value) update({ answers: { ...view().get().state.answers, [name]: text } });
+      if (text === null || text === value) return;
+      // A span that was dragged over would overrule the one that is typed.
+      const span = ["start_s", "duration_s"].includes(name) && { span: null };
+      update({ answers: { ...view().get().state.answers, [name]: text }, ...span });
     }
     const common = { id: uid, "aria-describedby": `${uid}-tip`, "aria-invalid": Boolean(error) };
     const options = question.options.length ? question.options : choices?.map((item) => [item, item]);
@@ -246,11 +249,21 @@
     );
   };
 
-  document.addEventListener("click", ({ target }) => {
-    const filename = target.closest?.("[data-result-file]")?.dataset.resultFile;
-    const content = filename && passat.stored("recordings-files")?.[filename];
-    if (content) dash_clientside.set_props("download", { data: { content, filename } });
-  });
+  /** The time span that was dragged over, as [start, end] in seconds. */
+  passat.span = {
+    use: (wanted = true) => view().use(({ state }) => (wanted && state.span) || null),
+    set: (span) => JSON.stringify(span) !== JSON.stringify(view().get().state.span) && update({ span }),
+  };
+
+  components.SpanNote = function SpanNote({ id }) {
+    const span = passat.span.use();
+    const tool = matchMedia("(pointer: coarse)").matches ? "Tap a plot and pick its box tool, then drag" : "Drag";
+    const text = span
+      ? `The map, sources and exports are of ${span.map((time) => passat.timeText(time, span[1])).join(" to ")} alone.`
+      : `${tool} over a time span, here or in the bearings, to estimate just that span.`;
+    const whole = h("button", { className: "plain-button", onClick: () => passat.span.set(null) }, "Whole recording");
+    return h("div", { id, className: "row span-note" }, h("span", { className: "hint", role: "status" }, text), span && whole);
+  };
 
   (window.dash_clientside ??= {}).recordings = {
     follow: (state) => view().set({ state: state ?? {} }),

@@ -71,6 +71,9 @@
       for (const tab of document.querySelectorAll("nav [data-view]")) {
         tab.setAttribute("aria-current", tab.dataset.view === view ? "page" : "false");
       }
+      const groups = [...document.querySelectorAll("[data-exports]")];
+      const offered = groups.find(({ dataset }) => dataset.exports === view) ?? groups[0];
+      for (const group of groups) group.hidden = group !== offered;
       document.getElementById("present").setAttribute("aria-pressed", Boolean(passat.look.get().large));
     },
   };

@@ -8,6 +8,7 @@ from passat import InputError, Scenario
 from passat.io.csv.tables import rows_to_csv
 from passat.io.documents import dumps, to_document
 from passat.performance.outcome import Outcome, run_scene
+from passat.reports.comparison import comparison_rows
 
 from .shared.scene import Options
 from .views.learn.exports import report, script
@@ -35,7 +36,7 @@ def _outcome(scenario: Scenario, options: Options) -> Outcome:
 
 
 def _results_csv(scenario: Scenario, options: Options) -> str:
-    return rows_to_csv(_outcome(scenario, options).rows())
+    return rows_to_csv(comparison_rows(_outcome(scenario, options)))
 
 
 def _results_json(scenario: Scenario, options: Options) -> str:
@@ -43,7 +44,7 @@ def _results_json(scenario: Scenario, options: Options) -> str:
     document = {
         "scenario": to_document(scenario),
         "options": options.model_dump(),
-        "comparison": outcome.rows(),
+        "comparison": comparison_rows(outcome),
         "estimates": [estimate.to_dict() for estimate in outcome.estimates],
     }
     return json.dumps(document, indent=2)

@@ -1,6 +1,7 @@
 """What surrounds every view: the header, the scene's stores, and the ways in and out for a scene."""
 
 import base64
+from collections.abc import Mapping
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update, set_props
@@ -23,6 +24,8 @@ _PRESET_NOTES = {
     "three-sources": "The paper's first scene",
     "overlap": "The paper's two overlapping spectra",
     "narrowband": "The paper's scene for the bound",
+    "crowded": "24 sources on 8 antennas",
+    "changing": "A hopper, a moving source and bursts",
 }
 
 
@@ -65,18 +68,28 @@ def _preset_note(name: str) -> str:
     return _PRESET_NOTES.get(name, size)
 
 
+def _exports(view: str, note: str, titles: Mapping[str, str]) -> Component:
+    """The browser shows the group of the view on show or, if it has none, that without a name."""
+    named: dict[str, Any] = {"data-exports": view, "aria-label": note}
+    items = [_menu_item(id, title) for id, title in titles.items()]
+    return html.Div([_note(note), *items], role="group", **named)
+
+
 def _header() -> Component:
     tabs = [_button(view.title, {"data-view": view.name, "disable_n_clicks": True}) for view in VIEWS]
     presets = [_menu_item(f"preset-{name}", name, _note(_preset_note(name))) for name in PRESETS]
     opener = _menu_item("open-scenario", "Open a scenario file…")
-    exports = [_menu_item(f"export-{export.name}", export.title) for export in EXPORTS]
+    exports = [
+        _exports("", "The simulated scene", {f"export-{export.name}": export.title for export in EXPORTS}),
+        *(_exports(view.name, view.exported, view.exports) for view in VIEWS if view.exports),
+    ]
     link = [html.P(id="share-note", role="status"), html.Code(id="share-link")]
     present = {"id": "present", "className": "quiet-button", "title": "Large type and lines for a projector"}
     switch = "Switch between the light and the dark theme"
     tools = [
         Menu(id="presets", label="Presets", children=[*presets, html.Hr(), opener]),
         Popover(id="share", label="Share", children=link),
-        Menu(id="exports", label="Export", children=[_note("The simulated scene"), *exports]),
+        Menu(id="exports", label="Export", children=exports),
         _button("Present", present),
         _button(None, {"id": "theme", "className": "quiet-button", "title": switch, "aria-label": switch}),
     ]

@@ -21,9 +21,36 @@ class OwnComponent(Component):
 
 
 class Plot(OwnComponent):
-    """A graph that follows the theme and the presentation mode, under a heading with export buttons."""
+    """A graph that follows the theme and the presentation mode, under a heading with export buttons.
 
-    _properties = "children figure title height"
+    With `picksSpan`, a drag along its time axis chooses the span of the recording to estimate.
+    """
+
+    _properties = "children figure title height picksSpan"
+
+
+class Player(OwnComponent):
+    """Plays the figures through a capture of this `duration` in seconds. Without one, it is hidden."""
+
+    _properties = "duration"
+
+
+class Toggle(OwnComponent):
+    """A button that turns a `field` on and off."""
+
+    _properties = "field label tip"
+
+
+class TextField(OwnComponent):
+    """A line of text that edits a `field`. The server reads it."""
+
+    _properties = "field label tip placeholder"
+
+
+class Fold(OwnComponent):
+    """Controls that stay folded away under a `label`, beside which the value of `field` is shown."""
+
+    _properties = "children field label"
 
 
 class Slider(OwnComponent):

@@ -1,7 +1,7 @@
 """What the shell needs to know of a view."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 from dash import Dash
 from dash.development.base_component import Component
@@ -15,6 +15,8 @@ class View:
         name: its name in the address.
         register: adds its callbacks to the app.
         stores: stay mounted, for what must outlive a change of view or, if kept for the session, a reload.
+        exports: the titles, by id, of menu items that it answers itself. They replace the scene's exports.
+        exported: what those are made from, in a few words.
     """
 
     name: str
@@ -22,3 +24,5 @@ class View:
     layout: Callable[[], Component]
     register: Callable[[Dash], None]
     stores: tuple[Component, ...] = ()
+    exports: Mapping[str, str] = field(default_factory=dict)
+    exported: str = ""

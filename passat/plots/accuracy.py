@@ -11,7 +11,7 @@ from .style import Figure, Trace
 
 MEASURE_NAMES = {"xi": "MSE(ξ)", "psi": "MSE(ψ)", "theta": "MSE(θ)", "omega": "NMSE(ω)"}
 MEASURE_MEANINGS = {"xi": "Phase step", "psi": "Carrier", "theta": "Angle", "omega": "Relative carrier"}
-_GAP = 0.19
+_GAP, _ROW_GAP = 0.19, 0.16
 
 
 def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: float | None = None) -> Figure:
@@ -25,19 +25,24 @@ def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: fl
     across = f"{parameter.label} ({parameter.unit})" if parameter.unit else parameter.label
     traces: list[Trace] = []
     layout: dict[str, Any] = {"annotations": [], "shapes": []}
+    columns = 2 if len(measures) > 3 else len(measures)
+    rows = math.ceil(len(measures) / columns)
+    gap = _GAP if rows == 1 else _GAP / 2
+    pitch, drop = (1 + gap) / columns, (1 + _ROW_GAP) / rows
     for place, measure in enumerate(measures):
+        row, column = divmod(place, columns)
         name = str(place + 1) if place else ""
         x, y = f"x{name}", f"y{name}"
         panel = [_bound(first, measure), *(_errors(sweep, measure, _look(sweep, sweeps)) for sweep in sweeps)]
         traces += [{**trace, "xaxis": x, "yaxis": y, "showlegend": place == 0} for trace in panel]
-        pitch = (1 + _GAP) / len(measures)
         layout[f"xaxis{name}"] = style.axis(
             across,
             anchor=y,
-            domain=[place * pitch, min((place + 1) * pitch - _GAP, 1)],
+            domain=[column * pitch, min((column + 1) * pitch - gap, 1)],
             **_values_axis(first),
         )
-        layout[f"yaxis{name}"] = {"type": "log", "anchor": x, **_decades(panel)}
+        height = [max(1 - (row + 1) * drop + _ROW_GAP, 0), 1 - row * drop]
+        layout[f"yaxis{name}"] = {"type": "log", "anchor": x, "domain": height, **_decades(panel)}
         corner = {"xref": f"{x} domain", "yref": f"{y} domain"}
         title = f"{MEASURE_MEANINGS[measure]}<br>{MEASURE_NAMES[measure]}"
         if len(measures) == 1:
@@ -65,6 +70,7 @@ def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: fl
             span = {"x0": marked, "x1": marked, "y0": 0, "y1": 1, "xref": x, "yref": f"{y} domain"}
             layout["shapes"].append({"type": "line", "line": line, "layer": "below", **span})
     margin = {"l": 44 if len(measures) > 1 else 64, "r": 8}
+    layout |= {"height": 300 * rows} if rows > 1 else {}
     return style.figure(traces, showlegend=True, margin=margin, uirevision=first.parameter, **layout)
 
 

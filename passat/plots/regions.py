@@ -1,6 +1,7 @@
 """Outlines in the plane of carrier and angle: error ellipses, and where the array is ambiguous."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 
@@ -31,12 +32,12 @@ def joined(outlines: Iterable[FloatArray]) -> FloatArray:
     return np.vstack([gap, *(part for outline in outlines for part in (outline, gap))])[1:]
 
 
-def ambiguous_regions(receiver: Receiver) -> list[FloatArray]:
+def ambiguous_regions(receiver: Receiver, aliased: bool = True) -> list[FloatArray]:
     """Outlines of the sources that have a twin: another carrier or angle, in band, with the same response.
 
     A twin lies at a fixed offset (Δf, Δξ), from a grating lobe or a sidelobe of full height. It exists
     where it is visible: |ξ + Δξ| ≤ 2π (f + Δf) d / c. A planar array's twins lie on curves, which
-    enclose no region.
+    enclose no region. Unless the band is `aliased`, the spectrum rules out every twin on another carrier.
     """
     manifold, (low, high), (first, last) = (
         manifold_of(receiver),
@@ -45,11 +46,11 @@ def ambiguous_regions(receiver: Receiver) -> list[FloatArray]:
     )
     if not isinstance(manifold, LineManifold):
         return []
-    if not detrended_delays(receiver)[1].any():
+    if aliased and not detrended_delays(receiver)[1].any():
         return [np.array([[low, first], [high, first], [high, last], [low, last], [low, first]], dtype=float)]
     per_hz = float(phase_step(receiver, 1.0, axis_rad(receiver)))
     outlines = []
-    for offset_hz, offset_xi in _twin_offsets(manifold, 2 * per_hz * high):
+    for offset_hz, offset_xi in _twin_offsets(manifold, 2 * per_hz * high, aliased):
         start = max(low, low - offset_hz, (abs(offset_xi) / per_hz - offset_hz) / 2, high * 1e-9)
         stop = min(high, high - offset_hz)
         if stop - start > 1e-6 * (high - low):
@@ -60,12 +61,12 @@ def ambiguous_regions(receiver: Receiver) -> list[FloatArray]:
     return outlines[:_MAX_TWINS]
 
 
-def _twin_offsets(manifold: LineManifold, reach_xi: float) -> list[tuple[float, float]]:
+def _twin_offsets(manifold: LineManifold, reach_xi: float, aliased: bool) -> list[tuple[float, float]]:
     """Offsets in carrier and in ξ, the nearest first, since those cover the most."""
-    try:
-        offsets, responses = sidelobes(manifold)
-    except InputError:
-        offsets, responses = np.zeros((0, 2)), np.zeros((0, 1), dtype=complex)
+    offsets, responses = np.zeros((0, 2)), np.zeros((0, 1), dtype=complex)
+    if aliased:
+        with suppress(InputError):
+            offsets, responses = sidelobes(manifold)
     full = offsets[np.abs(responses.mean(axis=1)) >= TWIN_LIKENESS]
     lobes = [(0.0, 0.0), *((phi * manifold.span_hz, float(manifold.xi(eta, phi))) for eta, phi in full)]
     turns = int(min(reach_xi / manifold.period + 0.5, 2))

@@ -7,17 +7,23 @@ import numpy as np
 
 from ..model.arrays import FloatArray
 from ..model.geometry import greatest_doa_deg
+from ..model.manifold import manifold_of
 from ..model.receiver import Receiver
 from ..model.results import Estimate, SourceEstimate
 from ..model.scenario import Scenario
 from ..model.units import format_si
+from ..performance.averaging import time_averaged
 from ..performance.crb import Bound
 from ..performance.scoring import Match, pair
-from . import style
+from ..survey.power_map import PowerMap
+from ..survey.results import Survey
+from . import paths, style
 from .regions import ambiguous_regions, ellipse, joined
 from .style import Figure, Trace
 
 _INSET: Trace = {"xaxis": "x2", "yaxis": "y2", "showlegend": False}
+MANY_SOURCES = len(style.SOURCE_COLOURS)
+"""With more than this, colours repeat, and figures leave out what would become a tangle."""
 
 
 def scatter_figure(
@@ -25,11 +31,15 @@ def scatter_figure(
     estimates: Sequence[Estimate],
     scenario: Scenario | None = None,
     bound: Bound | None = None,
+    picture: PowerMap | None = None,
+    tracks: tuple[Survey, Sequence[int | None]] | None = None,
 ) -> Figure:
     """Each estimate with its own 95% ellipse, over the regions in which the array is ambiguous.
 
     Given the scenario and its bound, the truth and the bound's ellipses are drawn too. Both kinds of
-    ellipse are often smaller than a marker, so a second panel shows the errors magnified.
+    ellipse are often smaller than a marker, so a second panel shows the errors magnified. A source that
+    changes is drawn as its path, under any `tracks`: a survey, and the source of each of its tracks. The
+    power map `picture` goes behind them all.
     """
     truth = scenario.sources if scenario else ()
     carriers = [*receiver.band_hz, *(source.carrier_hz for source in truth)]
@@ -37,12 +47,19 @@ def scatter_figure(
     scale, unit = style.frequency_unit(high)
     bounds = _bound_ellipses(bound) if bound else {}
     found = [source for estimate in estimates for source in estimate.sources]
-    shaded = joined(ambiguous_regions(receiver))
+    aliased = (
+        not manifold_of(receiver, scenario.real_samples).ordinary
+        if scenario
+        else not manifold_of(receiver).ordinary or any(estimate.aliased for estimate in estimates)
+    )
+    shaded = joined(ambiguous_regions(receiver, aliased))
     around_truth = joined(ring + _place(truth[index]) for index, ring in bounds.items())
     around_found = joined(_own_ellipse(source) + _place(source) for source in found if source.has_errors)
     traces = [
         _outline(shaded, scale, style.MUTED, name="ambiguous", line={"width": 0}, **_filled(style.MUTED)),
-        *([_truth(scenario, scale)] if scenario else []),
+        *([*paths.true_paths(scenario, scale), _truth(scenario, scale)] if scenario else []),
+        *(paths.tracked_points(*tracks, scale) if tracks else []),
+        *(paths.true_moments(scenario, scale) if scenario and tracks else []),
         *(_estimated(estimate, scenario, scale, estimates) for estimate in estimates),
         _outline(around_truth, scale, style.MUTED, "dot", name="CRB"),
         _outline(around_found, scale, style.MUTED, name="own 95%"),
@@ -57,12 +74,16 @@ def scatter_figure(
         # Starting in the margin lets the legend use its width too, and so keep to one line.
         "legend": {"x": -0.06, "xanchor": "left"},
     }
-    if scenario and truth:
+    if scenario and truth and not scenario.changing:
         inset, axes = _errors(scenario, estimates, bounds)
         layout["xaxis"]["domain"] = [0, 0.67]
         traces += inset
         layout |= axes
     traces = [trace for trace in traces if len(trace["x"])]
+    if picture:
+        traces.insert(0, paths.map_backdrop(picture, scale))
+        for name in ("xaxis", "yaxis"):  # A heat map would otherwise change their look.
+            layout[name] |= {"ticks": "", "showgrid": True}
     if not truth and not found:
         # Without a trace, Plotly would ignore the axes' limits.
         corners = {"x": [low / scale, high / scale], "y": [0, greatest_doa_deg(receiver)]}
@@ -75,7 +96,7 @@ def estimate_labels(estimate: Estimate, scenario: Scenario | None) -> list[int |
     """The source that lends each estimate its number and colour; None for one that matches no source."""
     if scenario is None:
         return list(range(len(estimate.sources)))
-    owners = {match.estimate: match.source for match in pair(scenario, estimate).matches}
+    owners = {match.estimate: match.source for match in pair(time_averaged(scenario), estimate).matches}
     return [owners.get(index) for index in range(len(estimate.sources))]
 
 
@@ -144,11 +165,14 @@ def _truth(scenario: Scenario, scale: float) -> Trace:
         scale,
         "square",
         colours,
-        size=14,
-        name="true",
+        size=10 if len(sources) > MANY_SOURCES else 14,
+        name="true at first" if scenario.changing else "true",
         mode="markers+text",
         text=[str(index + 1) for index in range(len(sources))],
-        textposition=["top center" if source.doa_deg < 160 else "bottom center" for source in sources],
+        textposition=[
+            "top center" if each.doa_deg < 160 and each.doa_rate_deg_s <= 0 else "bottom center"
+            for each in sources
+        ],
         hovertext=[f"True: {format_si(each.carrier_hz, digits=6)}, {each.doa_deg:.2f}°" for each in sources],
     )
 
@@ -164,6 +188,7 @@ def _estimated(
         scale,
         _symbol(estimate, among),
         [style.source_colour(label) for label in labels],
+        size=8 if len(labels) > MANY_SOURCES else 11,
         name=style.plain(estimate.method) if len(among) > 1 else "estimated",
         hovertext=notes,
         **({} if scenario else {**numbered, "textposition": "top right"}),
@@ -189,9 +214,10 @@ def _errors(
             own.setdefault(match.source, []).append(
                 _own_ellipse(estimate.sources[match.estimate]) + _error(match)
             )
-    everything = np.vstack(
-        [np.zeros((1, 2)), *bounds.values(), *(ring for rings in own.values() for ring in rings)]
-    )
+    if len(scenario.sources) > MANY_SOURCES:
+        bounds, own = {}, {}
+    errors = np.array([(0, 0), *(_error(match) for matches in near for match in matches)])
+    everything = np.vstack([errors, *bounds.values(), *(ring for rings in own.values() for ring in rings)])
     width = scenario.receiver.band_hz[1] - scenario.receiver.band_hz[0]
     reach_hz, reach_deg = np.minimum(1.1 * np.abs(everything).max(axis=0), (width, 180))
     reach_hz, reach_deg = reach_hz or width, reach_deg or 180

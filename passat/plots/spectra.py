@@ -11,11 +11,11 @@ from ..model.scenario import Scenario
 from ..model.source import Source, true_spectrum
 from ..model.units import format_si
 from . import style
-from .scatter import estimate_labels
+from .scatter import MANY_SOURCES, estimate_labels
 from .style import Figure, Trace
 
 _DEPTH_DB = 25
-_MAX_CLOSE_UPS = 8
+_GAP_STEPS = 8
 
 
 @dataclass(frozen=True)
@@ -41,14 +41,16 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
     """Recovered spectra as lines and true ones shaded, in dB/Hz.
 
     The close-ups keep a source readable however narrow it is. A recovered spectrum in the wrong fold is
-    moved into its close-up, and the caption says by how much.
+    moved into its close-up, and the caption says by how much. Many sources get no close-ups: the whole band
+    takes the room, and each has its number above it.
     """
     everything = _subjects(estimate, scenario)
     subjects = [subject for subject in everything if subject.spectra]
     peaks_db = [_decibels(subject.spectra[0].power_per_hz.max(initial=0)) for subject in subjects] or [0.0]
     floor, top = min(peaks_db) - _DEPTH_DB, max(peaks_db) + 8
-    close_ups = [subject for subject in subjects if subject.label is not None][:_MAX_CLOSE_UPS]
-    edges = [*receiver.band_hz, *(each for subject in close_ups for each in _window(receiver, subject, 0.5))]
+    numbered = [subject for subject in subjects if subject.label is not None]
+    close_ups = numbered if len(numbered) <= MANY_SOURCES else []
+    edges = [*receiver.band_hz, *(each for subject in numbered for each in _window(receiver, subject, 0.5))]
     scale, unit = style.frequency_unit(receiver.band_hz[1])
     traces = [trace for subject in subjects for trace in _curves(subject, scale, floor)]
     margin = (max(edges) - min(edges)) / 200
@@ -56,16 +58,16 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
     level = style.spanning(floor, top)
     layout: dict[str, Any] = {
         "xaxis": {**whole_band, "ticksuffix": f" {unit}", "nticks": 6, "tickangle": 0},
-        "yaxis": {
-            **level,
-            "domain": [0.76 if close_ups else 0, 1],
-            "showticklabels": False,
-            "showgrid": False,
-        },
+        "yaxis": {**level, "domain": [0.76, 1], "showticklabels": False, "showgrid": False},
         "yaxis2": style.axis("Power (dB/Hz)", **level, domain=[0, 0.6], anchor="x2", nticks=5),
-        "annotations": [],
+        # One title serves all the close-ups.
+        "annotations": [_axis_title(f"Frequency ({unit})")],
     }
     if not close_ups:
+        layout["xaxis"] = whole_band
+        layout["yaxis"] = style.axis("Power (dB/Hz)", **level, nticks=5)
+        layout["annotations"] += [_number(subject, scale) for subject in numbered]
+    if not numbered:
         absent = "This method gives no spectra" if len(subjects) < len(everything) else "No source to show"
         layout["annotations"].append(style.caption(absent, 0.5, 0.5))
     for place, subject in enumerate(close_ups):
@@ -88,10 +90,22 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
     return style.figure(
         traces or [{"x": [0], "y": [floor], "mode": "lines"}],
         showlegend=False,
-        margin={"t": 4, "b": 24, "r": 26},
+        margin={"t": 4, "b": 40, "r": 26},
         uirevision=str(receiver.band_hz),
         **layout,
     )
+
+
+def _axis_title(text: str) -> dict[str, Any]:
+    font = {"size": 12, "color": style.MUTED}
+    return style.caption(text, 0.5, 0, xanchor="center", yanchor="top", yshift=-19, font=font)
+
+
+def _number(subject: _Subject, scale: float) -> dict[str, Any]:
+    spectrum = subject.spectra[0]
+    peak_db = float(_decibels(spectrum.power_per_hz.max()))
+    middle = float(spectrum.frequencies_hz[[0, -1]].mean() / scale)
+    return style.caption(str((subject.label or 0) + 1), middle, peak_db, xref="x", yref="y", yanchor="bottom")
 
 
 def _subjects(estimate: Estimate | None, scenario: Scenario | None) -> list[_Subject]:
@@ -149,9 +163,17 @@ def _curves(subject: _Subject, scale: float, floor_db: float, moved_hz: float = 
         curve = _curve(subject.spectra[0], scale, floor_db, 0.0)
         traces.append({**curve, **shade, "line": line, "name": f"{name}, true"})
     if subject.recovered:
-        curve = _curve(subject.recovered, scale, floor_db, moved_hz)
+        curve = _curve(_with_gaps(subject.recovered), scale, floor_db, moved_hz)
         traces.append({**curve, "line": {"color": colour, "width": 1.6}, "name": f"{name}, recovered"})
     return traces
+
+
+def _with_gaps(spectrum: Spectrum) -> Spectrum:
+    """A hopper's spectrum has no points between its hops. Zeros there keep a line from joining them."""
+    frequencies, steps = spectrum.frequencies_hz, np.diff(spectrum.frequencies_hz)
+    gaps = np.flatnonzero(steps > _GAP_STEPS * (np.median(steps) if len(steps) else 0))
+    at, ends = np.repeat(gaps + 1, 2), np.column_stack([frequencies[gaps], frequencies[gaps + 1]]).ravel()
+    return Spectrum(np.insert(frequencies, at, ends), np.insert(spectrum.power_per_hz, at, 0))
 
 
 def _curve(spectrum: Spectrum, scale: float, floor_db: float, moved_hz: float) -> Trace:

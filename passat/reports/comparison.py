@@ -1,16 +1,71 @@
 """True against estimated, as the text of a table."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
+from ..model.conditions.array import is_ordinary
+from ..model.scenario import Scenario
 from ..model.tables import NOT_GIVEN
 from ..model.units import format_si
+from ..performance.averaging import time_averaged
 from ..performance.outcome import Outcome
 from ..plots.style import frequency_unit
+from ..teaching.track_scoring import TrackScore
+
+TRACKED_HEADER = (
+    "Source",
+    "Does",
+    "Tracks",
+    "Followed for",
+    "RMS carrier error",
+    "RMS angle error",
+    "Status",
+)
+AVERAGED_NOTE = (
+    "The scene changes in time, and one estimate covers all of it. Each source is set against its mean "
+    "carrier and angle."
+)
+
+
+def comparison_rows(outcome: Outcome) -> list[dict[str, Any]]:
+    """`outcome.rows()` with each estimate's band. A source that changes is judged by its mean."""
+    rows = replace(outcome, scenario=time_averaged(outcome.scenario)).rows()
+    found = {
+        (estimate.method, source.carrier_hz, source.doa_deg): source
+        for estimate in outcome.estimates
+        for source in estimate.sources
+    }
+    for row in rows:
+        if source := found.get(
+            (row["method"], row.get("carrier_hz", math.nan), row.get("doa_deg", math.nan))
+        ):
+            row["band_low_hz"], row["band_high_hz"] = source.band_edges_hz or (None, None)
+            row["carrier_from"] = source.carrier_from
+    return rows
+
+
+def tracked_rows(scenario: Scenario, score: TrackScore) -> list[list[str]]:
+    """The cells under `TRACKED_HEADER`: a row for each source."""
+    rows = []
+    for number, (source, each) in enumerate(zip(scenario.sources, score.sources, strict=True), 1):
+        silent, seen = math.isnan(each.coverage), not math.isnan(each.doa_rms_deg)
+        rows.append(
+            [
+                str(number),
+                ", ".join(source.changes) or "stays",
+                str(each.tracks),
+                NOT_GIVEN if silent else f"{each.coverage:.0%} of its time",
+                format_si(each.carrier_rms_hz, digits=2) if seen else NOT_GIVEN,
+                f"{each.doa_rms_deg:.2g}°" if seen else NOT_GIVEN,
+                "never on" if silent else "found" if each.found else "partly found" if seen else "missed",
+            ]
+        )
+    return rows
 
 
 def comparison_table(outcome: Outcome) -> tuple[list[str], list[list[str]]]:
-    """A header, and the cells for each of `outcome.rows()`. ± is one standard error."""
+    """A header, and the cells for each of `comparison_rows`. ± is one standard error."""
     scale, unit = frequency_unit(outcome.scenario.receiver.band_hz[1])
     header = [
         "Source",
@@ -21,13 +76,28 @@ def comparison_table(outcome: Outcome) -> tuple[list[str], list[list[str]]]:
         "Estimated ± σ",
         "Error",
         "Status",
+        f"Band edges ({unit})",
+        "Carrier is",
     ]
-    return header, [_cells(row, scale, len(outcome.estimates) > 1) for row in outcome.rows()]
+    several, aliased = len(outcome.estimates) > 1, not is_ordinary(outcome.scenario)
+    return header, [
+        [*_cells(row, scale, several), _status(row, aliased), *_band(row, scale)]
+        for row in comparison_rows(outcome)
+    ]
+
+
+def _band(row: dict[str, Any], scale: float) -> list[str]:
+    kind = {"edges": "their midpoint", "power": "centre of power"}.get(row.get("carrier_from", ""), NOT_GIVEN)
+    if row.get("band_low_hz") is None:
+        return [NOT_GIVEN, kind]
+    low, high = row["band_low_hz"] / scale, row["band_high_hz"] / scale
+    decimals = _decimals((high - low) / 40)
+    return [f"{low:.{decimals}f}–{high:.{decimals}f}", kind]
 
 
 def _cells(row: dict[str, Any], scale: float, name_method: bool) -> list[str]:
     name = f"{row['source'] or NOT_GIVEN}{' ' + row['method'] if name_method else ''}"
-    cells = [name, *[NOT_GIVEN] * 6, _status(row)]
+    cells = [name, *[NOT_GIVEN] * 6]
     if "true_carrier_hz" in row:
         cells[1], cells[4] = f"{row['true_carrier_hz'] / scale:.7g}", f"{row['true_doa_deg']:.5g}"
     if "carrier_hz" in row:
@@ -52,10 +122,10 @@ def _give_or_take(value: float, spread: float | None, scale: float = 1) -> str:
     return f"{value / scale:.{decimals}f} ± {spread / scale:.{decimals}f}"
 
 
-def _status(row: dict[str, Any]) -> str:
+def _status(row: dict[str, Any], aliased: bool) -> str:
     words = [] if row["status"] == "found" else [row["status"]]
     if row.get("doubtful"):
         words.append("doubtful")
-    if row["method"] == "locked" and "locked" in row:
+    if row["method"] == "locked" and "locked" in row and aliased:
         words.append("locked" if row["locked"] else "not locked")
     return ", ".join(words) or "found"

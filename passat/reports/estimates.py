@@ -15,6 +15,7 @@ def sources_csv(estimate: Estimate) -> str:
     rows = []
     for index, source in enumerate(estimate.sources):
         values = {name: given(value) for name, value in vars(source).items() if name != "spectrum"}
+        values["band_low_hz"], values["band_high_hz"] = values.pop("band_edges_hz") or (None, None)
         codes = [item.code for item in estimate.warnings if not item.sources or index in item.sources]
         rows.append({"source": index + 1, **values, "warnings": list(dict.fromkeys(codes))})
     return rows_to_csv(rows) or "source,carrier_hz,doa_deg\r\n"

@@ -1,7 +1,6 @@
 """A scene, its results and its walk-through as one HTML file."""
 
 from collections.abc import Sequence
-from importlib.resources import files
 
 import numpy as np
 
@@ -11,10 +10,13 @@ from ..model.tables import NOT_GIVEN
 from ..model.units import format_si
 from ..performance.outcome import Outcome, run_scene
 from ..plots.scatter import scatter_figure
+from ..plots.survey import bearings_figure
+from ..teaching.captions import why_no_bound
 from ..teaching.lesson import Lesson, lessons_for
-from ..teaching.walkthrough import STAGES, make_step, typeset
-from .comparison import comparison_table
+from ..teaching.walkthrough import STAGES, make_step
+from .comparison import AVERAGED_NOTE, TRACKED_HEADER, comparison_rows, comparison_table, tracked_rows
 from .designs import delays_text
+from .pages import render
 from .script import python_script
 from .summaries import geometry_summary
 
@@ -48,32 +50,29 @@ def html_report(
         >>> "</html>" in passat.html_report(scene, "ml")
         True
     """
-    from jinja2 import Environment, StrictUndefined
-    from plotly.io.json import to_json_plotly
-    from plotly.offline import get_plotlyjs
-
     lessons = lessons_for(scenario, method, known_count, max_lag)
     outcome = run_scene(scenario, [lesson.method for lesson in lessons], lessons[0].n_sources, max_lag)
     main = next((lesson for lesson in lessons if lesson.method not in outcome.refusals), lessons[0])
     steps = [make_step(main, name) for name in STAGES]
-    scatter = scatter_figure(scenario.receiver, outcome.estimates, scenario, main.bound)
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters["typeset"] = typeset
-    template = environment.from_string(files(__package__).joinpath("report.html").read_text("utf-8"))
-    return template.render(
+    figures = {step.name: step.figure for step in steps}
+    figures["scatter"] = scatter_figure(scenario.receiver, outcome.estimates, scenario, main.bound)
+    if main.tracks:
+        figures["bearings"] = bearings_figure(main.tracks.survey, scenario)
+    return render(
+        "report.html",
+        figures,
         settings=_settings(main),
         sources=_source_rows(main),
         outcome=outcome,
         results=_results(outcome),
-        bound=main.bound,
+        averaged=AVERAGED_NOTE if scenario.changing else "",
+        tracked=main.tracks and (TRACKED_HEADER, tracked_rows(scenario, main.tracks)),
+        no_bound=why_no_bound(scenario, main.bound),
         conditions=main.conditions,
+        methods={lesson.method for lesson in lessons},
         steps=steps,
-        figures=to_json_plotly({"scatter": scatter} | {step.name: step.figure for step in steps}),
         script=python_script(scenario, method, known_count=known_count, max_lag=max_lag),
         document=dumps(scenario),
-        plotly=get_plotlyjs(),
     )
 
 
@@ -108,7 +107,9 @@ def _settings(lesson: Lesson) -> dict[str, str]:
 
 
 def _source_rows(lesson: Lesson) -> list[list[str]]:
-    bound = lesson.bound
+    scenario, bound = lesson.scenario, lesson.bound
+    applies = not scenario.changing and why_no_bound(scenario, bound) == bound.reason
+    absent = "unbounded" if applies else "does not apply"
     return [
         [
             str(index + 1),
@@ -116,9 +117,9 @@ def _source_rows(lesson: Lesson) -> list[list[str]]:
             f"{source.doa_deg:.3f}°",
             format_si(source.occupied_hz),
             f"{source.power_db:.1f} dB",
-            source.waveform,
-            format_si(carrier_std, digits=3) if np.isfinite(carrier_std) else "unbounded",
-            f"{doa_std:.3g}°" if np.isfinite(doa_std) else "unbounded",
+            ", ".join([source.waveform, *source.changes]),
+            format_si(carrier_std, digits=3) if np.isfinite(carrier_std) else absent,
+            f"{doa_std:.3g}°" if np.isfinite(doa_std) else absent,
         ]
         for index, (source, carrier_std, doa_std) in enumerate(
             zip(lesson.scenario.sources, bound.carrier_std_hz, bound.doa_std_deg, strict=True)
@@ -135,6 +136,6 @@ def _results(outcome: Outcome) -> tuple[list[str], list[list[str]]]:
             NOT_GIVEN if row.get("bandwidth_hz") is None else format_si(row["bandwidth_hz"]),
             NOT_GIVEN if row.get("power_db") is None else f"{row['power_db']:z.1f} dB",
         ]
-        for own, row in zip(cells, outcome.rows(), strict=True)
+        for own, row in zip(cells, comparison_rows(outcome), strict=True)
     ]
     return [*header, "Bandwidth", "Power"], rows

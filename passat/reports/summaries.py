@@ -24,7 +24,8 @@ def receiver_summary(receiver: Receiver) -> str:
     in_light = receiver.wave_speed_m_s == SPEED_OF_LIGHT_M_S
     speed = "" if in_light else f"; waves at {receiver.wave_speed_m_s:.6g} m/s"
     corrected = "; gains and phases applied" if receiver.gains_db or receiver.phases_deg else ""
-    return f"Delays {delays} {prefix}s; {geometry_summary(receiver)}{speed}{corrected}"
+    lines = f"Delays {delays} {prefix}s" if any(receiver.delays_s) else "No delays"
+    return f"{lines}; {geometry_summary(receiver)}{speed}{corrected}"
 
 
 def geometry_summary(receiver: Receiver) -> str:

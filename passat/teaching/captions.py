@@ -4,19 +4,35 @@ import numpy as np
 
 from ..design.assessment import nyquist_rate_hz
 from ..estimation.cp.phase_differences import phase_differences, require_even_slots, usable_bends
-from ..model.geometry import phase_step
+from ..model.conditions.array import is_ordinary
+from ..model.geometry import detrended_delays, phase_step
+from ..model.scenario import Scenario
 from ..model.units import format_si
 from ..model.wording import join_words, name_sources
+from ..performance.crb import Bound
 from .figures.geometry import other_angles_deg
 from .lesson import Lesson
+
+_MOST_LISTED = 6
+
+
+def why_no_bound(scenario: Scenario, bound: Bound) -> str:
+    """The bound's own reason, except where that would blame an ordinary array for having no delays."""
+    undelayed = not detrended_delays(scenario.receiver)[1].any()
+    if bound.reason and undelayed and is_ordinary(scenario) and not scenario.changing:
+        return (
+            "This bound reads the carrier from the delays alone. An ordinary array reads it from the "
+            "spectrum, so the bound does not apply to it. Each estimate's own standard errors still do."
+        )
+    return bound.reason
 
 
 def on_array(lesson: Lesson, focus: int) -> str:
     receiver, source = lesson.scenario.receiver, lesson.scenario.sources[focus]
     if receiver.positions_m:
         return (
-            "This receiver gives its antennas' positions, so its angles are azimuths from +x. The picture and "
-            "the formulas are those of the paper's line, which is the positions (−n d, 0)."
+            "This receiver gives its antennas' positions, so its angles are azimuths from +x. The picture "
+            "and the formulas are those of the paper's line, which is the positions (−n d, 0)."
         )
     xi = float(phase_step(receiver, source.carrier_hz, np.radians(source.doa_deg)))
     text = (
@@ -57,12 +73,16 @@ def on_fold(lesson: Lesson, focus: int) -> str:
         f"{abs(folds):,.0f} × {format_si(rate)} = {format_si(alias)}."
     )
     aliases = int((receiver.band_hz[1] - receiver.band_hz[0]) / rate)
-    if aliases > 1:
+    if is_ordinary(lesson.scenario):
+        text += " These ADCs cover the whole band, so no other carrier lands there."
+    elif aliases > 1:
         text += f" About {aliases:,} carriers in the band would land on that same spot."
     if source.occupied_hz > rate:
         text += " It is wider than fs, so it overlaps itself."
     if lesson.scenario.real_samples:
         text += " The samples are real, so each band also has a mirror image, drawn dotted."
+    if lesson.scenario.changing:
+        text += " Sources that change are drawn at their first carriers; the measured line shows all."
     return text
 
 
@@ -78,6 +98,12 @@ def on_factors(lesson: Lesson, _focus: int) -> str:
     factors = lesson.factors
     if not factors.sources:
         return "The decomposition found no component."
+    if len(factors.sources) > _MOST_LISTED:
+        return (
+            f"Told that K = {len(lesson.scenario.sources)}, the decomposition matches the true steering "
+            f"vectors to between {factors.likeness.min():.3f} and {factors.likeness.max():.3f}, where 1 is "
+            "perfect. The picture holds the source that is picked, and its neighbours."
+        )
     matches = join_words(f"{value:.3f}" for value in factors.likeness)
     return (
         f"Told that K = {len(lesson.scenario.sources)}, the decomposition matches the true steering "
@@ -112,6 +138,15 @@ def on_phases(lesson: Lesson, focus: int) -> str:
 
 def on_spectra(lesson: Lesson, focus: int) -> str:
     source = lesson.scenario.sources[focus]
+    if lesson.tracks:
+        own, window = lesson.tracks.sources[focus], format_si(lesson.tracks.survey.window_s, "s", 3)
+        text = f"The scene changes, so it is unfolded in windows of {window}, and coloured by direction. "
+        if np.isnan(own.doa_rms_deg):
+            return f"{text}Source {focus + 1} was not found."
+        return (
+            f"{text}Source {focus + 1} comes back as {own.tracks} track{'s' * (own.tracks != 1)}, within "
+            f"{format_si(own.carrier_rms_hz, digits=2)} and {own.doa_rms_deg:.2g}° RMS."
+        )
     match = next((match for match in lesson.pairing.matches if match.source == focus), None)
     if match is None:
         return f"Source {focus + 1} was not found."
@@ -120,9 +155,9 @@ def on_spectra(lesson: Lesson, focus: int) -> str:
     text = (
         f"Source {focus + 1} comes back {width}at "
         f"{format_si(found.carrier_hz, digits=5)}; the truth is {format_si(source.occupied_hz, digits=3)} at "
-        f"{format_si(source.carrier_hz, digits=5)}."
+        f"{format_si(source.carrier_hz, digits=5)}, and is drawn shaded."
     )
-    if lesson.method == "locked":
+    if lesson.method == "locked" and not is_ordinary(lesson.scenario):
         text += " Its fold is locked." if found.locked else " Its fold could not be locked."
     return text
 
@@ -130,7 +165,7 @@ def on_spectra(lesson: Lesson, focus: int) -> str:
 def on_bound(lesson: Lesson, focus: int) -> str:
     bound = lesson.bound
     if not np.isfinite(bound.doa_std_deg[focus]):
-        return bound.reason
+        return why_no_bound(lesson.scenario, bound)
     text = (
         f"At {_signed(format(lesson.scenario.snr_db, '.3g'))} dB the bound for source {focus + 1} is "
         f"{format_si(bound.carrier_std_hz[focus], digits=2)} and {bound.doa_std_deg[focus]:.2g}°."

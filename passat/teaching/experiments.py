@@ -46,6 +46,10 @@ def _scene(*sources: tuple[float, float, float], **receiver: object) -> Scenario
 _PAIR = ((152, 18, 118), (330, 6, 55))
 _MATCHING_DOA_DEG = degrees(acos(130 / 430 * cos(radians(40))))
 _SPREAD = _scene(*_PAIR, delays_s=(0, 9.3e-9, 19.4e-9, 3.7e-9, 14.1e-9, 1.2e-9, 20e-9, 6.6e-9))
+_CROWD = preset("crowded")
+_HOPPING = preset("changing").replace(
+    sources=[preset("changing").sources[0], preset("changing").sources[1].steady()], n_samples=32_768
+)
 
 EXPERIMENTS: tuple[Experiment, ...] = (
     Experiment(
@@ -149,6 +153,34 @@ EXPERIMENTS: tuple[Experiment, ...] = (
         after=_SPREAD.replace(snr_db=-21),
         step="bound",
         method="ml",
+    ),
+    Experiment(
+        name="crowded-band",
+        title="Crowd the band",
+        question="Eight antennas can part at most seven sources on one frequency. What happens with 24 "
+        "sources in the band?",
+        change="The sources go from 4 to 24. Their widths add up to twice fs.",
+        watch="How many bands lie on top of one another after sampling, and then the table below.",
+        answer="All 24 come back. Sampling spreads them over the aliased band, so no frequency holds more "
+        "than a few, and ml and locked part them one frequency at a time. The paper's method takes the whole "
+        "tensor at once, where Kruskal's condition fails.",
+        before=_CROWD.replace(sources=_CROWD.sources[:20:5]),
+        after=_CROWD,
+        step="fold",
+    ),
+    Experiment(
+        name="hopper",
+        title="Follow a hopper",
+        question="A source hops all over 500 MHz, and each ADC sees only 25 MHz. Can we say where each hop "
+        "went?",
+        change="Source 1 now moves to a new carrier every 164 µs. Source 2 stays.",
+        watch="The same hops on the left, as an ADC sees them, and on the right, unfolded.",
+        answer="Yes. A short window is enough for the phases across the array to give each hop its fold. "
+        "The hops all have one colour, because they come from one direction. One estimate of the whole "
+        "capture could give only their mean, and the bound no longer applies.",
+        before=_HOPPING.replace(sources=[source.steady() for source in _HOPPING.sources]),
+        after=_HOPPING,
+        step="spectra",
     ),
 )
 

@@ -17,16 +17,20 @@ from ..estimation.preprocessing import screen
 from ..model.arrays import ComplexArray, FloatArray
 from ..model.checks import check_whole, require_kind
 from ..model.conditions import Condition
+from ..model.errors import InputError
 from ..model.geometry import steering_matrix
 from ..model.receiver import Receiver
 from ..model.results import Estimate
 from ..model.scenario import Scenario
+from ..performance.averaging import time_averaged
 from ..performance.conditions import check_conditions
 from ..performance.cost import batch_size
 from ..performance.crb import Bound, crb
 from ..performance.monte_carlo import trial_estimates
 from ..performance.scoring import Pairing, Scorer, pair
 from ..simulation.array import simulate
+from ..survey.tracking import track
+from .track_scoring import TrackScore, score_tracks
 
 _SNR_GRID_DB = np.arange(-30.0, 31.0, 5.0)
 _MOST_CAPTURES_PER_SNR = 3
@@ -49,6 +53,11 @@ class Factors:
     true_columns: ComplexArray
     columns: ComplexArray
     likeness: FloatArray
+
+    def part(self, chosen: slice) -> "Factors":
+        matrices = (each[:, chosen] for each in (self.correlations, self.true_columns, self.columns))
+        correlations, true_columns, columns = matrices
+        return Factors(self.sources[chosen], correlations, true_columns, columns, self.likeness[chosen])
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +105,17 @@ class Lesson:
 
     @cached_property
     def pairing(self) -> Pairing:
-        return pair(self.scenario, self.estimate)
+        return pair(time_averaged(self.scenario), self.estimate)
+
+    @cached_property
+    def tracks(self) -> TrackScore | None:
+        """Of a scene that changes, unless it is too short to cut into windows."""
+        if not self.scenario.changing:
+            return None
+        try:
+            return score_tracks(self.scenario, track(simulate(self.scenario)))
+        except InputError:
+            return None
 
     @cached_property
     def bound(self) -> Bound:
@@ -157,7 +176,7 @@ class Lesson:
 def _errors(scenario: Scenario, method: str, max_lag: int | None) -> tuple[tuple[float, ...], ...]:
     """As many captures as a fixed amount of work allows; for a long capture, that is a few SNRs or none."""
     affordable = batch_size(scenario, _SNR_SCAN_WORK)
-    if affordable < 3 or not scenario.sources:
+    if affordable < 3 or not scenario.sources or scenario.changing:
         return ()
     each = min(max(affordable // len(_SNR_GRID_DB), 1), _MOST_CAPTURES_PER_SNR)
     scorer, errors = Scorer(scenario), []

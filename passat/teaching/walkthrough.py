@@ -9,6 +9,7 @@ from ..model.scenario import Scenario
 from ..plots import style
 from ..plots.spectra import spectra_figure
 from ..plots.style import Figure
+from ..plots.survey import waterfall_figure
 from . import captions
 from .figures.factors import factors_figure, phases_figure, tensor_figure
 from .figures.folding import band_figure, fold_figure
@@ -45,6 +46,12 @@ class Stage:
     formulas: tuple[str, ...]
     draw: Callable[[Lesson, int], Figure]
     remark: Callable[[Lesson, int], str]
+
+
+def _unfolded(lesson: Lesson, _focus: int) -> Figure:
+    if lesson.tracks:
+        return waterfall_figure(lesson.tracks.survey)
+    return spectra_figure(lesson.scenario.receiver, lesson.estimate, lesson.scenario)
 
 
 STAGES: dict[str, Stage] = {
@@ -109,7 +116,7 @@ STAGES: dict[str, Stage] = {
             r"\mathcal{R} = \sum_{k=1}^{K} \mathbf{r}_k \circ \mathbf{a}_k \circ \mathbf{a}_k^{*}",
             r"k_{\mathbf{R}} + 2\,k_{\mathbf{A}} \;\geq\; 2K + 2",
         ),
-        lambda lesson, _: factors_figure(lesson.factors),
+        lambda lesson, focus: factors_figure(lesson.factors, focus),
         captions.on_factors,
     ),
     "phases": Stage(
@@ -130,13 +137,12 @@ STAGES: dict[str, Stage] = {
         "Each spectrum goes back to its place",
         "The Fourier transform of an autocorrelation is that source's folded spectrum, free of the others. "
         "The carrier says which strip it came from, so it can be put back. The method locked then turns this "
-        "round: once the strip is certain, the centre of the folded band gives a far finer carrier. True "
-        "spectra are shaded, and recovered ones are lines.",
+        "round: once the strip is certain, the centre of the folded band gives a far finer carrier.",
         (
             r"\hat{S}_k(f) = \frac{1}{f_s} \sum_{l=-L}^{L} \hat{r}_k(l)\, e^{-j 2\pi f l / f_s}",
             r"\text{for }\; |f - \hat{f}_k| \leq f_s / 2",
         ),
-        lambda lesson, _: spectra_figure(lesson.scenario.receiver, lesson.estimate, lesson.scenario),
+        _unfolded,
         captions.on_spectra,
     ),
     "bound": Stage(
@@ -151,7 +157,7 @@ STAGES: dict[str, Stage] = {
             r"{\partial \alpha_i}\, \mathbf{R}^{-1} \frac{\partial \mathbf{R}}{\partial \alpha_j} \right)",
             r"\mathrm{var}(\hat{\alpha}_i) \;\geq\; [\,\Omega^{-1}\,]_{ii}",
         ),
-        lambda lesson, _: bound_figure(lesson),
+        bound_figure,
         captions.on_bound,
     ),
 }

@@ -201,3 +201,47 @@ def test_noise_alone_keeps_the_scatters_axes(visit, plotted):
     layout = plotted(page, "explore-scatter")["layout"]
     assert layout["xaxis"]["range"] == pytest.approx([0, 500], abs=15)
     assert layout["yaxis"]["range"] == pytest.approx([0, 180], abs=10)
+
+
+def test_a_crowded_band_is_no_broken_scene_and_can_show_its_map(visit, settle, plotted, check_axe):
+    page = visit(scenario=passat.preset("crowded"), hidden=True)
+    expect(page.locator("#explore-summary")).to_contain_text("24 of 24 found")
+    expect(page.locator("#explore-summary")).not_to_contain_text("broken")
+    for part in [*(page.locator(f"#{id}") for id in PLOTS), page.get_by_role("slider", name="Samples")]:
+        expect(part).to_be_in_viewport(ratio=1)
+    page.get_by_role("button", name="Map", exact=True).click()
+    settle(page)
+    backdrop = trace(plotted(page, "explore-scatter"), "power map")
+    row = round((97 - backdrop["y0"]) / backdrop["dy"])
+    at, beside = (backdrop["z"][row][round((f - backdrop["x0"]) / backdrop["dx"])] for f in (254.7, 290))
+    assert at > beside + 15
+    check_axe(page)
+
+
+def test_a_source_is_made_to_hop_and_the_scene_plays(visit, settle, scene_of, plotted, type_value, check_axe):
+    page = visit(scenario=passat.experiment("hopper").before, hidden=True)
+    expect(page.get_by_role("button", name="Play")).to_have_count(0)
+    page.get_by_text("Motion, hops, sweep and bursts").click()
+    type_value(page, "Hops to", "90, soon")
+    expect(page.locator(".control-error")).to_be_visible()
+    expect(page.get_by_role("textbox", name="Hops to")).to_have_value("90, soon")
+    type_value(page, "Hops to", "90 410")
+    expect(page.get_by_role("textbox", name="Hops to")).to_have_value("90, 410 MHz")
+    assert scene_of(page).sources[0].hops_hz == (90e6, 410e6)
+    expect(page.locator("#explore-summary")).to_contain_text("2 of 2 followed")
+    expect(page.locator("#explore-lock")).to_contain_text("does not apply")
+    assert trace(plotted(page, "explore-spectra"), "unfolded")["z"]
+    check_axe(page)
+
+    page.get_by_role("slider", name="Time", exact=True).fill("0.3")
+    settle(page)
+    figure = plotted(page, "explore-scatter")
+    assert trace(figure, "now")["x"] == [None, 410]
+    assert trace(figure, "tracked")["x"][1:] == pytest.approx([410], abs=1)
+    page.get_by_role("button", name="Play").click()
+    expect(page.get_by_role("slider", name="Time", exact=True)).not_to_have_value("0.3")
+
+    type_value(page, "Hops to", "")
+    expect(page.locator("#explore-summary")).to_contain_text("2 of 2 found")
+    expect(page.get_by_role("heading", name="Error against the bound")).to_be_visible()
+    assert not plotted(page, "explore-scatter")["layout"].get("shapes")

@@ -128,3 +128,13 @@ def test_an_experiment_outlives_a_reload(visit, press, settle, scene_of):
 def test_a_maths_font_is_served_for_browsers_without_one(visit):
     load = "async () => (await new FontFace('x', 'url(assets/DejaVuMathTeXGyre.woff2)').load()).status"
     assert visit("learn").evaluate(load) == "loaded"
+
+
+def test_the_hopper_is_unfolded_and_the_crowd_is_found(visit, press, plotted):
+    page = visit("learn")
+    press(page, "Follow a hopper")
+    assert [each["name"] for each in plotted(page, "learn-picture")["data"]] == ["aliased", "unfolded"]
+    expect(page.locator("#learn-text")).to_contain_text("as 8 tracks")
+    press(page, "Crowd the band")
+    expect(page.locator("#learn-findings tbody tr")).to_have_count(24)
+    expect(page.locator("#learn-findings .notice.error")).to_have_count(0)

@@ -66,7 +66,7 @@ def test_an_ambiguous_number_stays_in_its_box_with_a_message(visit, type_value, 
     expect(page.locator(".control-error")).to_have_count(0)
 
     page.get_by_role("button", name="Recordings").click()
-    page.get_by_role("button", name="Try an example").click()
+    page.get_by_role("button", name="Try the current scene").click()
     page.get_by_label("Known carrier").fill("1,500 MHz")
     page.get_by_label("Known angle").fill("90")
     page.get_by_role("button", name="Add as a reference").click()

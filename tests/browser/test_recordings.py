@@ -1,4 +1,6 @@
+import csv
 import json
+import re
 
 import numpy as np
 import pytest
@@ -19,12 +21,17 @@ def rows(page):
     return page.locator("#recordings-sources tbody tr:visible")
 
 
-def downloaded(page, button, folder):
+def downloaded(page, button, folder, role="button"):
     with page.expect_download() as download:
-        page.get_by_role("button", name=button).click()
+        page.get_by_role(role, name=button).click()
     path = folder / download.value.suggested_filename
     download.value.save_as(path)
     return path
+
+
+def exported(page, item, folder):
+    page.get_by_role("button", name="Export").click()
+    return downloaded(page, item, folder, "menuitem")
 
 
 @pytest.mark.parametrize(("theme", "phone"), [("light", False), ("dark", True)])
@@ -35,7 +42,15 @@ def test_the_example(theme, phone, visit, settle, plotted, check_axe):
     for fold in page.locator("#recordings summary").all():
         fold.click()
     settle(page)
-    assert plotted(page, "recordings-spectra")["data"]
+    for name in ("spectra", "map", "bearings", "channels"):
+        assert plotted(page, f"recordings-{name}")["data"]
+    aliased, unfolded = plotted(page, "recordings-waterfall")["data"]
+    assert max(aliased["x"]) < 25
+    for carrier_mhz, doas in ((463, (135, 135)), (357, (35, 35)), (320, (55, 107))):
+        column = round((carrier_mhz - unfolded["x0"]) / unfolded["dx"])
+        seen = [row[column] for row in unfolded["z"] if row[column] is not None]
+        assert (seen[0], seen[-1]) == pytest.approx(doas, abs=2)
+    expect(page.locator("#recordings-tracks tbody tr")).to_have_count(20)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     check_axe(page)
 
@@ -60,8 +75,8 @@ def test_the_form_asks_only_for_what_is_missing(visit, type_value, tmp_path):
     type_value(page, "Spacing", f"{SCENE.receiver.spacing_m} m")
     type_value(page, "Band", "0 to 500 MHz")
     expect(rows(page)).to_have_count(3)
-    assert passat.load_receiver(downloaded(page, "Receiver (JSON)", tmp_path)) == SCENE.receiver
-    result = json.loads(downloaded(page, "Result (JSON)", tmp_path).read_text())
+    assert passat.load_receiver(exported(page, "Receiver (JSON)", tmp_path)) == SCENE.receiver
+    result = json.loads(exported(page, "Result (JSON)", tmp_path).read_text())
     expected = [source.carrier_hz for source in passat.estimate(CAPTURE).sources]
     assert [source["carrier_hz"] for source in result["sources"]] == pytest.approx(expected)
 
@@ -83,7 +98,7 @@ def test_the_form_asks_only_for_what_is_missing(visit, type_value, tmp_path):
 
 def test_uploads_and_exports_under_a_prefix(visit, own_server, tmp_path):
     page = visit(url=f"{own_server(url_prefix='/lab/', max_upload_mb=3).url}#view=recordings")
-    exported = passat.load_capture(downloaded(page, "The current scene", tmp_path))
+    exported = passat.load_capture(downloaded(page, re.compile("^The current scene"), tmp_path))
     np.testing.assert_allclose(exported.samples, CAPTURE.samples, atol=1e-12)
 
     (tmp_path / "big.npy").write_bytes(bytes(4 << 20))
@@ -149,10 +164,59 @@ def test_calibration_from_references(visit, tmp_path):
 
 def test_a_recording_outlives_a_reload_and_a_result_names_its_receiver_file(visit):
     page = visit("recordings")
-    page.get_by_role("button", name="Try an example").click()
+    page.get_by_role("button", name="Try the current scene").click()
     expect(rows(page)).to_have_count(3)
     page.get_by_role("button", name="Use the scene's receiver").click()
     expect(page.locator("#recordings-sources")).to_contain_text("the scene's receiver. It overrules")
     page.reload()
     expect(rows(page)).to_have_count(3)
     expect(page.locator(".open-file")).to_have_count(2)
+
+
+def test_a_span_is_estimated_and_exported_alone(visit, settle, plotted, tmp_path):
+    scene = passat.experiment("hopper").after.replace(n_samples=16_384)
+    page = visit("recordings", scene)
+    page.get_by_role("button", name="Try the current scene").click()
+    expect(page.locator("#recordings-sources")).to_contain_text("16,384")
+    settle(page)
+
+    def drag(id, start, end):
+        box = page.locator(f"#{id} .nsewdrag[data-subplot=xy]").bounding_box()
+        for share, press in ((start, page.mouse.down), (end, page.mouse.up)):
+            page.mouse.move(box["x"] + share * box["width"], box["y"] + share * box["height"], steps=3)
+            press()
+
+    drag("recordings-waterfall", 0.27, 0.48)
+    expect(rows(page).first.locator("td").nth(1)).to_have_text(re.compile(r"^23[56]\.\d+ MHz"))
+    drag("recordings-bearings", 0.52, 0.73)
+    expect(rows(page).first.locator("td").nth(1)).to_have_text(re.compile(r"^9[01]\.\d+ MHz"))
+    assert len(plotted(page, "recordings-waterfall")["layout"]["shapes"]) == 1
+    sources = list(csv.DictReader(exported(page, "Sources (CSV)", tmp_path).read_text().splitlines()))
+    assert [float(row["band_low_hz"]) for row in sources] == pytest.approx([89.5e6, 317.5e6], abs=2e5)
+
+    page.get_by_role("button", name="Whole recording").click()
+    expect(page.locator("#recordings-sources")).to_contain_text("16,384")
+    points = csv.DictReader(exported(page, "Tracks (CSV)", tmp_path).read_text().splitlines())
+    assert {round(float(row["carrier_hz"]) / 1e6) for row in points} == {146, 236, 91, 412, 320}
+    assert len(json.loads(exported(page, "SigMF annotations", tmp_path).read_text())["annotations"]) == 5
+    report = exported(page, "Report (HTML)", tmp_path)
+
+    page.get_by_role("button", name="Learn").click()
+    page.get_by_role("button", name="Export").click()
+    expect(page.get_by_role("menuitem").first).to_have_text("Scenario (JSON)")
+    opened = page.context.new_page()
+    opened.goto(report.as_uri())
+    expect(opened.locator(".figure.js-plotly-plot")).to_have_count(6)
+
+
+def test_an_ordinary_array_needs_no_delays(visit, type_value, tmp_path):
+    receiver = SCENE.receiver.replace(delays_s=[0] * 8, sample_rate_hz=500e6)
+    np.save(tmp_path / "plain.npy", passat.simulate(SCENE.replace(receiver=receiver)).samples)
+    page = visit("recordings")
+    drop(page, tmp_path / "plain.npy")
+    page.get_by_role("checkbox", name="No delays").check()
+    for label, text in (("Spacing", "24 cm"), ("Sample rate", "500 MHz"), ("Band", "0 to 500 MHz")):
+        type_value(page, label, text)
+    expect(rows(page)).to_have_count(3)
+    expect(page.locator("#recordings-sources")).to_contain_text("No delays")
+    expect(page.locator("#recordings-sources")).not_to_contain_text(re.compile("fold|straight"))

@@ -173,7 +173,7 @@ def test_design(page, tab, monkeypatch):
 def test_recordings(page):
     page.values |= {"recordings-format.value": ".npz", "recordings-references.data": []}
     page.values |= {"recordings-known-carrier.value": "152 MHz", "recordings-known-angle.value": "118"}
-    page.fire_all("recordings-example")
-    page.values["recordings-state.data"]["answers"] = {"n_sources": "1", "method": "ml"}
+    page.fire_all("recordings-try-scene")
+    page.values["recordings-state.data"] |= {"answers": {"n_sources": "1", "method": "ml"}, "span": [0, 4e-5]}
     page.fire_all("recordings")
     shake(page, TRIES // 2)

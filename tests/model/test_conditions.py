@@ -41,7 +41,7 @@ BROKEN = [
         receiver(delays_s=[0, 5e-8] * 4).replace(delay_model="true"),
         "sources 1, 2 and 3",
         "Narrow",
-        EVERY,
+        ("paper",),
     ),
     ("A2", source(2, carrier_hz=152e6, doa_deg=118), "sources 1 and 3", "source 3 to 98°", EVERY),
     ("A3", source(0, carrier_hz=600e6), "leaves out source 1", "to 630 MHz", EVERY),
@@ -61,6 +61,21 @@ BROKEN = [
     ),
     ("A4", receiver(antenna_slots=(0, 0, 1, 1, 2, 2, 3, 3)), "not evenly", "slots 0 to 7", ("paper",)),
     ("A5", receiver(sample_rate_hz=12e6), "sources 1 and 3", "20 MHz", EVERY),
+    (
+        "A5",
+        receiver(sample_rate_hz=12e6).replace(delay_model="true"),
+        "sources 1 and 3",
+        "20 MHz",
+        ("paper",),
+    ),
+    ("A4", receiver(delays_s=[0] * 8, sample_rate_hz=500e6), "ordinary array", "paper's method", ("paper",)),
+    (
+        "A4",
+        receiver(delays_s=[0] * 8, sample_rate_hz=500e6).replace(real_samples=True),
+        "straight",
+        "Set",
+        EVERY,
+    ),
     ("A6", receiver(band_hz=(0, 1e9)), "625 MHz", "149 mm", ()),
     ("A6", receiver(spacing_m=0.5), "299.8 MHz", "299 mm", EVERY),
     ("A6", receiver(antenna_slots=np.arange(8) * 2), "312.5 MHz", "149 mm", EVERY),
@@ -181,3 +196,23 @@ def test_every_remedy_mends(sources, delays, spacing_m, real_samples):
 def test_a_crowded_band_troubles_only_the_decomposition():
     broken = [each for each in passat.check_conditions(passat.preset("crowded")) if not each.ok]
     assert [(each.code, each.harms) for each in broken] == [("kruskal", ("paper",))]
+    assert [broken[0].concerns(methods) for methods in (["locked"], ["ml", "paper"])] == [False, True]
+
+
+def test_sources_that_outnumber_the_channels_in_one_bin_trouble_every_method():
+    stacked = [
+        passat.Source(carrier_hz=30e6 + 28e6 * k, bandwidth_hz=(4 + k) * 1e6, doa_deg=30 + 47 * k % 120)
+        for k in range(16)
+    ]
+    condition = verdict(passat.preset("crowded").replace(sources=stacked), "kruskal")
+    assert "16 sources share one frequency" in condition.problem
+    assert condition.harms == EVERY
+
+
+@pytest.mark.parametrize(("delay_model", "width_hz"), [("true", 40e6), ("narrowband", 28e6)])
+def test_a5_harms_ml_just_when_it_loses_a_wide_sources_width(delay_model, width_hz):
+    wide = passat.Source(carrier_hz=200e6, bandwidth_hz=40e6, doa_deg=60)
+    scene = STARTER.replace(sources=[wide], n_samples=8192, delay_model=delay_model)
+    (found,) = passat.estimate(passat.simulate(scene), method="ml").sources
+    assert found.bandwidth_hz == pytest.approx(width_hz, rel=0.05)
+    assert ("ml" in verdict(scene, "A5").harms) == (width_hz < 40e6)

@@ -30,3 +30,10 @@ def test_an_unidentifiable_scene_gets_words_and_no_line():
     figure = accuracy_figure([plan_sweep(blind, "snr_db", [0, 10])], ["psi"])
     assert figure["data"][0]["y"] == [None, None]
     assert captions(figure) == ["No finite bound"]
+
+
+def test_four_measures_make_two_rows_of_two():
+    layout = accuracy_figure([plan_sweep(SCENE, "snr_db", [0, 10])], MEASURES)["layout"]
+    assert layout["xaxis"]["domain"] == layout["xaxis3"]["domain"] != layout["xaxis2"]["domain"]
+    assert layout["yaxis"]["domain"] == layout["yaxis2"]["domain"]
+    assert layout["yaxis4"]["domain"][1] < layout["yaxis"]["domain"][0]

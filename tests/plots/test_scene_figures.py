@@ -74,7 +74,7 @@ def test_the_table_sets_each_estimate_beside_its_source(outcome):
 
 def test_a_missed_source_keeps_its_row():
     _, rows = comparison_table(run_scene(SCENE, ["ml"], n_sources=2))
-    assert sum(row[-1] == "missed" for row in rows) == 1
+    assert sum(row[7] == "missed" for row in rows) == 1
     assert len(rows) == 3
 
 
@@ -83,3 +83,19 @@ def test_a_row_names_a_warnings_code_once(outcome):
     estimate = replace(outcome.estimates[0], warnings=twice)
     assert [row["warnings"] for row in replace(outcome, estimates=(estimate,)).rows()] == [["poor-fit"]] * 3
     assert sources_csv(estimate).count("poor-fit") == 3
+
+
+def test_the_table_gives_band_edges_and_says_what_the_carrier_is(outcome):
+    header, rows = comparison_table(outcome)
+    assert header[-2:] == ["Band edges (MHz)", "Carrier is"]
+    assert [float(edge) for edge in rows[0][-2].split("–")] == pytest.approx([418, 432], abs=0.2)
+    assert rows[0][-1] == "their midpoint"
+
+
+def test_every_source_of_a_crowd_is_numbered_in_the_spectra():
+    scene = passat.preset("crowded")
+    notes = spectra_figure(scene.receiver, None, scene)["layout"]["annotations"]
+    assert [note["text"] for note in notes] == ["Frequency (MHz)", *map(str, range(1, 25))]
+    assert [note["x"] for note in notes[1:]] == pytest.approx(
+        [each.carrier_hz / 1e6 for each in scene.sources]
+    )

@@ -58,6 +58,8 @@ def test_each_breaks_just_the_condition_that_it_is_about():
         "same-phase-step": [],
         "equal-spectra": ["kruskal"],
         "threshold": [],
+        "crowded-band": ["kruskal"],
+        "hopper": ["A1"],
     }
 
 
@@ -129,6 +131,20 @@ def test_errors_leave_the_bound_below_the_threshold():
 
     assert max(worst_in_bounds("before")) < 4
     assert min(worst_in_bounds("after")) > 6
+
+
+def test_a_crowd_comes_back_whole():
+    scene = passat.experiment("crowded-band").after
+    assert sum(source.bandwidth_hz for source in scene.sources) == pytest.approx(2 * 28e6, rel=0.05)
+    assert all(recovered(lesson, range(24)) for lesson in lessons("crowded-band", seeds=range(2)))
+
+
+def test_every_hop_gets_its_fold():
+    for lesson in lessons("hopper"):
+        hopper, steady = lesson.tracks.sources
+        assert (hopper.tracks, steady.tracks) == (8, 1)
+        assert hopper.carrier_rms_hz < 1e6
+        assert not lesson.bound.identifiable
 
 
 def test_an_unknown_name_lists_the_known_ones():

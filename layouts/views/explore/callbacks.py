@@ -2,56 +2,100 @@
 
 from typing import Any
 
-from dash import Dash, Input, Output
+from dash import Dash, Input, Output, State
 
-from passat import Scenario, check_conditions
-from passat.performance.outcome import run_scene
+from passat import Scenario
+from passat.model.conditions.array import is_ordinary
+from passat.model.units import format_si
+from passat.performance.outcome import Outcome
 from passat.plots.evidence import evidence_figure
-from passat.plots.scatter import scatter_figure
+from passat.plots.scatter import MANY_SOURCES
 from passat.plots.spectra import spectra_figure
+from passat.plots.survey import bearings_figure, waterfall_figure
+from passat.plots.timeline import timed
+from passat.teaching.track_scoring import TrackScore
 
-from ...server.jobs import run_for_scene
 from ...shared.components import static
 from ...shared.editing import answer_edits
 from ...shared.runner import register_runner
 from ...shared.scene import Options
 from ...shared.sweeping import lock_note
-from . import live, results
+from . import live, page, results
 from .edits import apply_edit
 from .ranges import describe_controls
+
+Show = dict[str, dict[str, Any]]
 
 
 def register(app: Dash) -> None:
     reply, request = Output("explore-editor", "reply"), Input("explore-editor", "request")
-    app.callback(reply, request, prevent_initial_call=True)(redraw)
+    app.callback(reply, request, State("explore-map", "data"), prevent_initial_call=True)(redraw)
     register_runner(app, "explore-trials", live.step)
 
 
-def redraw(request: Any) -> dict[str, Any]:
-    return answer_edits(request, apply_edit, _describe)
+def redraw(request: Any, stored_map: Any = False) -> dict[str, Any]:
+    with_map = stored_map is True
+
+    def edit(scenario: Scenario, options: Options, field: str, value: Any) -> tuple[Scenario, Options]:
+        nonlocal with_map
+        if field != "show_map":
+            return apply_edit(scenario, options, field, value)
+        with_map = value is True
+        return scenario, options
+
+    def describe(scenario: Scenario, options: Options, serial: Any) -> dict[str, Any]:
+        controls = describe_controls(scenario, options) | {"show_map": {"value": with_map}}
+        return {"controls": controls, "show": _draw(scenario, options, serial, with_map)}
+
+    return answer_edits(request, edit, describe)
 
 
-def _describe(scenario: Scenario, options: Options, serial: Any) -> dict[str, Any]:
-    return {"controls": describe_controls(scenario, options), "show": _draw(scenario, options, serial)}
-
-
-def _draw(scenario: Scenario, options: Options, serial: Any) -> dict[str, dict[str, Any]]:
-    methods = options.methods
-    outcome = run_for_scene(
-        scenario, run_scene, scenario, methods, options.n_sources(scenario), options.max_lag
-    )
-    conditions = check_conditions(scenario)
-    main = outcome.estimates[0] if outcome.estimates else None
-    runnable = options.replace(method=main.method) if main and outcome.refusals else options
+def _draw(scenario: Scenario, options: Options, serial: Any, with_map: bool) -> Show:
+    seen = results.observation(scenario, options, with_map)
+    conditions = results.conditions_of(seen)
     return {
-        "explore-scatter": {
-            "figure": scatter_figure(scenario.receiver, outcome.estimates, scenario, outcome.bound)
-        },
-        "explore-spectra": {"figure": spectra_figure(scenario.receiver, main, scenario)},
-        **live.start(scenario, runnable, serial),
+        "explore-map": {"data": with_map},
+        "explore-scatter": {"figure": results.scatter(seen)},
+        **(_tracked(scenario, seen.tracks) if seen.tracks else _estimated(seen.outcome, options, serial)),
+        "explore-summary": static(results.summary(seen, conditions, options.methods)),
+        "explore-table": static(results.comparison(seen)),
+        "explore-conditions": static(results.condition_list(scenario, conditions, options.methods)),
+    }
+
+
+def _estimated(outcome: Outcome, options: Options, serial: Any) -> Show:
+    scenario, main = outcome.scenario, outcome.estimates[0] if outcome.estimates else None
+    runnable = options.replace(method=main.method) if main and outcome.refusals else options
+    trials = live.start(scenario, runnable, serial)
+    trials["explore-mse"]["title"] = page.ERROR_TITLE
+    spectra = spectra_figure(scenario.receiver, main, scenario)
+    return {
+        **trials,
+        "explore-spectra": {"figure": spectra, "title": page.SPECTRA_TITLE, "height": "var(--lower-plot)"},
         "explore-evidence": {"figure": main and evidence_figure(main, scenario)},
-        "explore-summary": static(results.summary(outcome, conditions)),
-        "explore-table": static(results.comparison(outcome)),
-        "explore-conditions": static(results.condition_list(scenario, conditions, methods)),
-        "explore-lock": static(lock_note(options)),
+        "explore-why": {"hidden": False},
+        "explore-player": {"duration": None},
+        "explore-key": static(
+            page.CROWDED_KEY if len(scenario.sources) > MANY_SOURCES else page.ELLIPSES_KEY
+        ),
+        "explore-lock": static(page.ORDINARY_NOTE if is_ordinary(scenario) else lock_note(options)),
+    }
+
+
+def _tracked(scenario: Scenario, tracks: TrackScore) -> Show:
+    """The bearings take the place of the error plot, and the waterfall that of the spectra."""
+    survey = tracks.survey
+    bearings = timed(bearings_figure(survey, scenario), survey, "x")
+    waterfall = {"figure": waterfall_figure(survey), "title": page.WATERFALL_TITLE}
+    return {
+        "explore-trials": {"job": None},
+        "explore-mse": {"figure": bearings, "title": "Bearing against time"},
+        "explore-spectra": {**waterfall, "height": "var(--upper-plots)"},
+        "explore-why": {"hidden": True},
+        "explore-player": {"duration": survey.end_s},
+        "explore-key": static(page.PATHS_KEY),
+        "explore-lock": static(
+            f"Tracked in windows of {format_si(survey.window_s, 's', 3)}, whichever method is chosen. "
+            "The bound is for steady sources, so it does not apply."
+        ),
     }

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from passat.model.waveforms import WAVEFORMS
 
-from ...shared.components import ChannelDelays, Choice, SceneEditor, Slider, SourceTabs
+from ...shared.components import ChannelDelays, Choice, Fold, SceneEditor, Slider, SourceTabs, TextField
 from ...shared.scene import METHODS_OR_ALL
 from ...shared.widgets import section
 
@@ -35,7 +35,7 @@ def _sources() -> Component:
             "source.bandwidth_hz",
             "Bandwidth",
             "Hz",
-            "The width B of this source's band. Its spectrum is recovered only while fs ≥ B.",
+            "The width B of this source's band. Beyond fs, it folds onto itself.",
             log=True,
         ),
         field_slider(
@@ -51,7 +51,37 @@ def _sources() -> Component:
         field_choice(
             "source.waveform", "Waveform", _WAVEFORMS, "What this source sends. The paper assumes noise."
         ),
+        Fold(label="Motion, hops, sweep and bursts", field="source.changes", children=_changes()),
     )
+
+
+def _changes() -> list[Component]:
+    """A control shows only while it applies: the time on each hop, for one, once there are hops."""
+
+    def time(field: str, label: str, tip: str, **settings: Any) -> Component:
+        return field_slider(f"source.{field}", label, "s", tip, **settings)
+
+    return [
+        field_slider("source.moves_deg", "Moves by", "°", "How far its angle turns during the capture."),
+        TextField(
+            field="source.hops",
+            label="Hops to",
+            tip="The carriers that follow its own, in turn. After the last, it starts again.",
+            placeholder="such as 91, 236 MHz",
+        ),
+        time("hop_s", "Hop time", "The time on each carrier.", log=True),
+        field_slider("source.sweeps_hz", "Sweeps by", "Hz", "How far its carrier rises in one sweep."),
+        time("sweep_period_s", "Sweep time", "Leave it empty to sweep once.", log=True, placeholder="once"),
+        time("burst_s", "Burst length", "Leave it empty to stay on.", log=True, placeholder="always"),
+        time("burst_start_s", "First burst", "When the first burst starts."),
+        time(
+            "burst_period_s",
+            "Burst period",
+            "From the start of one burst to the next. Leave it empty for one alone.",
+            log=True,
+            placeholder="once",
+        ),
+    ]
 
 
 def receiver_section() -> Component:
@@ -92,7 +122,7 @@ def receiver_section() -> Component:
             "delay_pattern",
             "Delays",
             {},
-            "How the delay lines are laid out. Only their departure from a straight line tells the carrier.",
+            "How the delay lines are laid out. Below the Nyquist rate, they tell the carrier.",
         ),
         field_slider(
             "delay_scale",

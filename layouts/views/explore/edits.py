@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from passat import InputError, Receiver, Scenario, Source, check_conditions
-from passat.model.geometry import steering_matrix
+from passat import InputError, Receiver, Scenario, check_conditions
 
 from ...server.limits import check_scenario, check_whole
 from ...server.settings import get_settings
 from ...shared.scene import Options, read_options
-from .patterns import OWN, PATTERNS, delay_scale, pattern_delays, pattern_of
+from .changes import edited_source
+from .new_source import new_source
+from .patterns import NONE, OWN, PATTERNS, delay_scale, pattern_delays, pattern_of
 
 MIN_CHANNELS = 3
 _SCENE_FIELDS = ("snr_db", "n_samples", "seed", "delay_model", "real_samples")
@@ -37,14 +38,14 @@ def _edited_scene(scenario: Scenario, path: list[str], value: Any) -> Scenario:
             mended = [each.mended for each in check_conditions(scenario) if each.code == value]
             return next(filter(None, mended), scenario)
         case ["add_source"]:
-            sources.append(_new_source(scenario))
+            sources.append(new_source(scenario))
         case ["remove_source"]:
             if len(sources) <= 1:
                 raise InputError("the last source cannot be removed")
             del sources[_position(str(value), len(sources))]
-        case ["sources", index, name] if name in Source.model_fields:
+        case ["sources", index, name]:
             at = _position(index, len(sources))
-            sources[at] = sources[at].replace(**{name: value})
+            sources[at] = edited_source(scenario, sources[at], name, value)
         case _:
             return scenario.replace(receiver=_edited_receiver(scenario.receiver, path, value))
     return scenario.replace(sources=sources)
@@ -62,6 +63,8 @@ def _edited_receiver(receiver: Receiver, path: list[str], value: Any) -> Receive
             return receiver.replace(**{name: values})
         case ["delay_pattern"] if value == OWN:
             return receiver
+        case ["delay_pattern"] if value == NONE:
+            return receiver.replace(delays_s=[0] * receiver.n_channels)
         case ["delay_pattern"] if value in list(PATTERNS):
             return receiver.replace(
                 delays_s=pattern_delays(value, receiver.n_channels, delay_scale(receiver))
@@ -89,25 +92,6 @@ def _resized(receiver: Receiver, count: int) -> Receiver:
         "phases_deg": [0.0] * extra,
     }
     kept = {name: [*old, *new][:count] for name, new in additions.items() if (old := getattr(receiver, name))}
-    if pattern == OWN:
+    if pattern in (OWN, NONE):
         return receiver.replace(delays_s=np.resize(receiver.delays_s, count), **kept)
     return receiver.replace(delays_s=pattern_delays(pattern, count, delay_scale(receiver)), **kept)
-
-
-def _new_source(scenario: Scenario) -> Source:
-    """A source at round figures, where the array can best tell it from those that are there."""
-    receiver, sources = scenario.receiver, scenario.sources
-    low, high = receiver.band_hz
-    step = 10 ** np.floor(np.log10((high - low) / 100))
-    places = np.round(np.linspace(low, high, 14)[2:-1] / step) * step
-    carriers, doas = (axis.ravel() for axis in np.meshgrid(places, np.arange(30.0, 151, 10)))
-    taken = np.array([[source.carrier_hz, source.doa_deg] for source in sources]).reshape(-1, 2)
-    theirs = steering_matrix(receiver, taken[:, 0], np.radians(taken[:, 1]))
-    likeness = np.abs(theirs.conj().T @ steering_matrix(receiver, carriers, np.radians(doas)))
-    crowding = np.exp(-np.abs(carriers - taken[:, :1]) / (0.05 * (high - low)))
-    best = np.argmin((likeness / receiver.n_channels + crowding).max(axis=0, initial=0))
-    bandwidth = min(
-        [receiver.sample_rate_hz / 2, (high - low) / 10, *(each.bandwidth_hz for each in sources)]
-    )
-    power = sources[-1].power_db if sources else 0.0
-    return Source(carrier_hz=carriers[best], bandwidth_hz=bandwidth, doa_deg=doas[best], power_db=power)

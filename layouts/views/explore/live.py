@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from passat import Scenario
+from passat.performance.cost import batch_size
 from passat.performance.sweep import Sweep
 from passat.plots import style
 from passat.plots.accuracy import accuracy_figure
@@ -15,21 +16,25 @@ from ...shared.scene import Options
 from ...shared.sweeping import advance, read_sweeps, sweep_job, sweep_progress
 
 TRIALS = 30
+_FEWEST_TRIALS = 3
+_WORK_PER_POINT = 1.2e7  # a large scene gets fewer trials, so that its plot is done in about a minute
 _STEP_DB = 5
 _SPAN_DB = 30
 
 
 def start(scenario: Scenario, options: Options, serial: Any) -> dict[str, dict[str, Any]]:
     """The plot without trials, and the job that fills it. `serial` makes every job a new one."""
-    if not scenario.sources:
+    if not scenario.sources or scenario.changing:
+        note = "The bound is for steady sources" if scenario.sources else "Add a source to measure an error"
         empty = style.figure(
             [],
             xaxis={"visible": False},
             yaxis={"visible": False},
-            annotations=[style.caption("Add a source to measure an error", 0.5, 0.5)],
+            annotations=[style.caption(note, 0.5, 0.5)],
         )
         return {"explore-trials": {"job": None}, "explore-mse": {"figure": empty}}
-    trials = min(TRIALS, get_settings().max_trials)
+    affordable = max(batch_size(scenario, _WORK_PER_POINT), _FEWEST_TRIALS)
+    trials = min(TRIALS, affordable, get_settings().max_trials)
     job = sweep_job(scenario, options, "snr_db", _snrs_db(scenario.snr_db), trials)
     return {"explore-trials": {"job": {**job, "serial": serial}}, **_plot(read_sweeps(job))}
 

@@ -3,12 +3,20 @@
 from dash import html
 from dash.development.base_component import Component
 
-from ...shared.components import Static
+from ...shared.components import Player, Static, Toggle
 from ...shared.runner import runner
 from ...shared.widgets import card, figure_card, hint, workspace
 from .controls import controls
 
-_ELLIPSES = (
+ERROR_TITLE = "Error against the bound"
+SPECTRA_TITLE = "Power spectra: true (shaded) and recovered"
+WATERFALL_TITLE = "The whole band against time, coloured by direction"
+CROWDED_KEY = "The right panel magnifies the errors. Drag to zoom in on a source and its 95% ellipses."
+PATHS_KEY = "Pale strokes are the true paths, and dots are what each window found."
+ORDINARY_NOTE = (
+    "This array's samples hold the whole band, so carriers come from the spectrum. The bound leaves that out."
+)
+ELLIPSES_KEY = (
     "The right panel magnifies the errors. Ellipses hold 95%: dotted for the Cramér-Rao bound (CRB), solid "
     "for each estimate's own uncertainty."
 )
@@ -20,9 +28,13 @@ _EVIDENCE = (
 
 def layout() -> Component:
     height = "var(--upper-plots)"
-    scatter = figure_card("explore-scatter", "Direction against carrier", height, note=_ELLIPSES)
+    key = html.Div([Player(id="explore-player"), Static(id="explore-key", className="hint")])
+    backdrop = Toggle(
+        field="show_map", label="Map", tip="Shade the power that the samples hold behind the plot"
+    )
+    scatter = figure_card("explore-scatter", "Direction against carrier", height, note=key, tools=backdrop)
     note, progress = Static(id="explore-lock", className="hint"), runner("explore-trials", quiet=True)
-    error = figure_card("explore-mse", "Error against the bound", height, note=note, tools=progress)
+    error = figure_card("explore-mse", ERROR_TITLE, height, note=note, tools=progress)
     evidence = figure_card("explore-evidence", "Evidence for the source count", 220, note=hint(_EVIDENCE))
     findings = [
         card("True and estimated", Static(id="explore-table", className="stack")),
@@ -31,8 +43,10 @@ def layout() -> Component:
     results = [
         Static(id="explore-summary", className="card summary", role="status"),
         html.Div([scatter, error], className="pair"),
-        figure_card("explore-spectra", "Power spectra: true (shaded) and recovered", "var(--lower-plot)"),
+        figure_card("explore-spectra", SPECTRA_TITLE, "var(--lower-plot)"),
         html.Div(findings, className="findings"),
-        html.Details([html.Summary("Why this many sources?"), evidence], className="card why"),
+        html.Details(
+            [html.Summary("Why this many sources?"), evidence], id="explore-why", className="card why"
+        ),
     ]
     return html.Div(workspace(controls(), results), className="explore")

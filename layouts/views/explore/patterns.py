@@ -5,12 +5,12 @@ import numpy as np
 from passat import Receiver
 from passat.model.arrays import FloatArray
 
-OWN = "own"
+OWN, NONE = "own", "none"
 PATTERNS = {
     "step": "Step, as in the paper",
     "pairs": "Alternating pairs",
     "spread": "Spread unevenly",
-    "linear": "Linear (cannot work)",
+    "linear": "Linear (tells no carrier)",
 }
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
@@ -32,7 +32,9 @@ def delay_scale(receiver: Receiver) -> float:
 
 
 def pattern_of(receiver: Receiver) -> str:
-    """The pattern that the delays follow, or `OWN`."""
+    """The pattern that the delays follow, `NONE` or `OWN`."""
+    if not any(receiver.delays_s):
+        return NONE
     scale = delay_scale(receiver)
     for name in PATTERNS:
         expected = pattern_delays(name, receiver.n_channels, scale)

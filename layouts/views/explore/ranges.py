@@ -1,7 +1,6 @@
 """Each control's value and ends. The ends follow the band, so sound and millimetre waves both fit."""
 
 import math
-from typing import Any
 
 from passat import Scenario
 from passat.design.delays import usual_delay_s
@@ -9,10 +8,10 @@ from passat.model.scenario import MIN_SAMPLES
 
 from ...server.settings import get_settings
 from ...shared.scene import Options, method_menu
+from .changes import change_controls
 from .edits import MIN_CHANNELS
-from .patterns import OWN, PATTERNS, delay_scale, pattern_of
-
-Controls = dict[str, dict[str, Any]]
+from .patterns import NONE, OWN, PATTERNS, delay_scale, pattern_of
+from .states import Controls, slider_state
 
 
 def describe_controls(scenario: Scenario, options: Options) -> Controls:
@@ -34,10 +33,6 @@ def describe_controls(scenario: Scenario, options: Options) -> Controls:
     }
 
 
-def slider_state(value: float, low: float, high: float) -> dict[str, float]:
-    return {"value": value, "min": min(low, value), "max": max(high, value)}
-
-
 def _source_controls(scenario: Scenario) -> Controls:
     low, high = scenario.receiver.band_hz
     width = high - low
@@ -49,6 +44,7 @@ def _source_controls(scenario: Scenario) -> Controls:
             f"sources.{index}.doa_deg": slider_state(source.doa_deg, 0, 180),
             f"sources.{index}.power_db": slider_state(source.power_db, -30, 30),
             f"sources.{index}.waveform": {"value": source.waveform},
+            **{f"sources.{index}.{name}": state for name, state in change_controls(scenario, source).items()},
         }
     return controls
 
@@ -60,7 +56,10 @@ def _receiver_controls(scenario: Scenario) -> Controls:
     speed = 10.0 ** round(math.log10(receiver.wave_speed_m_s))
     half_wave = receiver.wave_speed_m_s / high / 2
     pattern = pattern_of(receiver)
-    patterns = PATTERNS | ({OWN: "Each channel's own"} if pattern == OWN else {})
+    patterns = (
+        PATTERNS | {NONE: "None: an ordinary array"} | ({OWN: "Each channel's own"} if pattern == OWN else {})
+    )
+    scale = slider_state(delay_scale(receiver), 0.025 / width, 10 / width)
     longest = max(delay_scale(receiver), usual_delay_s(receiver))
     return {
         "receiver.n_channels": slider_state(receiver.n_channels, MIN_CHANNELS, get_settings().max_antennas),
@@ -69,7 +68,7 @@ def _receiver_controls(scenario: Scenario) -> Controls:
         "receiver.wave_speed_m_s": slider_state(receiver.wave_speed_m_s, speed / 10, speed * 10),
         **_band_controls(low, high),
         "delay_pattern": {"value": pattern, "options": list(patterns.items())},
-        "delay_scale": slider_state(delay_scale(receiver), 0.025 / width, 10 / width),
+        **({} if pattern == NONE else {"delay_scale": scale}),
         **{
             f"receiver.delays_s.{index}": slider_state(delay, 0, longest)
             for index, delay in enumerate(receiver.delays_s)

@@ -1,30 +1,72 @@
-"""What Explore says in words: the summary, the table, the warnings and the conditions."""
+"""What Explore and Learn show of a capture: the scatter, the summary, the table and the conditions."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
-from passat import Condition, Scenario
+from passat import Condition, Scenario, check_conditions
 from passat.design.assessment import nyquist_rate_hz
 from passat.estimation.methods import named_estimator
 from passat.model.units import format_si
 from passat.model.wording import join_words
+from passat.performance.averaging import time_averaged
 from passat.performance.outcome import Outcome
 from passat.performance.scoring import pair
-from passat.reports.comparison import comparison_table
+from passat.plots.scatter import scatter_figure
+from passat.plots.style import Figure
+from passat.reports.comparison import (
+    AVERAGED_NOTE,
+    TRACKED_HEADER,
+    comparison_rows,
+    comparison_table,
+    tracked_rows,
+)
+from passat.teaching.captions import why_no_bound
+from passat.teaching.observation import Observation, observe
+from passat.teaching.track_scoring import TrackScore
 
+from ...server.jobs import run_for_scene
 from ...shared.phrases import counted
+from ...shared.scene import Options
 from ...shared.widgets import hint, notice, swatch, table
 
 
-def summary(outcome: Outcome, conditions: Sequence[Condition]) -> list[Component]:
-    scenario = outcome.scenario
+def observation(scenario: Scenario, options: Options, with_map: bool = False) -> Observation:
+    chosen = options.methods, options.n_sources(scenario), options.max_lag
+    return run_for_scene(scenario, observe, scenario, *chosen, with_map)
+
+
+def scatter(seen: Observation) -> Figure:
+    outcome, scenario = seen.outcome, seen.outcome.scenario
+    tracks = (seen.tracks.survey, seen.tracks.owners) if seen.tracks else None
+    return scatter_figure(scenario.receiver, outcome.estimates, scenario, outcome.bound, seen.picture, tracks)
+
+
+def conditions_of(seen: Observation) -> tuple[Condition, ...]:
+    """Tracks do not need the sources to be steady, so those are judged as they are at first."""
+    scenario = seen.outcome.scenario
+    if not seen.tracks:
+        return check_conditions(scenario)
+    steady = check_conditions(scenario.replace(sources=[source.steady() for source in scenario.sources]))
+    return tuple(
+        held if held.ok else actual for held, actual in zip(steady, check_conditions(scenario), strict=True)
+    )
+
+
+def summary(seen: Observation, conditions: Sequence[Condition], methods: Sequence[str]) -> list[Component]:
+    outcome, scenario = seen.outcome, seen.outcome.scenario
+    verdict = _tracked_verdict(seen.tracks) if seen.tracks else _verdict(outcome)
     share = 100 * scenario.receiver.sample_rate_hz / nyquist_rate_hz(scenario.receiver, scenario.real_samples)
-    parts = [*_verdict(outcome), html.Span(f"samples at {float(f'{share:.2g}'):g}% of the Nyquist rate")]
-    warnings = len(_warnings(outcome)) + len(outcome.refusals)
-    broken = sum(not condition.ok for condition in conditions)
+    parts = [*verdict, html.Span(f"samples at {float(f'{share:.2g}'):g}% of the Nyquist rate")]
+    warnings = (
+        len(_warnings(outcome))
+        + len(outcome.refusals)
+        + len(seen.tracks.survey.warnings if seen.tracks else ())
+    )
+    broken = sum(condition.concerns(methods) for condition in conditions)
     for count, noun in ((warnings, "warning"), (broken, "broken condition")):
         if count:
             parts.append(html.Span(counted(count, noun), className="flag"))
@@ -45,7 +87,7 @@ def _warnings(outcome: Outcome) -> dict[str, list[str]]:
 def _verdict(outcome: Outcome) -> list[Component]:
     if not outcome.estimates:
         return [html.Strong("No estimate", className="bad")]
-    pairing = pair(outcome.scenario, outcome.estimates[0])
+    pairing = pair(time_averaged(outcome.scenario), outcome.estimates[0])
     found = sum(match.is_right() for match in pairing.matches)
     count = len(outcome.scenario.sources)
     text = f"{found} of {count} found" if count else "Noise alone"
@@ -61,44 +103,75 @@ def _verdict(outcome: Outcome) -> list[Component]:
     return parts
 
 
-def comparison(outcome: Outcome) -> list[Component]:
+def _tracked_verdict(tracks: TrackScore) -> list[Component]:
+    on_air = [each for each in tracks.sources if not math.isnan(each.coverage)]
+    found, stray = sum(each.found for each in on_air), tracks.owners.count(None)
+    text = f"{found} of {len(on_air)} followed" + (f", {counted(stray, 'stray track')}" if stray else "")
+    return [
+        html.Strong(text, className="good" if found == len(on_air) and not stray else "bad"),
+        html.Span(counted(len(tracks.owners), "track")),
+    ]
+
+
+def _tracked_comparison(scenario: Scenario, tracks: TrackScore) -> list[Component]:
+    rows = [[swatch(name, at), *rest] for at, (name, *rest) in enumerate(tracked_rows(scenario, tracks))]
+    warnings = [notice(warning.message, "warning") for warning in tracks.survey.warnings]
+    return [table(TRACKED_HEADER, rows, "Sources and their tracks"), *warnings]
+
+
+def comparison(seen: Observation) -> list[Component]:
     """The table of sources, then whatever the estimators and the bound warn of."""
+    outcome, scenario = seen.outcome, seen.outcome.scenario
+    if seen.tracks:
+        return _tracked_comparison(scenario, seen.tracks)
     header, cells = comparison_table(outcome)
     rows: list[list[Any]] = [
         [swatch(name, row["source"] - 1) if row["source"] else name, *rest]
-        for row, (name, *rest) in zip(outcome.rows(), cells, strict=True)
+        for row, (name, *rest) in zip(comparison_rows(outcome), cells, strict=True)
     ]
     parts = [table(header, rows, "True and estimated sources")] if rows else []
     parts += [notice(reason, "error", f"{method} cannot run:") for method, reason in outcome.refusals.items()]
     for warning, methods in _warnings(outcome).items():
         title = f"{join_words(methods)}:" if len(outcome.estimates) > 1 else None
         parts.append(notice(warning, "warning", title))
-    if not outcome.bound.identifiable:
-        parts.append(notice(outcome.bound.reason, "warning", "No finite bound."))
+    if scenario.changing:
+        parts.append(notice(f"{AVERAGED_NOTE} It is too short to track."))
+    if reason := why_no_bound(scenario, outcome.bound):
+        is_fault = reason == outcome.bound.reason
+        parts.append(notice(reason, "warning", "No finite bound.") if is_fault else hint(reason))
     return parts
 
 
 def condition_list(scenario: Scenario, conditions: Sequence[Condition], methods: Sequence[str]) -> list[Any]:
-    """A tick or a cross for each condition, and for each cross the cause, the effect and the remedy."""
+    """A tick or a cross for each condition, and for each cross the cause, the effect and the remedy.
+
+    One that only other methods need is no fault of the scene, so it is folded away.
+    """
     ticks, explanations = [], []
     for condition in conditions:
-        harmful = any(method in condition.harms for method in methods)
-        mark, kind = ("✓", "good") if condition.ok else ("✕", "bad") if harmful else ("!", "flag")
-        ticks.append(html.Li([html.B(mark, className=kind), f" {condition.title}"], title=condition.code))
-        if not condition.ok:
-            mend: dict[str, Any] = {"className": "plain-button", "data-mend": condition.code}
-            body = [
-                f"{condition.problem} {condition.consequence} ",
-                html.Em(condition.remedy),
-                html.Button("Mend it", **mend) if condition.mended else None,
-            ]
+        mark, kind = "✓", "good"
+        if condition.concerns(methods):
+            mark, kind = ("✕", "bad") if condition.harms else ("!", "flag")
             title = f"{condition.code}." if condition.code.startswith("A") else None
-            explanations.append(notice(html.Span(body), "error" if harmful else "warning", title))
+            explanations.append(
+                notice(_explained(condition), "error" if condition.harms else "warning", title)
+            )
+        elif not condition.ok:
+            mark, kind = "–", "aside"
+            heading = html.Summary(f"Needed only by {join_words(condition.harms)}: {condition.title}")
+            explanations.append(html.Details([heading, _explained(condition)], className="hint"))
+        ticks.append(html.Li([html.B(mark, className=kind), f" {condition.title}"], title=condition.code))
     if rivals := [name for name in methods if named_estimator(name).rival]:
         explanations.append(
             hint(f"These are the paper's conditions. They do not judge {join_words(rivals)}.")
         )
     return [html.Ul(ticks, className="ticks"), *explanations, hint(_hardware_note(scenario))]
+
+
+def _explained(condition: Condition) -> Component:
+    mend: dict[str, Any] = {"className": "plain-button", "data-mend": condition.code}
+    button = html.Button("Mend it", **mend) if condition.mended else None
+    return html.Span([f"{condition.problem} {condition.consequence} ", html.Em(condition.remedy), button])
 
 
 def _hardware_note(scenario: Scenario) -> str:

@@ -5,8 +5,6 @@ from typing import Any
 from dash import Dash, Input, Output, State
 
 from passat import InputError, Scenario
-from passat.performance.outcome import run_scene
-from passat.plots.scatter import scatter_figure
 from passat.teaching.experiments import experiment
 from passat.teaching.lesson import Lesson
 from passat.teaching.walkthrough import make_step
@@ -52,7 +50,7 @@ def _draw(scenario: Scenario, options: Options, place: Place) -> dict[str, dict[
         step = run_heavy(make_step, lesson, place.step, focus)
     else:
         step = run_for_scene(scenario, make_step, lesson, place.step, focus)
-    outcome = run_for_scene(scenario, run_scene, scenario, options.methods, lesson.n_sources, options.max_lag)
+    seen = results.observation(scenario, options)
     question = place.experiment and experiment_card(
         experiment(place.experiment), not side_of(scenario, place)
     )
@@ -62,13 +60,11 @@ def _draw(scenario: Scenario, options: Options, place: Place) -> dict[str, dict[
         "learn-picture": {"figure": step.figure, "title": step.title},
         "learn-text": {"children": step_text(step)},
         "learn-controls": {"children": step_controls(place.step, focus, len(scenario.sources))},
-        "learn-scatter": {
-            "figure": scatter_figure(scenario.receiver, outcome.estimates, scenario, outcome.bound)
-        },
+        "learn-scatter": {"figure": results.scatter(seen)},
         "learn-findings": static(
             [
-                *results.comparison(outcome),
-                *results.condition_list(scenario, lesson.conditions, options.methods),
+                *results.comparison(seen),
+                *results.condition_list(scenario, results.conditions_of(seen), options.methods),
             ]
         ),
     }

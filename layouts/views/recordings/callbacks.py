@@ -1,34 +1,37 @@
 """What the Recordings view does."""
 
+import hashlib
+import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, State, no_update
 
-from passat import InputError, preset
+from passat import InputError, Scenario, preset
 from passat.io.documents import dumps
 from passat.io.options import MissingOptionError
 from passat.model.results import SOURCE_HEADER, source_rows
-from passat.plots.evidence import evidence_figure
-from passat.plots.scatter import scatter_figure
-from passat.plots.spectra import spectra_figure
-from passat.reports.estimates import estimate_json, sources_csv, spectra_csv
+from passat.plots.survey import bearings_figure, waterfall_figure
+from passat.plots.timeline import timed
+from passat.reports.recording import Analysis
 from passat.reports.summaries import receiver_summary
+from passat.survey.results import TRACK_HEADER
 
 from ...server import uploads
 from ...server.jobs import run_heavy
+from ...shared.components import static
 from ...shared.phrases import sentence
 from ...shared.scene import read_scene
-from ...shared.widgets import hint, reports, swatch, table
+from ...shared.widgets import hint, notice, reports, swatch, table
 from . import calibration, jobs
-from .page import CAPTURE_FORMATS, RESULT_FILES
+from .page import CAPTURE_FORMATS
 from .questions import COMPANIONS, QUESTIONS, as_label, warning_list
 from .routes import visitor
 from .state import STATE, on_click, with_receiver
 
-_EXAMPLE = "example.sigmf"
-_EXAMPLE_SAMPLES = 20_000
+_FIGURES = ("map", "spectra", "channels", "evidence")
+_TRACKS_SHOWN = 100
 
 
 def register(app: Dash) -> None:
@@ -40,25 +43,35 @@ def register(app: Dash) -> None:
         Output("recordings-waiting", "hidden"),
         Output("recordings-found", "hidden"),
         Output("recordings-sources", "children"),
-        Output("recordings-files", "data"),
-        *(Output(f"recordings-{name}", "figure") for name in ("scatter", "evidence", "spectra")),
+        Output("recordings-receiver", "data"),
+        *(Output(f"recordings-{name}", "figure") for name in _FIGURES),
         Input(*STATE),
         State("recordings-shown", "data"),
         running=[(Output("recordings-working", "hidden"), False, True)],
     )(_analyse)
+    app.callback(
+        Output("recordings-surveyed", "data"),
+        Output("recordings-waterfall", "figure"),
+        Output("recordings-bearings", "figure"),
+        Output("recordings-survey-notes", "content"),
+        Output("recordings-tracks", "content"),
+        Input(*STATE),
+        State("recordings-surveyed", "data"),
+    )(_survey)
     state, scene, form = State(*STATE), State("scene", "data"), State("recordings-format", "value")
     ready = ("recordings-ready", "data")
     on_click(app, "recordings-example", STATE)(_example)
+    on_click(app, "recordings-try-scene", STATE, scene)(_try_scene)
     on_click(app, "recordings-scene-receiver", STATE, state, scene)(_use_scene_receiver)
-    on_click(app, "recordings-keep", STATE, state, State("recordings-files", "data"))(_keep_receiver)
+    on_click(app, "recordings-keep", STATE, state, State("recordings-receiver", "data"))(_keep_receiver)
     on_click(app, "recordings-save-scene", ready, scene, form)(_save_scene)
     on_click(app, "recordings-save-recording", ready, state, form)(_save_recording)
     calibration.register(app)
 
 
 def _analyse(state: Any, shown: Any) -> tuple[Any, ...]:
-    """A mistyped answer leaves the last result. Any other error hides it, as it may be another file's."""
-    no_result = (True, None, None, no_update, no_update, no_update)
+    """A bad answer or span leaves the last result. Any other error hides it, as it may be another file's."""
+    no_result = (True, None, None, *[no_update] * len(_FIGURES))
     if not isinstance(state, dict) or not state.get("upload"):
         return {}, None, True, *no_result
     try:
@@ -66,16 +79,46 @@ def _analyse(state: Any, shown: Any) -> tuple[Any, ...]:
     except InputError as error:
         verdict, answers = _verdict(error), state.get("answers")
         mistyped = isinstance(answers, dict) and any(map(answers.get, verdict.get("errors", ())))
-        if mistyped and shown == state["upload"]:
+        if (mistyped or state.get("span")) and shown == state["upload"]:
             return verdict, no_update, no_update, *[no_update] * len(no_result)
         return verdict, None, False, *no_result
-    receiver, result = analysis.receiver, analysis.estimate
-    texts = (estimate_json(result), sources_csv(result), spectra_csv(result), dumps(receiver))
-    figures = (scatter_figure(receiver, [result]), evidence_figure(result), spectra_figure(receiver, result))
+    drawn = analysis.figures()
+    figures = [drawn[name] for name in _FIGURES]
     for figure in figures:  # A zoom on one recording would hide the next.
         figure["layout"]["uirevision"] = state["upload"]
-    files = dict(zip(RESULT_FILES, texts, strict=True))
-    return {}, state["upload"], True, False, _sources(analysis, state.get("receiver")), files, *figures
+    sources = _sources(analysis, state.get("receiver"))
+    return {}, state["upload"], True, False, sources, dumps(analysis.receiver), *figures
+
+
+def _survey(state: Any, surveyed: Any) -> Any:
+    """The waterfall keeps the whole recording, so a new span or estimator leaves it alone."""
+    if not isinstance(state, dict) or not state.get("upload"):
+        return None, None, None, None, None
+    try:
+        job = jobs.recording_job(state, whole=True)
+        read = json.dumps(
+            [state["upload"], job.path.name, job.receiver, job.choices, job.no_delays], default=str
+        )
+        key = hashlib.sha256(read.encode()).hexdigest()
+        if key == surveyed:
+            return no_update
+        survey, cut = run_heavy(jobs.survey, job)
+    except InputError as error:
+        reason = notice(sentence(error.explained(as_label)), "warning", "No waterfall.")
+        return None, None, None, static(reason)["content"], None
+    rows, rest = survey.rows(_TRACKS_SHOWN), len(survey.tracks) > _TRACKS_SHOWN
+    tracks = [
+        hint(f"{survey.title}.{f' These are the first {len(rows)}; Export saves them all.' * rest}"),
+        table(TRACK_HEADER, rows, "Tracks") if rows else None,
+        *warning_list(survey.warnings),
+    ]
+    return (
+        key,
+        timed(waterfall_figure(survey), survey, "y"),
+        timed(bearings_figure(survey), survey, "x"),
+        static([notice(note, "warning") for note in cut])["content"],
+        static(tracks)["content"],
+    )
 
 
 def _verdict(error: InputError) -> dict[str, Any]:
@@ -95,7 +138,7 @@ def _verdict(error: InputError) -> dict[str, Any]:
     return {"message": f"{error.field}: {reason}." if error.field else sentence(reason), "failed": True}
 
 
-def _sources(analysis: jobs.Analysis, receiver_file: Any) -> list[Any]:
+def _sources(analysis: Analysis, receiver_file: Any) -> list[Any]:
     """A receiver file stays for the next recording, so the result says whenever one was used."""
     rows = [
         (swatch(number, index), *cells)
@@ -123,12 +166,20 @@ def _stored(name: str, n_bytes: int, write: Callable[[Any, Path], None], value: 
     return upload.as_written()
 
 
+def _simulated(name: str, scene: Scenario) -> dict[str, Any]:
+    room = jobs.export_bytes(scene.n_samples * scene.receiver.n_channels)
+    upload = _stored(name, room, jobs.write_simulated, scene)
+    return {"upload": upload.token, "names": [f"{name} (simulated)"]}
+
+
 @reports("recordings-source-error")
 def _example() -> dict[str, Any]:
-    scene = preset("starter").replace(n_samples=_EXAMPLE_SAMPLES, delay_model="true")
-    room = jobs.export_bytes(scene.n_samples * scene.receiver.n_channels)
-    upload = _stored(_EXAMPLE, room, jobs.write_simulated, scene)
-    return {"upload": upload.token, "names": [f"{_EXAMPLE} (simulated)"]}
+    return _simulated("example.sigmf", preset("changing"))
+
+
+@reports("recordings-source-error")
+def _try_scene(scene: Any) -> dict[str, Any]:
+    return _simulated("scene.sigmf", read_scene(scene))
 
 
 @reports("recordings-source-error")
@@ -137,8 +188,7 @@ def _use_scene_receiver(state: Any, scene: Any) -> dict[str, Any]:
 
 
 @reports("recordings-source-error")
-def _keep_receiver(state: Any, files: Any) -> dict[str, Any]:
-    document = files.get("passat-receiver.json") if isinstance(files, dict) else None
+def _keep_receiver(state: Any, document: Any) -> dict[str, Any]:
     return with_receiver(state, "the receiver kept", document, settled=True)
 
 

@@ -1,19 +1,31 @@
 """The long work on a visitor's files. Each function runs in a job's process."""
 
 import base64
+import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from passat import Capture, Estimate, InputError, Receiver, Scenario, save_capture, simulate
-from passat.io.captures import OpenCapture, open_capture
+from passat import Capture, InputError, Receiver, Scenario, power_map, save_capture, simulate
+from passat.io.captures import OpenCapture, open_capture, open_recording
 from passat.io.documents import parse_document, receiver_fields
 from passat.io.formats import recordings_among
-from passat.io.options import MissingOptionError
+from passat.io.options import MissingOptionError, ReadOptions
+from passat.io.recording import Samples
+from passat.model.units import format_si
+from passat.reports.recording import Analysis
 from passat.reports.summaries import capture_summary
-from passat.workflows import Calibration, calibrate_references, estimate_opened, read_reference
+from passat.survey.results import Survey
+from passat.workflows import (
+    Calibration,
+    accumulate,
+    calibrate_references,
+    estimate_opened,
+    follower_of,
+    read_reference,
+)
 
 from ...server import uploads
 from ...server.limits import check_receiver, check_source_count
@@ -22,6 +34,7 @@ from .questions import read_answers
 from .routes import visitor
 
 _UNPACKED_PER_UPLOAD = 4
+_SURVEY_SHARE = 1 / 3  # of a job's time
 
 
 @dataclass(frozen=True)
@@ -33,17 +46,11 @@ class RecordingJob:
     choices: Mapping[str, Any]
     n_sources: int | None
     method: str
+    no_delays: bool
 
 
-@dataclass(frozen=True)
-class Analysis:
-    summary: str
-    receiver: Receiver
-    estimate: Estimate
-
-
-def recording_job(state: Any) -> RecordingJob:
-    """Check the page's state, within the request that brings it."""
+def recording_job(state: Any, whole: bool = False) -> RecordingJob:
+    """Check the page's state, within the request that brings it. `whole` ignores the span dragged over."""
     if not isinstance(state, dict) or not state.get("upload"):
         raise InputError("drop a recording first")
     upload = uploads.find(visitor(), state["upload"])
@@ -56,7 +63,17 @@ def recording_job(state: Any) -> RecordingJob:
     path = upload.files / (wanted if len(names) > 1 else names[0])
     n_sources, method = check_source_count(choices.pop("n_sources", None)), choices.pop("method", "locked")
     choices["max_bytes"] = _UNPACKED_PER_UPLOAD * uploads.max_upload_bytes()
-    return RecordingJob(path, _receiver_fields(state.get("receiver")), choices, n_sources, method)
+    no_delays = choices.pop("no_delays", False)
+    if not whole and (span := state.get("span")):
+        choices |= _span_choices(span)
+    return RecordingJob(path, _receiver_fields(state.get("receiver")), choices, n_sources, method, no_delays)
+
+
+def _span_choices(span: Any) -> dict[str, float]:
+    match span:
+        case [int() | float() as start_s, int() | float() as end_s] if 0 <= start_s < end_s < 1e15:
+            return {"start_s": start_s, "duration_s": end_s - start_s}
+    raise InputError("a time span should be a start and a later end")
 
 
 def _receiver_fields(held: Any) -> dict[str, Any] | None:
@@ -71,23 +88,55 @@ def _receiver_fields(held: Any) -> dict[str, Any] | None:
 
 
 @contextmanager
-def _opened(job: RecordingJob) -> Iterator[OpenCapture]:
-    with open_capture(job.path, job.receiver, **job.choices) as opened:
+def opened_job(job: RecordingJob) -> Iterator[OpenCapture]:
+    choices = dict(job.choices)
+    if job.no_delays:
+        options = ReadOptions(
+            **{name: choices[name] for name in choices if name not in Receiver.model_fields}
+        )
+        with open_recording(job.path, options) as recording:
+            choices["delays_s"] = [0.0] * len(options.channels or range(recording.n_channels))
+    with open_capture(job.path, job.receiver, **choices) as opened:
         check_receiver(opened.receiver)
         yield opened
 
 
 def analyse(job: RecordingJob) -> Analysis:
-    with _opened(job) as opened:
-        recording = opened.recording
-        summary = capture_summary(opened.receiver, recording.n_samples, recording.is_complex)
-        return Analysis(summary, opened.receiver, estimate_opened(opened, job.n_sources, job.method))
+    with opened_job(job) as opened:
+        recording, receiver = opened.recording, opened.receiver
+        summary = capture_summary(receiver, recording.n_samples, recording.is_complex)
+        if start_s := opened.options.start_s:
+            summary = f"From {format_si(start_s, 's')}: {summary}"
+        estimate, picture = estimate_opened(opened, job.n_sources, job.method), None
+        with suppress(InputError):
+            picture = power_map(accumulate(opened))
+        return Analysis(summary, receiver, estimate, picture)
+
+
+def survey(job: RecordingJob) -> tuple[Survey, list[str]]:
+    """The tracks of as much of the recording as there is time for, and a note if that is not all of it."""
+    deadline, cut = time.process_time() + _SURVEY_SHARE * get_settings().max_job_seconds, False
+
+    def blocks(opened: OpenCapture) -> Iterator[Samples]:
+        nonlocal cut
+        for number, block in enumerate(opened.recording.blocks()):
+            if cut := number > 0 and time.process_time() > deadline:
+                return
+            yield block
+
+    with opened_job(job) as opened:
+        found = follower_of(opened, None).survey(blocks(opened))
+    note = (
+        f"This server had time to track the recording only up to {format_si(found.end_s, 's')}. "
+        "For the rest, set “Start”, or use passat track."
+    )
+    return found, [note] * cut
 
 
 def calibrate(recordings: list[RecordingJob], known: list[tuple[float, float]]) -> Calibration:
     references = []
     for job, (carrier_hz, doa_deg) in zip(recordings, known, strict=True):
-        with _opened(job) as opened:
+        with opened_job(job) as opened:
             references.append(read_reference(job.path.name, opened, carrier_hz, doa_deg))
     return calibrate_references(references)
 
@@ -106,7 +155,7 @@ def write_simulated(scenario: Scenario, path: Path) -> None:
 
 
 def write_converted(job: RecordingJob, path: Path) -> None:
-    with _opened(job) as opened:
+    with opened_job(job) as opened:
         if opened.recording.n_channels * opened.recording.n_samples > (most := get_settings().max_values):
             raise InputError(
                 f"this server saves at most {most:,} values; choose a time span, or use passat convert"

@@ -6,7 +6,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from ...server.settings import get_settings
-from ...shared.components import OwnComponent, TextBox
+from ...shared.components import OwnComponent, Plot, Static, TextBox
 from ...shared.widgets import card, choice, figure_card, hint, message, notice, section, workspace
 from .questions import specification
 
@@ -15,18 +15,19 @@ STORES = (
     dcc.Store(id="recordings-references", data=[], storage_type="session"),
 )
 CAPTURE_FORMATS = {".sigmf": "SigMF archive", ".npz": "NumPy .npz", ".mat": "MATLAB .mat"}
-RESULT_FILES = {
-    "passat-result.json": "Result (JSON)",
-    "passat-sources.csv": "Sources (CSV)",
-    "passat-spectra.csv": "Spectra (CSV)",
-    "passat-receiver.json": "Receiver (JSON)",
-}
 _FORMATS = (
     ("SigMF", "an archive, both files of a pair, or a collection with all its files"),
     ("NumPy and MATLAB", ".npy, .npz and .mat up to version 7.3, with the matrix either way round"),
     ("WAV and raw IQ", "any number of interleaved channels, real or complex"),
     ("CSV", "I and Q columns or complex cells, as your spreadsheet or instrument saves them"),
 )
+_MISMATCH = (
+    "Errors are against the plane waves that fit best. One that mimics a change of angle does not show."
+)
+
+
+class SpanNote(OwnComponent):
+    """Says which time span is estimated, and offers the whole recording again."""
 
 
 class Uploader(OwnComponent):
@@ -61,6 +62,7 @@ def _controls() -> list[Component]:
             Uploader(id="recordings-uploader", note=note),
             _actions(
                 _button("Try an example", "recordings-example"),
+                _button("Try the current scene", "recordings-try-scene"),
                 _button("Use the scene's receiver", "recordings-scene-receiver"),
             ),
             message("recordings-source-error"),
@@ -85,13 +87,15 @@ def _welcome() -> Component:
     return card(
         "Run PASSAT on your own samples",
         html.P(
-            "Drop a recording to see each source's carrier, angle and spectrum. If the file does not "
-            "describe its receiver, drop a receiver file with it, or fill in what you are asked for."
+            "Drop a recording to see its whole band against time, and each source's carrier, angle and "
+            "spectrum. If the file does not describe its receiver, drop a receiver file with it, or fill in "
+            "what you are asked for. With no file at hand, try the example: a hopper, a moving source and "
+            "bursts, sampled at a twentieth of the Nyquist rate."
         ),
         html.Dl(formats, className="formats"),
         html.P(
-            "No such receiver yet? An ordinary array recording can be delayed and decimated here, to show "
-            "what one would have found."
+            "An ordinary array needs no delays. Its recording can be used as it is, or delayed and decimated "
+            "here, to show what a sub-Nyquist receiver would have found."
         ),
     )
 
@@ -130,22 +134,43 @@ def _calibration() -> Component:
     )
 
 
+def _timed_card(id: str, title: str, height: int, *below: Any) -> Component:
+    return html.Section([Plot(id=id, title=title, height=height, picksSpan=True), *below], className="card")
+
+
 def _found() -> list[Component]:
-    downloads = [
-        html.Button(text, className="plain-button", **{"data-result-file": name})  # type: ignore[arg-type]
-        for name, text in RESULT_FILES.items()
-    ]
+    waterfall = _timed_card(
+        "recordings-waterfall",
+        "The whole band against time, coloured by direction",
+        290,
+        SpanNote(id="recordings-span"),
+        Static(id="recordings-survey-notes", className="stack"),
+    )
     keep = _button("Keep this receiver for other files", "recordings-keep")
+    tracks = [html.Summary("Tracks"), Static(id="recordings-tracks", className="stack")]
     return [
-        card("Sources", html.Div(id="recordings-sources", className="stack"), _actions(*downloads, keep)),
+        waterfall,
         html.Div(
             [
-                figure_card("recordings-scatter", "Direction against carrier", 300),
-                figure_card("recordings-evidence", "Why this many sources?", 300),
+                figure_card("recordings-map", "Power map, with the sources found", 270),
+                _timed_card("recordings-bearings", "Bearing against time", 270),
             ],
             className="pair",
         ),
-        figure_card("recordings-spectra", "Power spectra", 300),
+        card(
+            "Sources",
+            html.Div(id="recordings-sources", className="stack"),
+            _actions(keep, hint("Export, at the top of the page, saves these results and the tracks.")),
+        ),
+        html.Details(tracks, className="card"),
+        figure_card("recordings-spectra", "Power spectra", 280),
+        html.Div(
+            [
+                figure_card("recordings-channels", "Each channel's level and mismatch", 280, note=_MISMATCH),
+                figure_card("recordings-evidence", "Why this many sources?", 280),
+            ],
+            className="pair",
+        ),
         _calibration(),
     ]
 
@@ -162,6 +187,9 @@ def layout() -> Component:
         ),
         html.Div(_found(), id="recordings-found", className="stack", hidden=True),
         html.Div(_welcome(), id="recordings-welcome"),
-        *(dcc.Store(id=f"recordings-{name}") for name in ("shown", "files", "ready", "calibrated-file")),
+        *(
+            dcc.Store(id=f"recordings-{name}")
+            for name in ("shown", "surveyed", "receiver", "ready", "calibrated-file")
+        ),
     ]
     return html.Div(workspace(_controls(), results), id="recordings")

@@ -97,6 +97,11 @@ QUESTIONS = {
         {unit: unit for unit in ("ps", "ns", "µs", "ms", "s")},
         RECEIVER,
     ),
+    "no_delays": _tick(
+        "No delays: an ordinary array",
+        "For an array without delay lines, whose samples hold its whole band.",
+        RECEIVER,
+    ),
     "spacing_m": Question(
         "Spacing", "The distance between neighbouring antennas.", _metres, RECEIVER, example="such as 24 cm"
     ),
@@ -159,7 +164,7 @@ QUESTIONS = {
         ESTIMATOR,
     ),
 }
-COMPANIONS = {"delays_s": ("delay_unit",), "spacing_m": ("wave_speed_m_s",)}
+COMPANIONS = {"delays_s": ("delay_unit", "no_delays"), "spacing_m": ("wave_speed_m_s",)}
 """Asked along with another, since a wrong default would pass unnoticed."""
 
 
@@ -207,4 +212,6 @@ def read_answers(answers: Any) -> dict[str, Any]:
                 values[name] = question.parse(text.strip())
         except InputError as error:
             raise InputError(error.reason, name) from None
+    if values.get("no_delays") and "delays_s" in values:
+        raise InputError("clear these, or untick “No delays”", "delays_s")
     return values

@@ -7,6 +7,7 @@ import numpy as np
 from ..ambiguity import source_sidelobes
 from ..errors import InputError
 from ..geometry import detrended_delays, phase_step, slot_period
+from ..manifold import manifold_of
 from ..receiver import Receiver
 from ..scenario import Scenario
 from ..units import format_si, si_scale
@@ -16,12 +17,26 @@ from .verdict import Fault, Remedies, rounded, with_receiver
 _DECEPTIVE_LIKENESS = 0.99
 
 
+def is_ordinary(scenario: Scenario) -> bool:
+    """Whether the samples hold the whole band, so that a carrier can be read from the spectrum."""
+    return manifold_of(scenario.receiver, scenario.real_samples).ordinary
+
+
 def delays_tell_the_carrier(scenario: Scenario) -> Fault | None:
     """A4: 0 < |Δ_{n+2} − 2Δ_{n+1} + Δ_n| × band < 1 for some n, on evenly spaced antennas."""
     receiver = scenario.receiver
     width = receiver.band_hz[1] - receiver.band_hz[0]
     advice = "Use three or more evenly spaced antennas, with delays that do not lie on a straight line."
     if not detrended_delays(receiver)[1].any():
+        if is_ordinary(scenario):
+            return Fault(
+                "This is an ordinary array: its samples hold the whole band, so it needs no delays.",
+                "ml and locked read each carrier from the spectrum. The paper's method reads it from the "
+                "delays alone, so it cannot use this array.",
+                ((f"For the paper's method: {text}", mended) for text, mended in _fresh_delays(scenario)),
+                "Choose ml or locked.",
+                harms="assuming",
+            )
         return Fault(
             "Two channels give no second difference."
             if receiver.n_channels < 3
@@ -47,6 +62,9 @@ def delays_tell_the_carrier(scenario: Scenario) -> Fault | None:
             f"The paper's method cannot tell carriers {format_si(1 / least)} apart, and may pick wrongly."
         )
         remedies = _shorter_delays(scenario, rounded(0.8 / (least * width), math.floor, digits=2))
+    if is_ordinary(scenario):
+        consequence = f"{outcome} ml and locked do not need A4: they read each carrier from the spectrum."
+        return Fault(problem, consequence, remedies, advice, harms="assuming")
     sidelobes, deceptive = _highest_sidelobe(scenario)
     consequence = f"{outcome} ml and locked do not need A4: the array's sidelobes limit them. {sidelobes}"
     return Fault(problem, consequence, remedies, advice, harms="all" if deceptive else "assuming")

@@ -30,13 +30,20 @@ def rate_covers_the_bandwidth(scenario: Scenario) -> Fault | None:
             with_receiver(scenario, sample_rate_hz=better),
         )
 
+    true_delays = scenario.delay_model == "true"
     return Fault(
         f"fs = {format_si(rate)} is less than the bandwidth of {name_sources(wide)}, "
         f"{'up to ' if len(wide) > 1 else ''}{format_si(widest)}.",
-        "Such a band folds onto itself, and no method can recover its shape or width. Angle and carrier "
-        "still come from the array, but the fold lock has no band centre to use.",
+        "Such a band folds onto itself. Its envelope is delayed too, so each fold has phases of its own, and "
+        "ml and locked recover it whole if they can tell those apart. They warn where they cannot. The "
+        "paper's method returns it folded."
+        if true_delays
+        else "Such a band folds onto itself. The narrowband delay model gives every fold the same phases, so "
+        "no method can recover its shape or width. Angle and carrier still come from the array, but the fold "
+        "lock has no band centre to use.",
         remedies(),
         "Raise fs, or narrow the sources.",
+        harms="decomposing" if true_delays else "all",
     )
 
 

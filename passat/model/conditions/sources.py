@@ -77,9 +77,10 @@ def _dispersion(scenario: Scenario) -> Fault | None:
         f"The envelope of {name_sources(wide)} changes while it crosses the array and its delay lines: "
         f"bandwidth × delay spread is {dispersions.max():.2g}, above {_MAX_DISPERSION}.",
         "One steering vector no longer describes the whole band. The paper's method may split such a source "
-        "in two, and the bound, which assumes the narrowband model, is only a guide.",
+        "in two; ml and locked allow for it. The bound assumes the narrowband model, and is only a guide.",
         remedies(),
         "Narrow the sources, or shorten the array and its delays.",
+        harms="decomposing",
     )
 
 

@@ -33,6 +33,7 @@ def decomposition_is_unique(scenario: Scenario) -> Fault | None:
     equal, alike = _parallel(spectra, _SAME_SPECTRA), _parallel(steering, _SAME_STEERING)
     problem = f"Kruskal's condition fails: {k_r} + 2 × {k_a} is less than 2K + 2 = {2 * count + 2}."
     harms: Harm = "all"
+    overlap = _most_at_one_frequency(scenario)
     if len(alike):
         problem += f" The array responds alike to {name_sources(np.unique(alike))}."
         consequence = "Every method merges them, and cannot say which part of the spectrum is whose."
@@ -49,19 +50,20 @@ def decomposition_is_unique(scenario: Scenario) -> Fault | None:
             "mixtures: wrong carriers and angles. ml and locked fit the array's own response, and can still "
             "part them."
         )
-        harms = "assuming" if k_a == count else "all"
-    else:
-        problem += f" {channels} channels cannot keep the steering vectors of {count} sources apart."
+        harms = "assuming" if k_a == count or overlap < k_a else "all"
+    elif overlap < k_a:
+        harms = "assuming"
         consequence = (
-            "The decomposition may not be unique, so sources may be mixed or missed. With more than three "
-            "sources the condition is sufficient but not necessary, so this may yet work with K given."
+            "The paper's decomposition may not be unique, so it may mix or miss sources. ml and locked work "
+            "bin by bin, and need only fewer sources than channels in each. Here the most in a bin is "
+            f"{overlap}, and there are {channels} channels."
         )
-        if _most_at_one_frequency(scenario) < k_a:
-            harms = "assuming"
-            consequence = (
-                "The paper's decomposition may not be unique, so it may mix or miss sources. ml and locked "
-                "work bin by bin, where the sources are fewer than the channels, and can still part them."
-            )
+    else:
+        problem += f" After sampling, {overlap} sources share one frequency, on {channels} channels."
+        consequence = (
+            "The paper's decomposition may not be unique, and ml and locked need fewer sources than channels "
+            "in each aliased bin. Every method may mix or miss sources, though it may yet work with K given."
+        )
     remedies = _remedies(scenario, np.unique(equal[:, 0]).tolist(), np.unique(alike[:, 0]).tolist())
     return Fault(problem, consequence, remedies, "Add antennas, or move or remove sources.", harms)
 

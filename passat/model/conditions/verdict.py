@@ -39,9 +39,13 @@ class Condition:
     harms: tuple[str, ...] = ()
     mended: Scenario | None = field(default=None, repr=False)
 
+    def concerns(self, methods: Iterable[str]) -> bool:
+        """Whether it is broken, and not just for methods other than these."""
+        return not self.ok and (not self.harms or any(method in self.harms for method in methods))
+
 
 Remedies = Iterable[tuple[str, Scenario]]
-Harm = Literal["all", "assuming", "none"]
+Harm = Literal["all", "assuming", "decomposing", "none"]
 Assumptions = Mapping[str, tuple[str, ...]]
 """For each method, the codes of the conditions that it assumes beyond those that all need."""
 
@@ -50,7 +54,8 @@ Assumptions = Mapping[str, tuple[str, ...]]
 class Fault:
     """What a check found. `remedies` is lazy and best first; `advice` is for when none of them works.
 
-    It `harms` every method, those that say that they assume this condition, or none in this scene.
+    It `harms` every method; those that say that they assume this condition; those that decompose the tensor,
+    and so need one steering vector for each source; or none in this scene.
     """
 
     problem: str
@@ -73,8 +78,8 @@ def judge(
         )
     except InputError:  # The value needed lies beyond what a scenario can hold.
         remedy, mended = fault.advice, None
-    assuming = tuple(name for name, assumed in methods.items() if code in assumed)
-    harms = {"all": tuple(methods), "assuming": assuming, "none": ()}[fault.harms]
+    needed = {"assuming": code, "decomposing": "kruskal"}.get(fault.harms)
+    harms = tuple(name for name, assumed in methods.items() if fault.harms == "all" or needed in assumed)
     return Condition(code, title, False, fault.problem, fault.consequence, remedy, harms, mended)
 
 

@@ -23,6 +23,7 @@ from .parts import LEGEND_BELOW, Layout, heading, key, label, line, marks, on, p
 
 _SLICES = 4
 _MOST_PHASES = 48
+_MOST_ROWS = 6
 _PHASE_AXIS: Layout = {
     "range": [-3.5, 3.5],
     "tickvals": np.linspace(-np.pi, np.pi, 5),
@@ -44,7 +45,11 @@ def tensor_figure(tensor: ComplexArray, factors: Factors) -> Figure:
         f"source {source + 1}": np.outer(column, column.conj())
         for source, column in zip(factors.sources, factors.true_columns.T, strict=True)
     }
-    rows = [("Measured slices R(l), real part", slices), ("The true patterns a aᴴ in them", patterns)]
+    listed = "The true patterns a aᴴ in them"
+    if len(patterns) > 2 * (_SLICES + 1):
+        listed = f"The first of the {len(patterns)} true patterns a aᴴ in them"
+        patterns = dict(list(patterns.items())[: _SLICES + 1])
+    rows = [("Measured slices R(l), real part", slices), (listed, patterns)]
     size = tensor.shape[1]
     pitch, drop, across = 1.15 * size, 1.6 * size, min(max(len(slices), len(patterns)), _SLICES + 1)
     traces, notes = [], []
@@ -80,8 +85,13 @@ def _matrix(matrix: ComplexArray, left: float, top: float) -> list[Trace]:
     ]
 
 
-def factors_figure(factors: Factors) -> Figure:
-    """Each source's autocorrelation beside the phase of its steering vector, on a row of its own."""
+def factors_figure(factors: Factors, focus: int = 0) -> Figure:
+    """Each source's autocorrelation beside the phase of its steering vector, on a row of its own.
+
+    Of many, only those around the source in `focus` are drawn.
+    """
+    first = max(min(focus - _MOST_ROWS // 2, len(factors.sources) - _MOST_ROWS), 0)
+    factors = factors.part(slice(first, first + _MOST_ROWS))
     max_lag, rows = len(factors.correlations) // 2, max(len(factors.sources), 1)
     reach = _reach(np.abs(factors.correlations))
     lags, channels = np.arange(-reach, reach + 1), np.arange(1, len(factors.columns) + 1)

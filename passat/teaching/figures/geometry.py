@@ -9,6 +9,7 @@ from ...model.receiver import Receiver
 from ...model.scenario import Scenario
 from ...model.source import Source
 from ...model.units import format_si, si_scale
+from ...plots.scatter import MANY_SOURCES
 from ...plots.style import ACCENT, INK, MUTED, Figure, Trace, figure, source_colour, translucent
 from .parts import Layout, label, line, marks
 
@@ -38,6 +39,9 @@ def array_figure(scenario: Scenario, focus: int = 0) -> Figure:
     ]
     for index, source in enumerate(scenario.sources):
         colour, angle = source_colour(index), source.doa_deg
+        if index != focus and len(scenario.sources) > MANY_SOURCES:
+            traces.append(marks(*_polar([angle], 1), colour, hoverinfo="skip"))
+            continue
         traces.append(line(*_polar(angle, np.array([0, 1])), colour, 2.5 if index == focus else 1.2))
         traces.append(marks(*_polar([angle], 1), colour, size=13, hoverinfo="skip"))
         notes.append(_rim_label(angle, f"<b>{index + 1}</b> · {format_si(source.carrier_hz)}", colour))

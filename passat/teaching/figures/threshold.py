@@ -2,17 +2,21 @@
 
 import numpy as np
 
+from ...plots.scatter import MANY_SOURCES
 from ...plots.style import INK, MUTED, Figure, axis, figure, source_colour, translucent
 from ..lesson import Lesson
 from .parts import LEGEND_BELOW, heading, key, line, marks, on, panels
 
 
-def bound_figure(lesson: Lesson) -> Figure:
+def bound_figure(lesson: Lesson, focus: int = 0) -> Figure:
+    """Of many sources, only the one in `focus` is drawn."""
     scan, snr_db = lesson.snr_scan, lesson.scenario.snr_db
     now = np.array([(snr_db, m.source, m.carrier_error_hz, m.doa_error_deg) for m in lesson.pairing.matches])
     traces = []
     for panel, name in enumerate(("carrier_std_hz", "doa_std_deg"), start=1):
         for index, limits in enumerate(np.array([getattr(bound, name) for bound in scan.bounds]).T):
+            if index != focus and len(lesson.scenario.sources) > MANY_SOURCES:
+                continue
             colour = source_colour(index)
             traces.append(
                 line(scan.snrs_db, np.where(np.isfinite(limits), limits, np.nan), colour, **on(panel))

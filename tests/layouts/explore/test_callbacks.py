@@ -108,3 +108,31 @@ def test_any_scene_is_drawn(scenario, method, known_count):
         for axis in shown[f"explore-{name}"]["figure"]["layout"].values():
             if isinstance(axis, dict) and axis.get("type") == "linear":
                 assert axis["autorangeoptions"]["minallowed"] < axis["autorangeoptions"]["maxallowed"]
+
+
+def test_an_ordinary_array_is_not_blamed_for_its_delays():
+    reply = answer(edits=[["delay_pattern", "none"], ["receiver.sample_rate_hz", 500e6]])
+    said = " ".join(words(reply, part) for part in ("summary", "table", "conditions", "lock"))
+    assert "3 of 3 found" in said
+    assert "does not apply" in said
+    assert not [fault for fault in ("straight line", "fold", "broken", "not locked") if fault in said]
+    assert "ambiguous" not in [
+        each.get("name") for each in reply["show"]["explore-scatter"]["figure"]["data"]
+    ]
+
+
+CHANGES = st.fixed_dictionaries(
+    {"moves_deg": st.floats(-400, 400), "hops": st.sampled_from(["", "20, 700"])},
+    optional={"sweeps_hz": st.floats(-1e9, 1e9), "burst_s": st.floats(1e-8, 1e-4)},
+)
+
+
+@settings(max_examples=15)
+@given(CHANGES, st.sampled_from([16, 200, 1500]), st.booleans())
+def test_any_changing_scene_is_drawn_with_its_map(changes, n_samples, real_samples):
+    edits = [[f"sources.0.{name}", value] for name, value in changes.items()]
+    reply = answer(
+        STARTER.replace(n_samples=n_samples, real_samples=real_samples), [*edits, ["show_map", True]]
+    )
+    assert "error" not in reply
+    assert json.loads(to_json_plotly(reply))["show"]["explore-map"] == {"data": True}

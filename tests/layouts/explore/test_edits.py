@@ -1,4 +1,5 @@
-import numpy as np
+from itertools import pairwise
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -54,7 +55,7 @@ def test_an_edit_changes_its_own_field_and_no_other(field, value):
 
 def test_every_control_accepts_its_own_value_and_both_its_ends():
     for field, control in describe_controls(STARTER, Options()).items():
-        if field != "sources":
+        if field != "sources" and not field.endswith(".changes"):
             assert apply_edit(STARTER, Options(), field, control["value"]) == (STARTER, Options())
             for end in {"min", "max"} & set(control):
                 after = describe_controls(*apply_edit(STARTER, Options(), field, control[end]))
@@ -82,15 +83,51 @@ def test_the_step_is_the_papers_and_a_typed_delay_leaves_it():
     assert pattern_of(edited(stepped, "receiver.delays_s.0", 1e-11).receiver) == OWN
 
 
-def test_added_sources_can_be_told_apart_up_to_the_limit(configure):
-    configure(max_sources=8)
+def test_added_sources_can_be_told_apart_up_to_the_limit():
     scene = STARTER
-    for _ in range(5):
+    for _ in range(29):
         scene = edited(scene, "add_source", None)
     assert scene.sources[:3] == STARTER.sources
-    assert np.diff(sorted(source.carrier_hz for source in scene.sources)).min() > 16e6
-    with pytest.raises(passat.InputError, match="at most 8 sources"):
+    ordered = sorted(scene.sources, key=lambda source: source.carrier_hz)
+    for low, high in pairwise(ordered):
+        assert high.carrier_hz - low.carrier_hz > (low.bandwidth_hz + high.bandwidth_hz) / 2
+    assert not [each.code for each in passat.check_conditions(scene) if each.concerns(["locked"])]
+    with pytest.raises(passat.InputError, match="at most 32 sources"):
         edited(scene, "add_source", None)
+
+
+def test_a_source_is_made_to_change_and_made_steady_again():
+    duration_s, scene = 4096 / 28e6, STARTER
+    changes = {"moves_deg": -20, "hops": "91, 236 MHz", "sweeps_hz": 8e6, "sweep_period_s": 1e-5}
+    for name, value in (changes | {"burst_s": 1e-5, "burst_period_s": 4e-5}).items():
+        scene = edited(scene, f"sources.0.{name}", value)
+    source = scene.sources[0]
+    assert source.changes == ("moves", "hops", "sweeps", "bursts")
+    assert passat.true_track(source, [duration_s]).doa_deg == pytest.approx([98])
+    assert (source.hops_hz, source.sweep_hz_s) == ((91e6, 236e6), pytest.approx(8e6 / 1e-5))
+    shown = describe_controls(scene, Options())
+    assert {name: shown[f"sources.0.{name}"]["value"] for name in changes} == changes
+    with pytest.raises(passat.InputError, match="shorter than its period"):
+        edited(scene, "sources.0.burst_s", 5e-5)
+    for name, value in {"moves_deg": 0, "hops": " ", "sweeps_hz": 0, "burst_s": None}.items():
+        scene = edited(scene, f"sources.0.{name}", value)
+    assert scene == STARTER
+
+
+@pytest.mark.parametrize("text", ["91 236", "0.091; 0.236 GHz", "91 MHz, 236000 kHz", "91e6 2.36e8"])
+def test_hops_are_read_in_any_unit(text):
+    assert edited(STARTER, "sources.0.hops", text).sources[0].hops_hz == (91e6, 236e6)
+
+
+@pytest.mark.parametrize("text", ["91,236", "91, soon", "-5"])
+def test_doubtful_hops_are_refused(text):
+    with pytest.raises(passat.InputError):
+        edited(STARTER, "sources.0.hops", text)
+
+
+def test_an_array_without_delays_stays_so_as_it_grows():
+    scene = edited(edited(STARTER, "delay_pattern", "none"), "receiver.n_channels", 10)
+    assert scene.receiver.delays_s == (0,) * 10
 
 
 def test_any_source_but_the_last_can_be_removed():
