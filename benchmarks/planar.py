@@ -13,13 +13,7 @@ _WIDE = passat.preset("starter").receiver
 RECEIVERS = {
     "circle of 8 with delays": _WIDE.replace(positions_m=circle_positions(8, 0.35)),
     "L of 7 without delays": _WIDE.replace(positions_m=l_positions(7, 0.27), delays_s=[0] * 7),
-    "circle of 5 in a 2.4 MHz band": passat.Receiver(
-        positions_m=circle_positions(5, 0.2),
-        delays_s=(0,) * 5,
-        sample_rate_hz=2.4e6,
-        band_hz=(432.8e6, 435.2e6),
-        tuned_hz=434e6,
-    ),
+    "circle of 5 in a 2.4 MHz band": passat.preset("circle").receiver,
 }
 _FIRST_SEED = 10_000  # those below it serve the tests
 _RIGHT_IN_A_NARROW_BAND = Tolerance(carrier_hz=20e3, doa_deg=2)

@@ -1,8 +1,9 @@
-"""Ready-made scenes: the paper's three, one to start from, a crowded band and one that changes."""
+"""Ready-made scenes: the paper's three, one to start from, a crowded band, one that changes, a circle."""
 
 from math import degrees, pi
 
 from .errors import InputError
+from .positions import circle_positions
 from .receiver import SPEED_OF_LIGHT_M_S, Receiver
 from .scenario import Scenario
 from .source import Source
@@ -88,17 +89,34 @@ PRESETS: dict[str, Scenario] = {
         snr_db=15,
         n_samples=65_536,
     ),
+    "circle": Scenario(
+        # Neighbours stand about a third of a wavelength apart.
+        receiver=Receiver(
+            positions_m=circle_positions(5, 0.2),
+            delays_s=(0, 0, 0, 0, 0),
+            sample_rate_hz=2.4e6,
+            band_hz=(432.8e6, 435.2e6),
+            tuned_hz=434e6,
+        ),
+        sources=(
+            Source(carrier_hz=433.4e6, bandwidth_hz=200e3, doa_deg=65),
+            Source(carrier_hz=434.5e6, bandwidth_hz=125e3, doa_deg=290),
+        ),
+        snr_db=10,
+        n_samples=16_384,
+    ),
 }
 
 
 def preset(name: str) -> Scenario:
-    """The scene called "starter", "crowded" or "changing", or one of the paper's.
+    """The scene called "starter", "crowded", "changing" or "circle", or one of the paper's.
 
     The paper's are "three-sources", "overlap" and "narrowband". "crowded" has 24 sources on 8 antennas, and
-    "changing" has a hopper, a moving source and bursts.
+    "changing" has a hopper, a moving source and bursts. "circle" is a five-channel software-defined radio
+    with a circular array and no delays.
 
     Args:
-        name: one of those six.
+        name: one of those seven.
 
     Returns:
         The scenario. Change it with `replace`.

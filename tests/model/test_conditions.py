@@ -26,7 +26,7 @@ def verdict(scenario, code):
     return next(condition for condition in passat.check_conditions(scenario) if condition.code == code)
 
 
-@pytest.mark.parametrize("name", [name for name in PRESETS if name not in ("changing", "crowded")])
+@pytest.mark.parametrize("name", [name for name in PRESETS if name not in ("changing", "circle", "crowded")])
 @pytest.mark.parametrize("delay_model", ["narrowband", "true"])
 def test_the_presets_meet_every_condition(name, delay_model):
     conditions = passat.check_conditions(passat.preset(name).replace(delay_model=delay_model))

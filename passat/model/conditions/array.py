@@ -6,15 +6,14 @@ import numpy as np
 
 from ..ambiguity import source_sidelobes
 from ..errors import InputError
-from ..geometry import detrended_delays, phase_step, slot_period
+from ..geometry import axis_rad, detrended_delays, phase_step, slot_period, with_spacing
 from ..manifold import manifold_of
 from ..receiver import Receiver
 from ..scenario import Scenario
 from ..units import format_si, si_scale
 from ..wording import name_sources
+from .planar import DECEPTIVE_LIKENESS, plane_tells_the_angle, plane_tells_the_carrier
 from .verdict import Fault, Remedies, rounded, with_receiver
-
-_DECEPTIVE_LIKENESS = 0.99
 
 
 def is_ordinary(scenario: Scenario) -> bool:
@@ -25,6 +24,8 @@ def is_ordinary(scenario: Scenario) -> bool:
 def delays_tell_the_carrier(scenario: Scenario) -> Fault | None:
     """A4: 0 < |Δ_{n+2} − 2Δ_{n+1} + Δ_n| × band < 1 for some n, on evenly spaced antennas."""
     receiver = scenario.receiver
+    if receiver.planar:
+        return plane_tells_the_carrier(scenario)
     width = receiver.band_hz[1] - receiver.band_hz[0]
     advice = "Use three or more evenly spaced antennas, with delays that do not lie on a straight line."
     if not detrended_delays(receiver)[1].any():
@@ -84,7 +85,7 @@ def _highest_sidelobe(scenario: Scenario) -> tuple[str, bool]:
     if not found:
         return "Here none is higher than 0.5, so they are safe.", False
     rival, index = max(found, key=lambda pair: pair[0].likeness)
-    deceptive = rival.likeness > _DECEPTIVE_LIKENESS
+    deceptive = rival.likeness > DECEPTIVE_LIKENESS
     return (
         f"Here the highest is {rival.likeness:.2f}: source {index + 1} resembles "
         f"{format_si(rival.carrier_hz)} at {rival.doa_deg:.0f}°, which "
@@ -135,20 +136,22 @@ def _fresh_delays(scenario: Scenario) -> Remedies:
 def spacing_tells_the_angle(scenario: Scenario) -> Fault | None:
     """A6: d ≤ c / (2f) over the whole band, where d is the grid that the antennas stand on."""
     receiver = scenario.receiver
+    if receiver.planar:
+        return plane_tells_the_angle(scenario)
     carriers = [source.carrier_hz for source in scenario.sources]
     highest, period = max([receiver.band_hz[1], *carriers]), slot_period(receiver)
     widest = period * receiver.wave_speed_m_s / (4 * np.pi * highest)
     if receiver.spacing_m <= widest * (1 + 1e-9):
         return None
     doas = np.radians([source.doa_deg for source in scenario.sources])
-    reach = np.abs(phase_step(receiver, carriers, doas)) + phase_step(receiver, carriers, 0.0)
+    reach = np.abs(phase_step(receiver, carriers, doas)) + phase_step(receiver, carriers, axis_rad(receiver))
     hit = np.flatnonzero(reach >= period)
 
     def remedies() -> Remedies:
         spacing = rounded(widest, math.floor)
         yield (
             f"Set the spacing to {format_si(spacing, 'm')} or less.",
-            with_receiver(scenario, spacing_m=spacing),
+            scenario.replace(receiver=with_spacing(receiver, spacing)),
         )
 
     return Fault(

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..geometry import arrival_delays_s
+from ..geometry import arrival_delays_s, axis_rad, greatest_doa_deg
 from ..scenario import Scenario
 from ..units import format_si
 from ..wording import join_words, name_sources
@@ -91,11 +91,12 @@ def sources_are_distinct(scenario: Scenario) -> Fault | None:
         return None
     carriers = np.array([source.carrier_hz for source in sources])
     delays = arrival_delays_s(scenario.receiver, np.radians([source.doa_deg for source in sources]))
-    cosines = np.cos(np.radians([source.doa_deg for source in sources]))
+    turned = np.exp(1j * (np.radians([source.doa_deg for source in sources]) - axis_rad(scenario.receiver)))
+    directions = turned if scenario.receiver.planar else turned.real
     phases = 2 * np.pi * carriers * delays
     same = np.ptp(phases[:, :, None] - phases[:, None, :], axis=0) < _SAME_PHASE_RAD
     # Equal phases from unequal values are the array's fault, and fall under uniqueness.
-    same &= np.abs(np.subtract.outer(cosines, cosines)) < 1e-3
+    same &= np.abs(np.subtract.outer(directions, directions)) < 1e-3
     same &= np.abs(np.subtract.outer(carriers, carriers)) < 1e-3 * carriers
     repeats = np.flatnonzero(np.tril(same, -1).any(axis=1)).tolist()
     if not repeats:
@@ -114,7 +115,9 @@ def turned_apart(scenario: Scenario, indices: list[int]) -> Remedies:
         angles = {}
         for turn, index in enumerate(indices, start=1):
             angle = scenario.sources[index].doa_deg
-            angles[index] = round(angle + math.copysign(turn * step, 90 - angle)) % 180
+            angles[index] = round(angle + math.copysign(turn * step, 90 - angle)) % greatest_doa_deg(
+                scenario.receiver
+            )
         changes = join_words(f"source {index + 1} to {angle}°" for index, angle in angles.items())
         yield f"Move {changes}.", with_sources(scenario, "doa_deg", angles)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import ComplexArray, FloatArray
 from ..geometry import detrended_delays, steering_matrix
+from ..positions import resized
 from ..receiver import MAX_CHANNELS
 from ..scenario import Scenario
 from ..segments import spectral_segments
@@ -154,7 +155,11 @@ def _more_antennas(scenario: Scenario) -> Remedies:
     for channels in (count + 1, 2 * count):
         if receiver.n_channels < channels <= MAX_CHANNELS:
             delays = np.resize(receiver.delays_s, channels)
+            positions = receiver.positions_m and resized(receiver.positions_m, channels)
+            if receiver.positions_m and not positions:
+                return
+            plain = dict.fromkeys(("antenna_slots", "gains_db", "phases_deg"))
             yield (
                 f"Use {channels} evenly spaced antennas, repeating the delays.",
-                with_receiver(scenario, delays_s=delays, antenna_slots=None, gains_db=None, phases_deg=None),
+                with_receiver(scenario, delays_s=delays, positions_m=positions, **plain),
             )
