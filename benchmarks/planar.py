@@ -79,7 +79,7 @@ def _elevation(report: Report, name: str, scenes: list[passat.Scenario]) -> None
 
 
 def main() -> None:
-    report, count = Report("planar"), 20 if is_short() else 300
+    report, count = Report("planar"), 20 if is_short() else 500
     for index, (name, receiver) in enumerate(RECEIVERS.items()):
         scenes = [random_scene(receiver, _FIRST_SEED * (index + 1) + seed) for seed in range(count)]
         _counting(report, name, scenes)
