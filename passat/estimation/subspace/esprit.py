@@ -45,7 +45,7 @@ def joint_esprit(signal: ComplexArray, shifts: Sequence[Shift]) -> tuple[FloatAr
 
 
 def shift_phases(columns: ComplexArray, shift: Shift) -> FloatArray:
-    return np.angle(np.vecdot(columns[shift[0].ravel()], columns[shift[1].ravel()], axis=0))
+    return np.angle((columns[shift[0].ravel()].conj() * columns[shift[1].ravel()]).sum(axis=0))
 
 
 def carriers_in_band(receiver: Receiver, turns: FloatArray, interval_s: float) -> FloatArray:

@@ -39,7 +39,7 @@ def comparison_figure(designs: Sequence[ComparedDesign], quantity: str = "carrie
     series = [("Measured, 95% interval", designs, style.ACCENT, "circle")]
     if any(each.own_method for each in designs):
         own = [each.own for each in designs]
-        series = [("Ours", designs, style.ACCENT, "circle"), ("Own algorithm", own, _OWN, "diamond")]
+        series = [("Our estimator", designs, style.ACCENT, "circle"), ("Its own", own, _OWN, "diamond")]
     parts: list[style.Trace] = [bound]
     errors = []
     for name, tried, colour, shape in series:
@@ -70,7 +70,9 @@ def comparison_figure(designs: Sequence[ComparedDesign], quantity: str = "carrie
         showlegend=True,
         uirevision=str(names),
         margin={"r": 28},
-        xaxis=log_axis(title, [*bounds, *ends(errors)], QUANTITY_UNITS[quantity], most=4),
+        xaxis=log_axis(
+            title, [*bounds, *ends(errors)], QUANTITY_UNITS[quantity], most=4 if len(series) == 1 else 3
+        ),
         yaxis={
             "type": "category",
             "categoryarray": names,

@@ -136,3 +136,15 @@ def test_any_changing_scene_is_drawn_with_its_map(changes, n_samples, real_sampl
     )
     assert "error" not in reply
     assert json.loads(to_json_plotly(reply))["show"]["explore-map"] == {"data": True}
+
+
+@pytest.mark.parametrize("place", range(1, 5))
+def test_a_rivals_receiver_is_offered_its_own_algorithm_and_no_other_rivals(place):
+    narrow = [each.replace(bandwidth_hz=2e6) for each in STARTER.sources[:2]]
+    rival = passat.rival_receivers(STARTER.replace(sources=narrow, n_samples=512), equal="adcs")[place]
+    reply = answer(rival.scenario, method=f"{rival.own_method},ml")
+    assert f"2 of 2 found by {rival.own_method}" in words(reply, "summary")
+    offered = [name for name, _ in reply["controls"]["method"]["options"]]
+    assert rival.own_method in offered
+    assert ("l_shaped_esprit" in offered) == (place == 4)
+    assert "paper" not in offered
