@@ -49,7 +49,7 @@ class InputError(ValueError):
 
     Examples:
         >>> try:
-        ...     passat.Source(carrier_hz=1e8, bandwidth_hz=1e6, doa_deg=200)
+        ...     passat.Source(carrier_hz=1e8, bandwidth_hz=1e6, doa_deg=400)
         ... except passat.InputError as error:
         ...     print(error.field)
         doa_deg
