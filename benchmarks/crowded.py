@@ -15,7 +15,7 @@ from .real_air import GENERATED, RECORDED, crowded, ten_signals
 
 FOUND = Tolerance(carrier_hz=1e6, doa_deg=2)
 _FIRST_SEED = 1000  # the estimator was developed on seeds below this
-_SCENES = {3: 10, 8: 50, 16: 30, 24: 24, 32: 10, 40: 6, 48: 6}
+_SCENES = {8: 50, 16: 30, 24: 24, 32: 10, 40: 6, 48: 6}
 
 
 @dataclass
@@ -62,11 +62,16 @@ def main() -> None:
             report.at_most(f"{count} sources: false", false, 5, "%")
         else:
             report.note(f"{count} sources: found, false", f"{found:.1f}%, {false:.1f}%")
-        report.note(f"{count} sources: median time", 1e3 * np.median(tally.seconds), "ms")
     covered = np.mean([each for count in (8, 16, 24) for each in tallies[count].covered], axis=0)
     for name, share in zip(("carrier", "angle"), covered, strict=True):
         report.between(f"8 to 24 sources: coverage of the 95% {name} interval", 100 * share, 92, 98, "%")
-    ratio = np.median(tallies[24].seconds) / np.median(tallies[3].seconds)
+    # Few and many take turns, so that a busy spell slows both alike.
+    few, many = _Tally(), _Tally()
+    for seed in _seeds(15):
+        for tally, scene in ((few, crowded(seed, 3)), (many, crowded(seed, 24))):
+            tally.add(passat.simulate(scene), scene)
+    ratio = np.median(many.seconds) / np.median(few.seconds)
+    report.note("median time for 24 sources", 1e3 * np.median(many.seconds), "ms")
     report.at_most("time for 24 sources over that for 3", ratio, 8)
     report.note("Chart", save_charts("crowded", "Sources on 8 antennas", _chart(tallies)).name)
 

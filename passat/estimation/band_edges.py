@@ -16,7 +16,7 @@ _EDGE_LEVEL = 0.3  # of the level inside the band: 5 dB down
 OUTSIDE_SHARE = 0.005  # of the power lies beyond each edge of the occupied bandwidth, as the ITU defines it
 _LOPSIDED = 3.0  # standard errors between the centre of power and the midpoint
 _LOWEST_STEP = 0.03  # of the mean level; anything lower may be leakage
-_STEP_FLOOR = 0.06  # of the level beside a step: leakage and skirts lower than this do not move it
+_STEP_FLOOR = 0.04  # of the level beside a step: leakage and skirts lower than this do not move it
 _LEAKED_LINES = 2  # the most that the ends of the blocks spill over a step, in lines at its level
 _FILLS = (np.arange(8) + 0.5) / 8  # how much of its bin a step may leave inside the band
 _RIPPLE_GROUPS = 33
@@ -184,8 +184,8 @@ def _step(aliased: Aliased, lines: FloatArray, core: IntArray) -> tuple[float, f
     # So is a level that is already falling before it.
     inner, outer = np.array_split(np.arange(min(max(int(step), 2), len(run))), 2)
     scatter = (1 + background[outer].mean() / level) * np.sqrt(2 / lines[outer].sum())
-    fall = 1 - levels[outer].mean() / max(levels[inner].mean(), 1e-3 * level) - scatter
-    skirt += (np.clip(fall, 0, 1) * len(outer)) ** 2
+    fall = 1 - levels[outer].mean() / max(levels[inner].mean(), 1e-3 * level) - 2 * scatter
+    skirt += (np.clip(fall + scatter, 0, 1) * len(outer)) ** 2 * (fall > 0)
     # The ends of the capture blur it by about half a line.
     blur = 1 / (12 * len(_FILLS) ** 2) + (0.6 / aliased.counts[0]) ** 2
     variance = (posterior * (steps - step) ** 2).sum() + skirt + blur

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter
 
 from ...model.arrays import ComplexArray, FloatArray, IntArray
+from ...model.geometry import wrap
 from ..runs import hull
 from .fisher_scoring import begin
 from .initialisation import GRID_VALUES_AT_ONCE
@@ -20,6 +21,8 @@ from .likelihood import BinnedCovariance, Fit, hermitian, invert_information
 _DYNAMIC_RANGE = 1e-3  # eigenvalues further below a bin's largest are left to the residual scan
 _SPARE_PEAKS = 8  # refined beyond the rank, since a coarse grid may rank a false peak above a true one
 _REFINING_STEPS = 4
+_SAME_POINT = 10  # times the depths of two peaks
+_LONGEST_GAP = 1 / 32  # of fs, over which a source's peak may be lost among others
 _SAME_PEAK = 0.99  # in likeness: 0.14 rad RMS over the channels
 
 
@@ -54,8 +57,16 @@ def music_start(data: BinnedCovariance) -> Fit:
     vectors, noise, ranks = noise_subspaces(data.covariances[0], data.counts)
     bins, points, depths = music_peaks(data, vectors, ranks)
     steering, free = data.manifold.response(points), np.ones(len(bins), dtype=bool)
-    apart = (bins[:, None] - bins + 2) % data.n_bins
-    linked = (np.abs(steering.conj() @ steering.T) > _SAME_PEAK * data.n_channels) & (apart <= 4)
+    apart = np.abs(wrap(data.positions[bins, None] - data.positions[bins], 1.0))
+    # Squared RMS phases. A peak is as unsure as it is shallow, and true delays move it with frequency.
+    gaps = 2 - 2 * np.abs(steering.conj() @ steering.T) / data.n_channels
+    slopes = ((data.manifold.true_slope(points) @ data.manifold.basis) ** 2).mean(axis=1)
+    allowed = (
+        _SAME_POINT * (depths[:, None] + depths) + (slopes[:, None] + slopes) * (apart + data.bin_width) ** 2
+    )
+    linked = (gaps < np.minimum(allowed, 2 - 2 * _SAME_PEAK)) & (
+        apart < max(2.5 * data.bin_width, _LONGEST_GAP)
+    )
     chosen, supports = [], []
     for seed in np.argsort(depths):
         if not free[seed]:

@@ -87,7 +87,7 @@ def _own_scoring(model: GoodnessOfFit) -> tuple[FloatArray, FloatArray]:
     blocks = np.einsum("tbimjm->tbmij", information.reshape(1, bins, d, slots, d, slots))
     information = model.by_component(blocks)[0].swapaxes(0, 1)
     # A bin's power may lie anywhere in it, which blurs a sloping point.
-    slopes = model.fit.slopes[0]
+    slopes = model.data.manifold.true_slope(model.locations[0])
     blur = np.einsum("ki,kbij,kj->kb", slopes, information, slopes) * model.data.bin_width**2 / 12
     weights = 1 / (1 + np.abs(blur))
     return gradient * weights[..., None], information * weights[..., None, None]

@@ -5,6 +5,7 @@ pruning. A component stays if it passes the detection threshold, cannot be merge
 carries a signal of its own.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import compress
 
@@ -19,7 +20,7 @@ from .bin_music import mdl_ranks, music_start
 from .channel_noise import channel_noise
 from .close_sources import SPLIT_BELOW, WARN_BELOW, split_test
 from .coherence import COPY_ABOVE, shared_signal
-from .fisher_scoring import MAX_STEPS, is_near_maximum, maximise, recentred, with_new_spectra
+from .fisher_scoring import MAX_STEPS, is_near_maximum, maximise, recentred, with_new_levels, with_new_spectra
 from .goodness_of_fit import BEYOND_CHANCE, GoodnessOfFit
 from .initialisation import algebraic_start, dominant_rank
 from .likelihood import BinnedCovariance, Fit, bins_for, invert_information
@@ -33,8 +34,10 @@ _ALIKE = 0.9  # in likeness; nearer components take evidence from each other, so
 _SAME_POINT = 20  # χ² between two estimates of one point, which chance passes once in 20,000
 _SAME_BAND = 0.7  # the cosine between two spectra
 _TRIAL_STEPS = 8
-_MAX_ROUNDS = 24
-_MAX_BINS = 256
+_FILLING_STEPS = 4
+_FILLING_ROUNDS = 3
+_MAX_ROUNDS = 12
+_MAX_BINS = 128
 _LINES_PER_CHANNEL = 16  # in a bin, for its subspaces to be sharp
 
 
@@ -109,7 +112,7 @@ def _started(screened: Screened) -> tuple[Screened, GoodnessOfFit, GoodnessOfFit
         data = BinnedCovariance.pooled([screened])
         whole, rank = None, dominant_rank(data)
     finer = _fine_enough(screened, data)
-    by_bin = GoodnessOfFit(finer, maximise(finer, music_start(finer), _TRIAL_STEPS))
+    by_bin = GoodnessOfFit(finer, maximise(finer, music_start(finer), _FILLING_STEPS))
     if by_bin.fit.size >= 2 * data.n_channels or (
         by_bin.fit.size >= data.n_channels and by_bin.dispersion.max() < 2
     ):
@@ -151,6 +154,12 @@ def _free_columns(model: GoodnessOfFit) -> int:
 
 def _searched(screened: Screened, start: GoodnessOfFit) -> tuple[GoodnessOfFit, float]:
     """The components that a start leads to, and the best score left out."""
+    # While sources are missing, true ones look like parts or copies of each other. So fill up, then prune.
+    for _ in range(_FILLING_ROUNDS * (start.fit.size >= start.data.n_channels)):
+        start = _on_supports(start, supports(start), refit=False)
+        if not (waves := [one for group in _new_waves(start, scan(start)) for one in group]):
+            break
+        start = _refit(start, _with_candidates(start.unloaded[1], waves), _FILLING_STEPS)
     model, next_score = _grown(screened, _pruned(screened, start))
     if not model.fit.converged[0]:
         model = _pruned(screened, _refit(model, model.unloaded[1], MAX_STEPS), merge=False)
@@ -160,26 +169,51 @@ def _searched(screened: Screened, start: GoodnessOfFit) -> tuple[GoodnessOfFit, 
 def _grown(screened: Screened, model: GoodnessOfFit) -> tuple[GoodnessOfFit, float]:
     """Add what is proposed for as long as some of it survives. Also gives the best score left out."""
     for _ in range(_MAX_ROUNDS):
-        fit, candidates = model.unloaded[1], scan(model.loose)
-        # The scan's grid and windows are coarse, so the fit may raise a score by half.
-        new = [one for one in candidates if one.score > 0.6 * model.threshold][: MAX_SOURCES - fit.size]
-        # A merge would undo a split, whose evidence is not that of a second eigenvalue.
-        proposals = (_split(model, SPLIT_BELOW), False), (_with_candidates(_on_best_lobes(model), new), True)
-        for proposed, merge in proposals:
-            if proposed is not fit and _improves(
-                trial := _pruned(screened, _refit(model, proposed), merge), model
-            ):
-                model = trial
-                break
-        else:
+        candidates = scan(model.loose)
+        trials = (
+            _pruned(screened, _refit(model, fit), merge) for fit, merge in _proposals(model, candidates)
+        )
+        if (better := next((trial for trial in trials if _improves(trial, model)), None)) is None:
             break
+        model = better
     score = candidates[0].score
     return model, score if score > 2 * model.threshold else min(score, model.threshold)
 
 
+def _proposals(model: GoodnessOfFit, candidates: list[Candidate]) -> Iterator[tuple[Fit, bool]]:
+    """Larger fits, each with whether its components may then be merged, which would undo a split.
+
+    New waves come first, since one that is missing bends the others as if they were two. Beside a known
+    component, the split test is the better guide.
+    """
+    fit, (apart, beside) = model.unloaded[1], _new_waves(model, candidates)
+    if (moved := _with_candidates(_on_best_lobes(model), apart)) is not fit:
+        yield moved, True
+    if (split := _split(model, SPLIT_BELOW)) is not fit:
+        yield split, False
+    if beside:
+        yield _with_candidates(fit, beside), True
+
+
+def _new_waves(model: GoodnessOfFit, candidates: list[Candidate]) -> tuple[list[Candidate], list[Candidate]]:
+    """The candidates worth a fit: those unlike every component in their bins, and the others."""
+    known = model.data.manifold.response(model.locations[0])
+    groups: tuple[list[Candidate], list[Candidate]] = [], []
+    # The scan's grid and windows are coarse, so the fit may raise a score by half.
+    for one in [one for one in candidates if one.score > 0.6 * model.threshold][
+        : MAX_SOURCES - model.fit.size
+    ]:
+        likeness = np.abs(known.conj() @ model.data.manifold.response(one.point)) / model.data.n_channels
+        groups[bool((likeness[one.support @ model.fit.support[0]] > _ALIKE).any())].append(one)
+    return groups
+
+
 def _simplified(screened: Screened, model: GoodnessOfFit) -> GoodnessOfFit:
     """Without the splits that only made up for sources that had not yet been found."""
-    if not (model.likeness > _ALIKE).any() or (fewer := _pruned(screened, model)).fit.size == model.fit.size:
+    if (
+        not model.overlapping[model.likeness > _ALIKE].any()
+        or (fewer := _pruned(screened, model)).fit.size == model.fit.size
+    ):
         return model
     if (split := _split(fewer, SPLIT_BELOW)).size >= model.fit.size:
         return model
@@ -237,7 +271,7 @@ def _split(model: GoodnessOfFit, chance: float) -> Fit:
 
 def _pruned(screened: Screened, model: GoodnessOfFit, merge: bool = True) -> GoodnessOfFit:
     """On its best supports, and without components that are faint, copies, or parts of one source."""
-    while (model := _on_supports(model)).fit.size:
+    while (model := _on_supports(model, supports(model.loose))).fit.size:
         fit, faint = model.unloaded[1], model.loose.scores[0] < model.threshold
         paired = ((model.likeness > _ALIKE) & model.overlapping)[0]
         kept = ~(faint & ~paired.any(axis=1)) & model.loose.above_noise[0]
@@ -251,15 +285,15 @@ def _pruned(screened: Screened, model: GoodnessOfFit, merge: bool = True) -> Goo
     return model
 
 
-def _on_supports(model: GoodnessOfFit) -> GoodnessOfFit:
-    (data, fit), support = model.unloaded, supports(model.loose)
+def _on_supports(model: GoodnessOfFit, support: BoolArray, refit: bool = True) -> GoodnessOfFit:
+    data, fit = model.unloaded
     if (support == fit.support).all():
         return model
     fit = recentred(data, replace(fit, support=support, spectra=fit.spectra * support))
     if (support > model.fit.support).any():
-        return _refit(model, fit)
-    trimmed = GoodnessOfFit(data, fit)
-    return trimmed if fit.converged[0] and is_near_maximum(trimmed.exact) else _refit(model, fit)
+        fit = with_new_levels(data, with_new_spectra(data, fit))
+    moved = GoodnessOfFit(data, fit)
+    return _refit(model, fit) if refit and not (fit.converged[0] and is_near_maximum(moved.exact)) else moved
 
 
 def _merged(model: GoodnessOfFit, kept: BoolArray, redundant: BoolArray) -> tuple[Fit, BoolArray]:
@@ -285,7 +319,7 @@ def _distances(model: GoodnessOfFit) -> FloatArray:
     """[k, l]: χ² for two components being one wave, with its envelope either delayed or not."""
     manifold, points, d = model.data.manifold, model.locations[0], model.data.manifold.dimension
     own = noise_covariance(model)[0, :, :d, :d]
-    own += (model.bin_misfit[..., None, None] * model.sensitivity)[0]
+    own += ((model.echoic * model.bin_misfit)[..., None, None] * model.sensitivity)[0]
     slopes = manifold.true_slope(points)
     own += slopes[:, :, None] * slopes[:, None, :] * model.data.bin_width**2 / 12
     gaps = points[:, None] - points
