@@ -72,10 +72,14 @@ class GoodnessOfFit(Likelihood):
         self.loaded = bool(loading.any())
         super().__init__(data, fit)
 
-    @cached_property
+    @property
     def exact(self) -> Likelihood:
         """The model without the loading."""
-        return Likelihood(*self.unloaded) if self.loaded else self
+        return self._exact or self
+
+    @cached_property
+    def _exact(self) -> Likelihood | None:
+        return Likelihood(*self.unloaded) if self.loaded else None
 
     @cached_property
     def centroids(self) -> FloatArray:
@@ -190,15 +194,17 @@ class GoodnessOfFit(Likelihood):
             / self.data.amplitudes**2
         )
 
-    @cached_property
+    @property
     def loose(self) -> "GoodnessOfFit":
         """One trial's model with free CP columns for the components that miss the manifold.
 
         What an uncalibrated array, coupling or a near echo leaks of a source is then no sign of another.
         """
+        return self._loose if self.misfit.any() else self
+
+    @cached_property
+    def _loose(self) -> "GoodnessOfFit":
         strays = self.misfit[0] > 0
-        if not strays.any():
-            return self
         (data, fit), model = self.unloaded, self
         shapes = np.ones((fit.size, data.n_channels), dtype=complex)
         # Along each other's steering vectors, two components would both answer for what they share.

@@ -79,7 +79,7 @@ def echo_paths(model: GoodnessOfFit, component: int, carrier_hz: float) -> list[
 
 def _signature(model: GoodnessOfFit, component: int) -> tuple[ComplexArray, float]:
     """T, scaled to a trace of one, and what noise adds to each of its eigenvalues."""
-    data, exact = model.data, model.exact
+    data, exact = model.data, model.loose.exact
     bins, slots = np.nonzero((exact.members[0] == component) & (exact.spectra[0] > 0))
     at, spectra = (0, bins, slice(None), slots), exact.spectra[0, bins, slots]
     # (C - R + S a aᴴ) R⁻¹ a, in which the other components and the noise cancel.

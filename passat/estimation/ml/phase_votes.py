@@ -17,6 +17,7 @@ from .uncertainty import student_factor
 
 _FRAME = 64  # samples
 _MAX_VOTES = 1 << 22  # cells times folds times directions
+_PIECES = 32  # of the directions, voted on one at a time to bound the memory
 _SUB_BANDS = 4
 _CLEAR_PEAK = 0.3  # nats a cell, over the worst direction; many sources at once give far less
 _SPARSE = 1.25  # the spread of a line's power over its mean, which is at most one for a steady signal
@@ -76,7 +77,9 @@ class PhaseVotes:
         return bool(votes > _EXPLAINED and added < _OWN_SHARE * votes)
 
     def _towards(self, doas: FloatArray) -> FloatArray:
-        return self._votes(self.manifold.point(self.frequencies[..., None], doas), self.inside)
+        pieces = np.array_split(doas, min(len(doas), _PIECES))
+        points = (self.manifold.point(self.frequencies[..., None], some) for some in pieces)
+        return np.concatenate([self._votes(some, self.inside) for some in points], axis=2)
 
     def _votes(self, points: FloatArray, inside: BoolArray) -> FloatArray:
         """Votes (lines, frames, directions) from the best fold of points (lines, folds, directions, d)."""
