@@ -2,14 +2,12 @@ site_name: PASSAT
 site_description: Direction, carrier and power spectrum from a sub-Nyquist antenna array
 # So that the pages also open straight from the disk.
 use_directory_urls: false
-exclude_docs: |
-  *.py
-  __pycache__/
 
 nav:
   - Home: index.md
   - The dashboard: dashboard.md
   - The method: method.md
+  - Theory: theory.md
   - The library: library.md
   - Estimates and warnings: estimates.md
   - Maps and tracks: survey.md
@@ -45,7 +43,6 @@ plugins:
         python:
           paths: [.]
           options:
-            extensions: [docs/example_sections.py]
             heading_level: 3
             show_root_heading: true
             show_root_full_path: false

@@ -13,7 +13,7 @@ from .covariance import Statistics, summarise
 from .cp.als import Decomposition, decompose_tensor
 from .cp.tensor import MAX_LAG
 from .methods import Estimator, Method, find_estimator, registered
-from .ml.source_number import MAX_SOURCES
+from .ml.proposals import MAX_SOURCES
 from .preprocessing import screen
 from .spectra import linear_power
 from .user_functions import as_estimate

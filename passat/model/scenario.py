@@ -31,7 +31,7 @@ class Scenario(Frozen):
     Raises:
         InputError: a value is missing, unknown or out of range.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> passat.Scenario(receiver=scene.receiver, sources=[], snr_db=10, n_samples=1000).noise_power
         0.1

@@ -63,7 +63,7 @@ class Source(Frozen):
     Raises:
         InputError: a value is missing, unknown or out of range.
 
-    Example:
+    Examples:
         >>> passat.Source(carrier_hz=152e6, bandwidth_hz=16e6, doa_deg=118, power_db=10).power
         10.0
     """
@@ -133,7 +133,7 @@ def true_spectrum(source: Source) -> Spectrum:
     Raises:
         InputError: `source` is not a `Source`.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> spectrum = passat.true_spectrum(scene.sources[0])
         >>> round(float(np.ptp(spectrum.frequencies_hz)))

@@ -53,7 +53,7 @@ def simulate(scenario: Scenario) -> Capture:
     Raises:
         InputError: `scenario` is not a `Scenario`, or cannot be simulated.
 
-    Example:
+    Examples:
         >>> scene = passat.preset("starter")
         >>> passat.simulate(scene).samples.shape
         (8, 4096)

@@ -10,7 +10,8 @@ import numpy as np
 
 from ...model.arrays import ComplexArray, FloatArray
 from ..preprocessing import Screened
-from .goodness_of_fit import BEYOND_CHANCE, GoodnessOfFit
+from .evidence import BEYOND_CHANCE
+from .goodness_of_fit import GoodnessOfFit
 from .likelihood import bins_for, diagonal, hermitian
 
 COPY_ABOVE = 0.5  # the share of a component's signal that stronger ones explain

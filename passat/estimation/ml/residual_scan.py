@@ -10,7 +10,8 @@ import numpy as np
 
 from ...model.arrays import BoolArray, ComplexArray, FloatArray
 from ..runs import best_run, dyadic_windows, run_mask
-from .goodness_of_fit import GoodnessOfFit, log_ratio
+from .evidence import log_ratio
+from .goodness_of_fit import GoodnessOfFit
 from .likelihood import BinnedCovariance
 
 _WINDOWS_SEARCHED = 5

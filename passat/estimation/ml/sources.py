@@ -16,10 +16,12 @@ from ..spectra import Aliased, Band, linear_power
 from .array_estimate import ArrayEstimate
 from .close_sources import WARN_BELOW, split_test
 from .coherence import COPY_ABOVE, shared_signal
+from .evidence import BEYOND_CHANCE
 from .fold_lock import Placement, place
-from .goodness_of_fit import BEYOND_CHANCE, GoodnessOfFit
+from .goodness_of_fit import GoodnessOfFit
 from .likelihood import diagonal
-from .source_number import TWINS_ABOVE, Selection
+from .pruning import TWINS_ABOVE
+from .source_number import Selection
 from .spurious import is_interference, is_suspect
 from .uncertainty import misfit_covariance, misfit_dominates, noise_covariance, student_factor
 

@@ -7,7 +7,7 @@ from ...model.geometry import antenna_count, field_of_view_deg
 from ...model.results import EstimateWarning
 from ...model.units import format_si
 from ...model.wording import join_words
-from .goodness_of_fit import BEYOND_CHANCE
+from .evidence import BEYOND_CHANCE
 from .source_number import Selection
 from .sources import Detection
 

@@ -9,7 +9,7 @@ fitted by non-negative least squares to the whitened covariances. It replaces th
 needless. Where it fits, it gives θ too; in a room, θ comes from `phase_votes`.
 
 B. Ottersten, P. Stoica and R. Roy, "Covariance matching estimation techniques for array signal processing
-applications", 1998.
+applications".
 """
 
 from dataclasses import replace
@@ -21,7 +21,7 @@ from ...model.geometry import held_in_view_rad, wrap
 from ..band_edges import OUTSIDE_SHARE
 from ..runs import best_straight_run
 from ..spectra import linear_power, scaled_spectrum
-from .goodness_of_fit import BEYOND_CHANCE
+from .evidence import BEYOND_CHANCE
 from .likelihood import hermitian
 from .phase_votes import PhaseVotes
 from .source_number import Selection
