@@ -75,8 +75,8 @@ def split_test(model: GoodnessOfFit) -> Splits:
     best = np.arange(size), np.where(on_plateau, 0, (chi2 / 2 - np.log(looks)).argmax(axis=1))
     windows = np.where(best[1][:, None] == 0, plateau[:, 0], others[best[1] - 1] > 0) & model.fit.support[0].T
     shifts = np.linalg.solve(net[best] + ridge[:, 0], scores[best][..., None])[..., 0]
-    # One capture's components share the false alarms between them.
-    return Splits(chances.min(axis=1) * size, windows, shifts)
+    # One capture's components share the false alarms between them. Under echoes the test says nothing.
+    return Splits(np.where(model.loose.echoic[0], 1, chances.min(axis=1) * size), windows, shifts)
 
 
 def _own_scoring(model: GoodnessOfFit) -> tuple[FloatArray, FloatArray]:

@@ -29,7 +29,9 @@ def pruned(screened: Screened, model: GoodnessOfFit, merge: bool = True) -> Good
         paired = ((model.likeness > ALIKE) & model.overlapping)[0]
         kept = ~(faint & ~paired.any(axis=1)) & model.loose.above_noise[0]
         if merge:
-            fit, kept = _merged(model, kept, paired & (faint[:, None] | faint))
+            # Echoes smear a source's point, so that a second component beside it always seems to help.
+            unsure = faint | model.loose.echoic[0]
+            fit, kept = _merged(model, kept, paired & (unsure[:, None] | unsure))
         if kept.all():
             kept = shared_signal(screened, model.loose).sum(axis=1) <= COPY_ABOVE
         if kept.all():

@@ -84,7 +84,8 @@ def _with_voted_source(selection: Selection, detections: list[Detection]) -> lis
     if not wide or sum(powers[one] for one in own) < sum(powers.values()) / 2:
         return detections
     ray = _Ray(selection, [one for one in detections if one not in group])
-    return [*ray.others, replace(ray.source(group, *direction), echoic=True)]
+    whole = replace(ray.source(group, *direction), echoic=True)
+    return [*ray.others, whole] if _are_wide(selection, [whole], votes.sparse) else detections
 
 
 def _are_wide(selection: Selection, group: list[Detection], for_carrier: bool = True) -> bool:
@@ -103,7 +104,10 @@ def _are_wide(selection: Selection, group: list[Detection], for_carrier: bool = 
 def _adjoin(selection: Selection, group: list[Detection]) -> bool:
     """Whether the bands leave no gap between them, as far as their places are known."""
     rate = selection.screened.receiver.sample_rate_hz
-    slack = [rate / 32 if one.compact else rate / 2 + 2 * one.source.carrier_std_hz for one in group]
+    slack = [
+        rate / 32 if one.compact else rate / (8 if one.source.locked else 2) + one.source.carrier_std_hz
+        for one in group
+    ]
     lows, highs = np.sort(np.array([one.edges_hz for one in group]) + np.outer(slack, [-1, 1]), axis=0).T
     return bool((lows[1:] <= highs[:-1]).all())
 
