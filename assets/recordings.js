@@ -225,9 +225,10 @@
         choices: memory.choices[question.name],
         error: fault(question),
       });
-    const asked = questions.filter(isAsked);
+    const applying = questions.filter(({ arrays }) => !arrays.length || arrays.includes(answers.array ?? ""));
+    const asked = applying.filter(isAsked);
     const folds = [...new Set(questions.map(({ group }) => group))].filter(Boolean).map((title) => {
-      const members = questions.filter((question) => question.group === title && !isAsked(question));
+      const members = applying.filter((question) => question.group === title && !isAsked(question));
       const count = members.filter(({ name }) => answers[name]).length;
       const reveal = (element) => void (element && members.some(fault) && (element.open = true));
       const summary = h("summary", null, count ? `${title} (${count} set)` : title);

@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 
 from passat import InputError, Receiver, Scenario
+from passat.model.geometry import aperture_m
 from passat.performance.cost import scene_work
 
 from .settings import get_settings
 
 # The estimator's search grid grows with each of these.
 MAX_DELAY_CYCLES = 500
-MAX_APERTURE_WAVELENGTHS = 500
+MAX_LINE_WAVELENGTHS = 500
+MAX_PLANAR_WAVELENGTHS = 20  # here it grows with the square
 MAX_SLOT_SPAN = 256
 MAX_SEED = 2**53
 _WORK_PER_VALUE = 6
@@ -30,14 +32,19 @@ def check_receiver(receiver: Receiver) -> Receiver:
             "shorten the delays or narrow the band",
             "receiver.delays_s",
         )
-    span = np.ptp(receiver.slots)
-    if span > MAX_SLOT_SPAN:
-        raise InputError(f"this server takes slots at most {MAX_SLOT_SPAN} apart", "receiver.antenna_slots")
-    if span * receiver.spacing_m * high_hz / receiver.wave_speed_m_s > MAX_APERTURE_WAVELENGTHS:
+    if not receiver.planar and np.ptp(receiver.slots) > MAX_SLOT_SPAN:
         raise InputError(
-            f"on this server the array is at most {MAX_APERTURE_WAVELENGTHS} wavelengths long at the top of "
-            "the band; reduce the spacing or lower the band",
-            "receiver.spacing_m",
+            f"on this server a line is at most {MAX_SLOT_SPAN} spacings long",
+            "receiver.positions_m" if receiver.positions_m else "receiver.antenna_slots",
+        )
+    kind, most = (
+        ("a planar array", MAX_PLANAR_WAVELENGTHS) if receiver.planar else ("a line", MAX_LINE_WAVELENGTHS)
+    )
+    if aperture_m(receiver) * high_hz / receiver.wave_speed_m_s > most:
+        raise InputError(
+            f"on this server {kind} spans at most {most} wavelengths at the top of the band; make it smaller "
+            "or lower the band",
+            "receiver.positions_m" if receiver.positions_m else "receiver.spacing_m",
         )
     return receiver
 

@@ -3,19 +3,26 @@
 The unit is the cost of simulating and summarising one sample of one channel. The weights are rough.
 """
 
+import math
+
 from ..estimation.methods import Method, find_estimator
+from ..model.geometry import aperture_m
 from ..model.scenario import Scenario
 from ..model.source import Source
 from ..model.waveforms import WAVEFORMS
 from ..simulation.waveforms import MAX_FOLDS
 
 _WORK_PER_BATCH = 2_500_000
+_JITTER_PEAK = 5  # in standard deviations
+_FEWEST_NODES, _MOST_NODES = 5, 64
 
 
 def scene_work(scenario: Scenario) -> float:
     """The cost of simulating and summarising one capture."""
     arrivals = 1 if scenario.impairments.echo_db is None else 2
-    sources = sum(_source_work(source, scenario) for source in scenario.sources)
+    sources = sum(
+        _source_work(source, scenario) + _change_work(source, scenario) for source in scenario.sources
+    )
     return scenario.n_samples * (scenario.receiver.n_channels + arrivals * sources)
 
 
@@ -31,6 +38,24 @@ def _source_work(source: Source, scenario: Scenario) -> float:
     relative_width = source.occupied_hz / max(abs(source.carrier_hz - receiver.tuned_hz), 1e-9)
     runs = max(1, folds / 2, min(3 * relative_width, 12))
     return lines + runs * (waveform + 2 * channels)
+
+
+def _change_work(source: Source, scenario: Scenario) -> float:
+    """A changing source is made channel by channel, at each node over which its delay is interpolated.
+
+    Coupling repeats that for each antenna, at twice the cost, since each path has a phase of its own.
+    """
+    if not source.changes:
+        return 0
+    receiver, faults = scenario.receiver, scenario.impairments
+    reach_s = _JITTER_PEAK * faults.jitter_s
+    if scenario.delay_model == "true":
+        turn_rad = math.radians(abs(source.doa_rate_deg_s)) * scenario.n_samples / receiver.sample_rate_hz
+        reach_s += min(turn_rad / 2, 1) * aperture_m(receiver) / receiver.wave_speed_m_s
+    phase = math.pi * source.occupied_hz * reach_s
+    nodes = min(_FEWEST_NODES + 1.5 * phase, _MOST_NODES) if phase else 1
+    passes = 1 if faults.coupling_db is None else 2 * receiver.n_channels + 1
+    return receiver.n_channels * nodes * passes
 
 
 def trial_work(scenario: Scenario, method: Method = "locked", known_count: bool = False) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..model.arrays import BoolArray, ComplexArray, FloatArray
 from ..model.checks import require_kind
+from ..model.conditions.array import is_ordinary
 from ..model.geometry import PSI_SCALE, arrival_delays_s, axis_rad, detrended_delays, steering_matrix
 from ..model.scenario import Scenario
 from ..model.segments import spectral_segments
@@ -181,7 +182,7 @@ def bound_from_information(scenario: Scenario, information: FloatArray, alone: F
     `alone` is what each parameter would carry were all else known; it sets the scale of rounding error.
     """
     receiver, count = scenario.receiver, len(scenario.sources)
-    slope, remainder = detrended_delays(receiver)
+    slope = detrended_delays(receiver)[0]
     omegas = 2 * np.pi * np.array([source.carrier_hz for source in scenario.sources])
     doas = np.radians([source.doa_deg for source in scenario.sources]) - axis_rad(receiver)
     transit = receiver.spacing_m / receiver.wave_speed_m_s
@@ -209,12 +210,7 @@ def bound_from_information(scenario: Scenario, information: FloatArray, alone: F
 
     sloped = receiver.planar or abs(slope) > 1e-9 * np.abs(receiver.delays_s).max()
     var_omega, var_theta = variance(omega, no_omega), variance(theta, no_eta | no_omega | endfire)
-    reason = _reason(not (remainder.any() or receiver.planar), twins, no_eta | no_omega, endfire)
-    if scenario.changing:
-        reason = (
-            "The bound is for steady sources, so it does not apply: the scene changes in time, through "
-            f"{name_sources(scenario.changing)}."
-        )
+    reason = _reason(scenario, twins, no_eta | no_omega, endfire)
     return Bound(
         xi=variance(xi, no_eta | (no_omega & sloped)),
         psi=var_omega / PSI_SCALE**2,
@@ -237,8 +233,27 @@ def _twins(scenario: Scenario) -> BoolArray:
     return likeness.max(axis=1, initial=0) > len(steering) * (1 - 1e-12)
 
 
-def _reason(linear_delays: bool, twins: BoolArray, lost: BoolArray, endfire: BoolArray) -> str:
-    if linear_delays and len(lost):
+def bound_applies(scenario: Scenario) -> bool:
+    """Whether an infinite bound would be a fault of the scene, and not a limit of the bound's own model."""
+    return not (scenario.changing or (_phases_hide_carrier(scenario) and is_ordinary(scenario)))
+
+
+def _phases_hide_carrier(scenario: Scenario) -> bool:
+    return not (scenario.receiver.planar or detrended_delays(scenario.receiver)[1].any())
+
+
+def _reason(scenario: Scenario, twins: BoolArray, lost: BoolArray, endfire: BoolArray) -> str:
+    if scenario.changing:
+        return (
+            "The bound is for steady sources, so it does not apply: the scene changes in time, through "
+            f"{name_sources(scenario.changing)}."
+        )
+    if scenario.sources and _phases_hide_carrier(scenario):
+        if is_ordinary(scenario):
+            return (
+                "This bound reads the carrier from the delays alone. An ordinary array reads it from the "
+                "spectrum, so the bound does not apply to it. Each estimate's own standard errors still do."
+            )
         return (
             "The delays lie on a straight line along the array, so a change of carrier looks exactly like "
             "a change of angle."

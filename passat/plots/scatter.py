@@ -17,7 +17,7 @@ from ..performance.crb import Bound
 from ..performance.scoring import Match, pair
 from ..survey.power_map import PowerMap
 from ..survey.results import Survey
-from . import paths, style
+from . import paths, polar, style
 from .regions import ambiguous_regions, ellipse, joined
 from .style import Figure, Trace
 
@@ -39,7 +39,7 @@ def scatter_figure(
     Given the scenario and its bound, the truth and the bound's ellipses are drawn too. Both kinds of
     ellipse are often smaller than a marker, so a second panel shows the errors magnified. A source that
     changes is drawn as its path, under any `tracks`: a survey, and the source of each of its tracks. The
-    power map `picture` goes behind them all.
+    power map `picture` goes behind them all. Where `is_polar`, the first panel is bent round the antennas.
     """
     truth = scenario.sources if scenario else ()
     carriers = [*receiver.band_hz, *(source.carrier_hz for source in truth)]
@@ -74,22 +74,35 @@ def scatter_figure(
         # Starting in the margin lets the legend use its width too, and so keep to one line.
         "legend": {"x": -0.06, "xanchor": "left"},
     }
+    if bent := is_polar(receiver, scenario, picture):
+        dial, layout = polar.dial(receiver, low, high)
+        dial += [
+            polar.bearing_line(source.doa_deg, style.source_colour(label))
+            for estimate in estimates[:1]
+            for source, label in zip(estimate.sources, estimate_labels(estimate, scenario), strict=True)
+        ]
+        traces = [*dial, *(polar.wrapped(trace, low / scale, high / scale) for trace in traces)]
     if scenario and truth and not scenario.changing:
         inset, axes = _errors(scenario, estimates, bounds)
         layout["xaxis"]["domain"] = [0, 0.67]
         traces += inset
-        layout |= axes
+        layout |= {**axes, "margin": {**layout.get("margin", {"l": 48}), "r": 52}}
     traces = [trace for trace in traces if len(trace["x"])]
     if picture:
         traces.insert(0, paths.map_backdrop(picture, scale))
         for name in ("xaxis", "yaxis"):  # A heat map would otherwise change their look.
             layout[name] |= {"ticks": "", "showgrid": True}
-    if not truth and not found:
+    if not (truth or found or bent):
         # Without a trace, Plotly would ignore the axes' limits.
         corners = {"x": [low / scale, high / scale], "y": [0, greatest_doa_deg(receiver)]}
         traces.append({**corners, "mode": "none", "hoverinfo": "skip", "showlegend": False})
         layout["annotations"] = [style.caption("No source to show", 0.5, 0.5)]
-    return style.figure(traces, showlegend=True, uirevision=str(receiver.band_hz), **layout)
+    return style.figure(traces, showlegend=True, uirevision=f"{receiver.band_hz} {bent}", **layout)
+
+
+def is_polar(receiver: Receiver, scenario: Scenario | None, picture: PowerMap | None) -> bool:
+    """A planar array's sources go on a polar plot. A power map and paths in time need straight axes."""
+    return receiver.planar and not picture and not (scenario and scenario.changing)
 
 
 def estimate_labels(estimate: Estimate, scenario: Scenario | None) -> list[int | None]:
@@ -248,7 +261,6 @@ def _errors(
         "yaxis2": style.axis(
             "Error (°)", **style.spanning(-reach_deg, reach_deg), **common, anchor="x2", side="right"
         ),
-        "margin": {"l": 48, "r": 52},
     }
 
 

@@ -8,17 +8,17 @@ from ..io.documents import dumps
 from ..model.scenario import Scenario
 from ..model.tables import NOT_GIVEN
 from ..model.units import format_si
+from ..performance.crb import bound_applies
 from ..performance.outcome import Outcome, run_scene
 from ..plots.scatter import scatter_figure
 from ..plots.survey import bearings_figure
-from ..teaching.captions import why_no_bound
 from ..teaching.lesson import Lesson, lessons_for
 from ..teaching.walkthrough import STAGES, make_step
 from .comparison import AVERAGED_NOTE, TRACKED_HEADER, comparison_rows, comparison_table, tracked_rows
 from .designs import delays_text
 from .pages import render
 from .script import python_script
-from .summaries import geometry_summary
+from .summaries import geometry_caveat, geometry_summary
 
 
 def html_report(
@@ -67,7 +67,8 @@ def html_report(
         results=_results(outcome),
         averaged=AVERAGED_NOTE if scenario.changing else "",
         tracked=main.tracks and (TRACKED_HEADER, tracked_rows(scenario, main.tracks)),
-        no_bound=why_no_bound(scenario, main.bound),
+        no_bound=main.bound.reason,
+        caveat=geometry_caveat(scenario.receiver),
         conditions=main.conditions,
         methods={lesson.method for lesson in lessons},
         steps=steps,
@@ -108,8 +109,7 @@ def _settings(lesson: Lesson) -> dict[str, str]:
 
 def _source_rows(lesson: Lesson) -> list[list[str]]:
     scenario, bound = lesson.scenario, lesson.bound
-    applies = not scenario.changing and why_no_bound(scenario, bound) == bound.reason
-    absent = "unbounded" if applies else "does not apply"
+    absent = "unbounded" if bound_applies(scenario) else "does not apply"
     return [
         [
             str(index + 1),

@@ -14,7 +14,7 @@ from ..plots.survey import bearings_figure, waterfall_figure
 from ..survey.power_map import PowerMap
 from ..survey.results import TRACK_HEADER, Survey
 from .pages import render
-from .summaries import receiver_summary
+from .summaries import geometry_caveat, receiver_summary
 
 _MOST_TRACKS = 500
 
@@ -30,8 +30,10 @@ class Analysis:
 
     def figures(self) -> dict[str, Figure]:
         receiver, estimate, picture = self.receiver, self.estimate, self.picture
+        scatter = scatter_figure(receiver, [estimate])
         return {
-            "map": sources_map(picture, estimate) if picture else scatter_figure(receiver, [estimate]),
+            "map": sources_map(picture, estimate) if picture else scatter,
+            **({"polar": scatter} if picture and receiver.planar else {}),
             "spectra": spectra_figure(receiver, estimate),
             "channels": channels_figure(estimate),
             "evidence": evidence_figure(estimate),
@@ -49,6 +51,8 @@ def recording_report(name: str, analysis: Analysis, survey: Survey | None, notes
         name=name,
         analysis=analysis,
         receiver=receiver_summary(analysis.receiver),
+        caveat=geometry_caveat(analysis.receiver),
+        has_polar="polar" in figures,
         sources=(SOURCE_HEADER, source_rows(analysis.estimate)),
         survey=survey,
         tracks=(TRACK_HEADER, survey.rows(_MOST_TRACKS) if survey else []),

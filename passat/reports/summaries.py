@@ -37,6 +37,15 @@ def geometry_summary(receiver: Receiver) -> str:
     return f"spacing {format_si(receiver.spacing_m, 'm')}{slots}"
 
 
+def geometry_caveat(receiver: Receiver) -> str:
+    """What this array cannot know of a source's direction."""
+    if receiver.planar:
+        return (
+            "Angles are azimuths, anticlockwise from +x. A source above the array's plane biases the answer."
+        )
+    return "A line cannot tell its two sides apart, and a source above the array's plane biases its angle."
+
+
 def channel_rows(calibrated: Receiver, nominal: Receiver) -> list[tuple[str, ...]]:
     """What calibration found for each channel."""
     changes = np.subtract(calibrated.delays_s, nominal.delays_s)

@@ -5,35 +5,27 @@ import numpy as np
 from ..design.assessment import nyquist_rate_hz
 from ..estimation.cp.phase_differences import phase_differences, require_even_slots, usable_bends
 from ..model.conditions.array import is_ordinary
-from ..model.geometry import detrended_delays, phase_step
-from ..model.scenario import Scenario
+from ..model.geometry import aperture_m, phase_step
 from ..model.units import format_si
 from ..model.wording import join_words, name_sources
-from ..performance.crb import Bound
 from .figures.geometry import other_angles_deg
 from .lesson import Lesson
 
 _MOST_LISTED = 6
 
 
-def why_no_bound(scenario: Scenario, bound: Bound) -> str:
-    """The bound's own reason, except where that would blame an ordinary array for having no delays."""
-    undelayed = not detrended_delays(scenario.receiver)[1].any()
-    if bound.reason and undelayed and is_ordinary(scenario) and not scenario.changing:
-        return (
-            "This bound reads the carrier from the delays alone. An ordinary array reads it from the "
-            "spectrum, so the bound does not apply to it. Each estimate's own standard errors still do."
-        )
-    return bound.reason
-
-
 def on_array(lesson: Lesson, focus: int) -> str:
     receiver, source = lesson.scenario.receiver, lesson.scenario.sources[focus]
     if receiver.positions_m:
-        return (
-            "This receiver gives its antennas' positions, so its angles are azimuths from +x. The picture "
-            "and the formulas are those of the paper's line, which is the positions (−n d, 0)."
+        wavelength_m = receiver.wave_speed_m_s / source.carrier_hz
+        text = (
+            f"Source {focus + 1} has a wavelength of {format_si(wavelength_m, 'm', 3)}. The array is "
+            f"{aperture_m(receiver) / wavelength_m:.3g} wavelengths across, and its nearest antennas are "
+            f"{receiver.spacing_m / wavelength_m:.2g} apart."
         )
+        for mirror in other_angles_deg(receiver, source):
+            text += f" They lie on a line, so {mirror:.1f}° would give the same phases."
+        return text
     xi = float(phase_step(receiver, source.carrier_hz, np.radians(source.doa_deg)))
     text = (
         f"Source {focus + 1} has a wavelength of "
@@ -165,7 +157,7 @@ def on_spectra(lesson: Lesson, focus: int) -> str:
 def on_bound(lesson: Lesson, focus: int) -> str:
     bound = lesson.bound
     if not np.isfinite(bound.doa_std_deg[focus]):
-        return why_no_bound(lesson.scenario, bound)
+        return bound.reason
     text = (
         f"At {_signed(format(lesson.scenario.snr_db, '.3g'))} dB the bound for source {focus + 1} is "
         f"{format_si(bound.carrier_std_hz[focus], digits=2)} and {bound.doa_std_deg[focus]:.2g}°."

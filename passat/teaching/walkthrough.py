@@ -1,7 +1,7 @@
 """The method in eight steps, each with a picture of the scene in hand."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 from ..model.errors import InputError
@@ -61,7 +61,7 @@ STAGES: dict[str, Stage] = {
         "Each antenna feeds a delay line Δ and one slow ADC. The angle θ is measured from the array's "
         "axis: at 0° a wave reaches the first antenna first, and 90° is broadside. A narrowband source "
         "looks the same in every channel but for a phase, and those phases make up its steering vector a. "
-        "Antennas d apart give a phase step ξ.",
+        "Antennas d apart give a phase step ξ. A line cannot tell its two sides apart.",
         (
             r"a_n = \exp(-j\,[\,(n-1)\,\xi + 2\pi f\,\Delta_n\,])",
             r"\xi = \frac{2\pi f\,d\,\cos\,\theta}{c}",
@@ -162,6 +162,18 @@ STAGES: dict[str, Stage] = {
     ),
 }
 
+_ARRAY_BY_POSITIONS = replace(
+    STAGES["array"],
+    text="Each antenna, at (x, y), feeds a delay line Δ and one slow ADC. The azimuth θ runs anticlockwise "
+    "from +x, and a wave reaches the antennas on its own side early, by τ. A narrowband source looks the "
+    "same in every channel but for a phase, and those phases make up its steering vector a. Sources are "
+    "taken to lie in the array's plane: one above it biases the answer.",
+    formulas=(
+        r"a_n = \exp(-j\,2\pi f\,[\,\Delta_n - \tau_n\,])",
+        r"\tau_n = \frac{x_n \cos\,\theta + y_n \sin\,\theta}{c}",
+    ),
+)
+
 
 def walk_through(
     scenario: Scenario,
@@ -199,7 +211,7 @@ def walk_through(
 
 def make_step(lesson: Lesson, name: str, focus: int = 0) -> Step:
     """One step. Where the scene cannot get this far, the remark says why and the picture is empty."""
-    stage = STAGES[name]
+    stage = _ARRAY_BY_POSITIONS if name == "array" and lesson.scenario.receiver.positions_m else STAGES[name]
     try:
         picture = stage.draw(lesson, focus)
         remark = stage.remark(lesson, focus) if lesson.scenario.sources else "This scene holds noise alone."

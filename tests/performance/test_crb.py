@@ -217,3 +217,10 @@ def test_any_scene_gives_a_positive_bound_or_a_reason(sources, delays, snr_db, n
     assert bound.identifiable == (not bound.reason)
     conditions = passat.check_conditions(scenario)
     assert all(condition.ok or condition.remedy for condition in conditions)
+
+
+@pytest.mark.parametrize(("rate_hz", "cause"), [(28e6, "straight line"), (500e6, "from the spectrum")])
+def test_a_line_without_delays_is_blamed_only_below_the_nyquist_rate(rate_hz, cause):
+    scene = passat.preset("starter")
+    receiver = scene.receiver.replace(delays_s=[0] * 8, sample_rate_hz=rate_hz)
+    assert cause in passat.crb(scene.replace(receiver=receiver)).reason

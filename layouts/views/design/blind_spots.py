@@ -18,7 +18,7 @@ from .panel import Panel, SourceForm, Task
 
 _TITLES = {"doa_deg": "Bound on the angle", "carrier_hz": "Bound on the carrier"}
 _NOTES = {
-    "doa_deg": "Bright is blind. The angle is lost along the array's axis, and at carriers whose wavelength "
+    "doa_deg": "Bright is blind. The angle is lost along a line's axis, and at carriers whose wavelength "
     "dwarfs the array.",
     "carrier_hz": "The carrier suffers beside another source, and in stripes fs apart, where the two spectra "
     "fold on to each other.",

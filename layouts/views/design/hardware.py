@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from passat import Impairments, Scenario, fault_by_fault
 from passat.design.comparison import ComparedDesign
+from passat.model.geometry import greatest_doa_deg
 from passat.reports.designs import IDEAL_HARDWARE, MEASURED
 
 from ...server.limits import MAX_SEED, check_scenario, check_whole
@@ -47,7 +48,7 @@ def impairment_ends(scenario: Scenario) -> Controls:
         "adc_bandwidth_hz": span(top_hz / 30, top_hz * 10),
         "echo_db": span(-50, 0),
         "echo_delay_s": span(0, 3 / widest_hz),
-        "echo_doa_deg": span(0, 180),
+        "echo_doa_deg": span(0, greatest_doa_deg(scenario.receiver)),
         "hardware_seed": span(0, 100),
     }
 
@@ -89,7 +90,7 @@ def _controls() -> list[Component]:
                 "position_error_m",
                 "Position error",
                 "m",
-                "Of each antenna, RMS, along the axis and across it.",
+                "Of each antenna, RMS, along x and along y.",
             ),
             option("coupling_db", "Coupling", "dB", "What an antenna picks up from its neighbour."),
             fault(

@@ -14,6 +14,7 @@ from ...shared.components import Static, static
 from ...shared.runner import Progress
 from ...shared.scene import read_scene
 from ...shared.widgets import card, hint, section
+from ..explore.array import LAYOUTS, layout_of
 from ..explore.controls import capture_section, receiver_section
 from . import comparison
 from .panel import Action, Form, Panel, Task, scene_button
@@ -23,6 +24,7 @@ PIN = "pinned.scene"
 _SCENE: Lines = {
     "Sources": lambda each: str(len(each.scenario.sources)),
     "SNR": lambda each: f"{each.scenario.snr_db:.4g} dB",
+    "Layout": lambda each: LAYOUTS[layout_of(each.scenario.receiver)],
     "Spacing": lambda each: format_si(each.scenario.receiver.spacing_m, "m"),
     "Impairments": lambda each: str(len(each.scenario.impairments.active) or "none"),
 }

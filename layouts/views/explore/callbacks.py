@@ -55,7 +55,7 @@ def _draw(scenario: Scenario, options: Options, serial: Any, with_map: bool) -> 
     conditions = results.conditions_of(seen)
     return {
         "explore-map": {"data": with_map},
-        "explore-scatter": {"figure": results.scatter(seen)},
+        "explore-scatter": results.scatter(seen),
         **(_tracked(scenario, seen.tracks) if seen.tracks else _estimated(seen.outcome, options, serial)),
         "explore-summary": static(results.summary(seen, conditions, options.methods)),
         "explore-table": static(results.comparison(seen)),

@@ -42,8 +42,8 @@ def _sources() -> Component:
             "source.doa_deg",
             "Angle",
             "°",
-            "The direction of arrival, from the array's axis. At 0° the wave reaches the first antenna "
-            "first; 90° is broadside.",
+            "The direction of arrival. On a line, 0° reaches the first antenna first and 90° is broadside. "
+            "In any other layout it is the azimuth, anticlockwise from +x.",
         ),
         field_slider(
             "source.power_db", "Power", "dB", "This source's power. The noise follows the total, by the SNR."
@@ -87,6 +87,12 @@ def _changes() -> list[Component]:
 def receiver_section() -> Component:
     return section(
         "Receiver",
+        field_choice(
+            "array_layout",
+            "Layout",
+            {},
+            "Where the antennas stand. A line cannot tell its two sides apart; a circle or an L can.",
+        ),
         field_slider(
             "receiver.n_channels",
             "Antennas",
@@ -95,17 +101,29 @@ def receiver_section() -> Component:
             integer=True,
         ),
         field_slider(
+            "receiver.spacing_m",
+            "Spacing",
+            "m",
+            "d, from one antenna to the nearest. Beyond half a wavelength, two angles can look alike.",
+            log=True,
+        ),
+        field_slider(
+            "receiver.radius_m",
+            "Radius",
+            "m",
+            "A larger circle sharpens the angle, until two angles look alike.",
+            log=True,
+        ),
+        TextField(
+            field="receiver.positions_m",
+            label="Positions",
+            tip="Type each antenna's (x, y), in metres unless a unit follows: (0, 0) (20, 0) (0, 20) cm.",
+        ),
+        field_slider(
             "receiver.sample_rate_hz",
             "Sample rate",
             "Hz",
             "fs, the rate of each ADC. It must cover the widest source, not the whole band.",
-            log=True,
-        ),
-        field_slider(
-            "receiver.spacing_m",
-            "Spacing",
-            "m",
-            "d, from one antenna to the next. Beyond half a wavelength, two angles can look alike.",
             log=True,
         ),
         field_slider(

@@ -5,18 +5,19 @@ from typing import Any
 import numpy as np
 
 from passat import InputError, Receiver, Scenario, check_conditions
+from passat.model.geometry import with_spacing
 
 from ...server.limits import check_scenario, check_whole
 from ...server.settings import get_settings
 from ...shared.scene import Options, read_options
+from .array import LAYOUTS, MIN_CHANNELS, with_count, with_layout, with_radius, with_typed_positions
 from .changes import edited_source
 from .new_source import new_source
-from .patterns import NONE, OWN, PATTERNS, delay_scale, pattern_delays, pattern_of
+from .patterns import NONE, OWN, PATTERNS, delay_scale, pattern_delays
 
-MIN_CHANNELS = 3
 _SCENE_FIELDS = ("snr_db", "n_samples", "seed", "delay_model", "real_samples")
-_RECEIVER_FIELDS = ("sample_rate_hz", "spacing_m", "wave_speed_m_s")
-_POSITIVE = (*_RECEIVER_FIELDS, "carrier_hz", "bandwidth_hz", "delay_scale")
+_RECEIVER_FIELDS = ("sample_rate_hz", "wave_speed_m_s")
+_POSITIVE = (*_RECEIVER_FIELDS, "spacing_m", "radius_m", "carrier_hz", "bandwidth_hz", "delay_scale")
 
 
 def apply_edit(scenario: Scenario, options: Options, field: str, value: Any) -> tuple[Scenario, Options]:
@@ -37,6 +38,8 @@ def _edited_scene(scenario: Scenario, path: list[str], value: Any) -> Scenario:
         case ["mend"]:
             mended = [each.mended for each in check_conditions(scenario) if each.code == value]
             return next(filter(None, mended), scenario)
+        case ["array_layout"] if value in list(LAYOUTS):
+            return with_layout(scenario, value)
         case ["add_source"]:
             sources.append(new_source(scenario))
         case ["remove_source"]:
@@ -55,8 +58,14 @@ def _edited_receiver(receiver: Receiver, path: list[str], value: Any) -> Receive
     match path:
         case ["receiver", name] if name in _RECEIVER_FIELDS:
             return receiver.replace(**{name: value})
+        case ["receiver", "spacing_m"]:
+            return with_spacing(receiver, value)
+        case ["receiver", "radius_m"]:
+            return with_radius(receiver, value)
+        case ["receiver", "positions_m"]:
+            return with_typed_positions(receiver, value)
         case ["receiver", "n_channels"]:
-            return _resized(receiver, check_whole(value, MIN_CHANNELS, get_settings().max_antennas, ""))
+            return with_count(receiver, check_whole(value, MIN_CHANNELS, get_settings().max_antennas, ""))
         case ["receiver", "band_hz" | "delays_s" as name, index]:
             values = list(getattr(receiver, name))
             values[_position(index, len(values))] = value
@@ -80,18 +89,3 @@ def _position(text: str, count: int) -> int:
     if text not in map(str, range(count)):
         raise InputError("there is no such control")
     return int(text)
-
-
-def _resized(receiver: Receiver, count: int) -> Receiver:
-    """A pattern is laid out afresh. Otherwise channels keep their values, and new ones extend the array."""
-    extra = max(count - receiver.n_channels, 0)
-    pattern = pattern_of(receiver)
-    additions = {
-        "antenna_slots": (receiver.slots.max() + 1 + np.arange(extra)).tolist(),
-        "gains_db": [0.0] * extra,
-        "phases_deg": [0.0] * extra,
-    }
-    kept = {name: [*old, *new][:count] for name, new in additions.items() if (old := getattr(receiver, name))}
-    if pattern in (OWN, NONE):
-        return receiver.replace(delays_s=np.resize(receiver.delays_s, count), **kept)
-    return receiver.replace(delays_s=pattern_delays(pattern, count, delay_scale(receiver)), **kept)

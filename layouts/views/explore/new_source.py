@@ -4,7 +4,7 @@ import numpy as np
 
 from passat import Scenario, Source
 from passat.model.conditions.verdict import rounded
-from passat.model.geometry import steering_matrix, wrap
+from passat.model.geometry import field_of_view_deg, steering_matrix, wrap
 
 # An aliased bin holds fewer sources than channels. On average it is filled to about this share of that.
 _LOAD = 0.45
@@ -33,7 +33,11 @@ def new_source(scenario: Scenario) -> Source:
     crowding = np.exp(-np.maximum(apart - reach, 0) / (0.03 * (high - low))).max(axis=0, initial=0)
     place = np.argmin(overlaps.sum(axis=0) / receiver.n_channels + crowding)
 
-    doas = np.arange(30.0, 151, 5)
+    doas = (
+        np.arange(0.0, 360, 5)
+        if receiver.planar
+        else np.arange(30.0, 151, 5) + field_of_view_deg(receiver)[0]
+    )
     columns = steering_matrix(receiver, np.full(len(doas), places[place]), np.radians(doas))
     likeness = np.abs(steering_matrix(receiver, theirs, np.radians(their_doas)).conj().T @ columns)
     weights = np.where(overlaps[:, place], 1, 0.5)[:, None]

@@ -2,14 +2,15 @@
 
 import math
 
-from passat import Scenario
+from passat import Receiver, Scenario
 from passat.design.delays import usual_delay_s
+from passat.model.geometry import greatest_doa_deg
 from passat.model.scenario import MIN_SAMPLES
 
 from ...server.settings import get_settings
 from ...shared.scene import Options, method_menu
+from .array import CIRCLE, ELL, LAYOUTS, MIN_CHANNELS, TYPED, layout_of, positions_text, radius_m
 from .changes import change_controls
-from .edits import MIN_CHANNELS
 from .patterns import NONE, OWN, PATTERNS, delay_scale, pattern_of
 from .states import Controls, slider_state
 
@@ -41,7 +42,7 @@ def _source_controls(scenario: Scenario) -> Controls:
         controls |= {
             f"sources.{index}.carrier_hz": slider_state(source.carrier_hz, max(low, width / 500), high),
             f"sources.{index}.bandwidth_hz": slider_state(source.bandwidth_hz, width / 1e4, width / 2),
-            f"sources.{index}.doa_deg": slider_state(source.doa_deg, 0, 180),
+            f"sources.{index}.doa_deg": slider_state(source.doa_deg, 0, greatest_doa_deg(scenario.receiver)),
             f"sources.{index}.power_db": slider_state(source.power_db, -30, 30),
             f"sources.{index}.waveform": {"value": source.waveform},
             **{f"sources.{index}.{name}": state for name, state in change_controls(scenario, source).items()},
@@ -54,17 +55,18 @@ def _receiver_controls(scenario: Scenario) -> Controls:
     low, high = receiver.band_hz
     width = high - low
     speed = 10.0 ** round(math.log10(receiver.wave_speed_m_s))
-    half_wave = receiver.wave_speed_m_s / high / 2
     pattern = pattern_of(receiver)
     patterns = (
         PATTERNS | {NONE: "None: an ordinary array"} | ({OWN: "Each channel's own"} if pattern == OWN else {})
     )
+    if receiver.planar:  # There, the array's own size tells the carrier.
+        patterns["linear"] = "Linear"
     scale = slider_state(delay_scale(receiver), 0.025 / width, 10 / width)
     longest = max(delay_scale(receiver), usual_delay_s(receiver))
     return {
         "receiver.n_channels": slider_state(receiver.n_channels, MIN_CHANNELS, get_settings().max_antennas),
         "receiver.sample_rate_hz": slider_state(receiver.sample_rate_hz, width / 1e3, 2 * width),
-        "receiver.spacing_m": slider_state(receiver.spacing_m, half_wave / 10, half_wave * 5),
+        **_array_controls(receiver),
         "receiver.wave_speed_m_s": slider_state(receiver.wave_speed_m_s, speed / 10, speed * 10),
         **_band_controls(low, high),
         "delay_pattern": {"value": pattern, "options": list(patterns.items())},
@@ -74,6 +76,20 @@ def _receiver_controls(scenario: Scenario) -> Controls:
             for index, delay in enumerate(receiver.delays_s)
         },
     }
+
+
+def _array_controls(receiver: Receiver) -> Controls:
+    """A circle or an L shows its positions already, and becomes typed when they are changed."""
+    layout, half_wave = layout_of(receiver), receiver.wave_speed_m_s / receiver.band_hz[1] / 2
+    offered = [item for item in LAYOUTS.items() if item[0] != TYPED or layout not in (CIRCLE, ELL)]
+    name, size_m = ("radius_m", radius_m(receiver)) if layout == CIRCLE else ("spacing_m", receiver.spacing_m)
+    controls: Controls = {
+        "array_layout": {"value": layout, "options": offered},
+        f"receiver.{name}": slider_state(size_m, half_wave / 10, half_wave * 5),
+    }
+    if receiver.positions_m:
+        controls["receiver.positions_m"] = {"value": positions_text(receiver.positions_m)}
+    return controls
 
 
 def _band_controls(low: float, high: float) -> Controls:

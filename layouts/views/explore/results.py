@@ -13,10 +13,10 @@ from passat.estimation.methods import named_estimator
 from passat.model.units import format_si
 from passat.model.wording import join_words
 from passat.performance.averaging import time_averaged
+from passat.performance.crb import bound_applies
 from passat.performance.outcome import Outcome
 from passat.performance.scoring import pair
-from passat.plots.scatter import scatter_figure
-from passat.plots.style import Figure
+from passat.plots.scatter import is_polar, scatter_figure
 from passat.reports.comparison import (
     AVERAGED_NOTE,
     TRACKED_HEADER,
@@ -24,7 +24,7 @@ from passat.reports.comparison import (
     comparison_table,
     tracked_rows,
 )
-from passat.teaching.captions import why_no_bound
+from passat.reports.summaries import geometry_caveat
 from passat.teaching.observation import Observation, observe
 from passat.teaching.track_scoring import TrackScore
 
@@ -39,10 +39,15 @@ def observation(scenario: Scenario, options: Options, with_map: bool = False) ->
     return run_for_scene(scenario, observe, scenario, *chosen, with_map)
 
 
-def scatter(seen: Observation) -> Figure:
+def scatter(seen: Observation) -> dict[str, Any]:
+    """The figure and its title."""
     outcome, scenario = seen.outcome, seen.outcome.scenario
     tracks = (seen.tracks.survey, seen.tracks.owners) if seen.tracks else None
-    return scatter_figure(scenario.receiver, outcome.estimates, scenario, outcome.bound, seen.picture, tracks)
+    figure = scatter_figure(
+        scenario.receiver, outcome.estimates, scenario, outcome.bound, seen.picture, tracks
+    )
+    polar = is_polar(scenario.receiver, scenario, seen.picture)
+    return {"figure": figure, "title": "Bearings round the array" if polar else "Direction against carrier"}
 
 
 def conditions_of(seen: Observation) -> tuple[Condition, ...]:
@@ -116,7 +121,11 @@ def _tracked_verdict(tracks: TrackScore) -> list[Component]:
 def _tracked_comparison(scenario: Scenario, tracks: TrackScore) -> list[Component]:
     rows = [[swatch(name, at), *rest] for at, (name, *rest) in enumerate(tracked_rows(scenario, tracks))]
     warnings = [notice(warning.message, "warning") for warning in tracks.survey.warnings]
-    return [table(TRACKED_HEADER, rows, "Sources and their tracks"), *warnings]
+    return [
+        table(TRACKED_HEADER, rows, "Sources and their tracks"),
+        *warnings,
+        hint(geometry_caveat(scenario.receiver)),
+    ]
 
 
 def comparison(seen: Observation) -> list[Component]:
@@ -136,10 +145,10 @@ def comparison(seen: Observation) -> list[Component]:
         parts.append(notice(warning, "warning", title))
     if scenario.changing:
         parts.append(notice(f"{AVERAGED_NOTE} It is too short to track."))
-    if reason := why_no_bound(scenario, outcome.bound):
-        is_fault = reason == outcome.bound.reason
+    if reason := outcome.bound.reason:
+        is_fault = bound_applies(scenario)
         parts.append(notice(reason, "warning", "No finite bound.") if is_fault else hint(reason))
-    return parts
+    return [*parts, hint(geometry_caveat(scenario.receiver))]
 
 
 def condition_list(scenario: Scenario, conditions: Sequence[Condition], methods: Sequence[str]) -> list[Any]:

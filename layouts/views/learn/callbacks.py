@@ -60,7 +60,7 @@ def _draw(scenario: Scenario, options: Options, place: Place) -> dict[str, dict[
         "learn-picture": {"figure": step.figure, "title": step.title},
         "learn-text": {"children": step_text(step)},
         "learn-controls": {"children": step_controls(place.step, focus, len(scenario.sources))},
-        "learn-scatter": {"figure": results.scatter(seen)},
+        "learn-scatter": results.scatter(seen),
         "learn-findings": static(
             [
                 *results.comparison(seen),

@@ -7,7 +7,7 @@ from ..explore.controls import controls
 from .components import Pick
 
 _FIELDS = {
-    "array": ("source.doa_deg", "receiver.spacing_m"),
+    "array": ("source.doa_deg", "array_layout", "receiver.spacing_m", "receiver.radius_m"),
     "band": ("source.carrier_hz", "source.bandwidth_hz"),
     "fold": ("source.carrier_hz", "receiver.sample_rate_hz"),
     "tensor": ("snr_db", "n_samples"),

@@ -40,8 +40,8 @@ def _known(reference: Any) -> tuple[float, float]:
     if not isinstance(reference, dict) or not all(reference.get(name) for name in ("carrier", "angle")):
         raise InputError("Type the source's carrier and its angle.")
     angle_deg = parse_quantity(str(reference["angle"]).strip().removesuffix("°"), "")
-    if not 0 <= angle_deg <= 180:
-        raise InputError("The angle lies between 0° and 180°, where 90° is broadside.")
+    if not 0 <= angle_deg <= 360:
+        raise InputError("The angle lies between 0° and 360°, or for a line 180°, where 90° is broadside.")
     return parse_quantity(str(reference["carrier"]), "Hz"), angle_deg
 
 

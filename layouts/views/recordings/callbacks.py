@@ -15,7 +15,7 @@ from passat.model.results import SOURCE_HEADER, source_rows
 from passat.plots.survey import bearings_figure, waterfall_figure
 from passat.plots.timeline import timed
 from passat.reports.recording import Analysis
-from passat.reports.summaries import receiver_summary
+from passat.reports.summaries import geometry_caveat, receiver_summary
 from passat.survey.results import TRACK_HEADER
 
 from ...server import uploads
@@ -30,7 +30,7 @@ from .questions import COMPANIONS, QUESTIONS, as_label, warning_list
 from .routes import visitor
 from .state import STATE, on_click, with_receiver
 
-_FIGURES = ("map", "spectra", "channels", "evidence")
+_FIGURES = ("map", "polar", "spectra", "channels", "evidence")
 _TRACKS_SHOWN = 100
 
 
@@ -44,6 +44,7 @@ def register(app: Dash) -> None:
         Output("recordings-found", "hidden"),
         Output("recordings-sources", "children"),
         Output("recordings-receiver", "data"),
+        Output("recordings-polar-card", "hidden"),
         *(Output(f"recordings-{name}", "figure") for name in _FIGURES),
         Input(*STATE),
         State("recordings-shown", "data"),
@@ -71,7 +72,7 @@ def register(app: Dash) -> None:
 
 def _analyse(state: Any, shown: Any) -> tuple[Any, ...]:
     """A bad answer or span leaves the last result. Any other error hides it, as it may be another file's."""
-    no_result = (True, None, None, *[no_update] * len(_FIGURES))
+    no_result = (True, None, None, True, *[no_update] * len(_FIGURES))
     if not isinstance(state, dict) or not state.get("upload"):
         return {}, None, True, *no_result
     try:
@@ -83,11 +84,11 @@ def _analyse(state: Any, shown: Any) -> tuple[Any, ...]:
             return verdict, no_update, no_update, *[no_update] * len(no_result)
         return verdict, None, False, *no_result
     drawn = analysis.figures()
-    figures = [drawn[name] for name in _FIGURES]
-    for figure in figures:  # A zoom on one recording would hide the next.
+    figures = [drawn.get(name) for name in _FIGURES]
+    for figure in drawn.values():  # A zoom on one recording would hide the next.
         figure["layout"]["uirevision"] = state["upload"]
     sources = _sources(analysis, state.get("receiver"))
-    return {}, state["upload"], True, False, sources, dumps(analysis.receiver), *figures
+    return {}, state["upload"], True, False, sources, dumps(analysis.receiver), "polar" not in drawn, *figures
 
 
 def _survey(state: Any, surveyed: Any) -> Any:
@@ -97,7 +98,7 @@ def _survey(state: Any, surveyed: Any) -> Any:
     try:
         job = jobs.recording_job(state, whole=True)
         read = json.dumps(
-            [state["upload"], job.path.name, job.receiver, job.choices, job.no_delays], default=str
+            [state["upload"], job.path.name, job.receiver, job.choices, job.no_delays, job.shape], default=str
         )
         key = hashlib.sha256(read.encode()).hexdigest()
         if key == surveyed:
@@ -152,6 +153,7 @@ def _sources(analysis: Analysis, receiver_file: Any) -> list[Any]:
         hint(f"{analysis.summary}. {receiver_summary(analysis.receiver)}. {origin or ''}"),
         table(SOURCE_HEADER, rows, "Sources") if rows else None,
         *warning_list(analysis.estimate.warnings),
+        hint(geometry_caveat(analysis.receiver)),
     ]
 
 

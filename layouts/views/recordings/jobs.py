@@ -2,7 +2,7 @@
 
 import base64
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +14,8 @@ from passat.io.documents import parse_document, receiver_fields
 from passat.io.formats import recordings_among
 from passat.io.options import MissingOptionError, ReadOptions
 from passat.io.recording import Samples
+from passat.model.geometry import greatest_doa_deg
+from passat.model.positions import Positions, circle_positions, l_positions
 from passat.model.units import format_si
 from passat.reports.recording import Analysis
 from passat.reports.summaries import capture_summary
@@ -30,9 +32,10 @@ from passat.workflows import (
 from ...server import uploads
 from ...server.limits import check_receiver, check_source_count
 from ...server.settings import get_settings
-from .questions import read_answers
+from .questions import SIZES, read_answers
 from .routes import visitor
 
+_SHAPES: dict[str, Callable[[int, float], Positions]] = {"circle": circle_positions, "L": l_positions}
 _UNPACKED_PER_UPLOAD = 4
 _SURVEY_SHARE = 1 / 3  # of a job's time
 
@@ -47,6 +50,7 @@ class RecordingJob:
     n_sources: int | None
     method: str
     no_delays: bool
+    shape: tuple[str, float] | None = None  # a circle and its radius, or an L and its spacing
 
 
 def recording_job(state: Any, whole: bool = False) -> RecordingJob:
@@ -64,9 +68,13 @@ def recording_job(state: Any, whole: bool = False) -> RecordingJob:
     n_sources, method = check_source_count(choices.pop("n_sources", None)), choices.pop("method", "locked")
     choices["max_bytes"] = _UNPACKED_PER_UPLOAD * uploads.max_upload_bytes()
     no_delays = choices.pop("no_delays", False)
+    array = choices.pop("array", None)
+    shape = (array, choices.pop(SIZES[array])) if array in _SHAPES else None
     if not whole and (span := state.get("span")):
         choices |= _span_choices(span)
-    return RecordingJob(path, _receiver_fields(state.get("receiver")), choices, n_sources, method, no_delays)
+    return RecordingJob(
+        path, _receiver_fields(state.get("receiver")), choices, n_sources, method, no_delays, shape
+    )
 
 
 def _span_choices(span: Any) -> dict[str, float]:
@@ -90,12 +98,17 @@ def _receiver_fields(held: Any) -> dict[str, Any] | None:
 @contextmanager
 def opened_job(job: RecordingJob) -> Iterator[OpenCapture]:
     choices = dict(job.choices)
-    if job.no_delays:
+    if job.no_delays or job.shape:
         options = ReadOptions(
             **{name: choices[name] for name in choices if name not in Receiver.model_fields}
         )
         with open_recording(job.path, options) as recording:
-            choices["delays_s"] = [0.0] * len(options.channels or range(recording.n_channels))
+            count = len(options.channels or range(recording.n_channels))
+        if job.no_delays:
+            choices["delays_s"] = [0.0] * count
+        if job.shape:
+            name, size_m = job.shape
+            choices["positions_m"] = _SHAPES[name](len(choices.get("delays_s", ())) or count, size_m)
     with open_capture(job.path, job.receiver, **choices) as opened:
         check_receiver(opened.receiver)
         yield opened
@@ -137,6 +150,8 @@ def calibrate(recordings: list[RecordingJob], known: list[tuple[float, float]]) 
     references = []
     for job, (carrier_hz, doa_deg) in zip(recordings, known, strict=True):
         with opened_job(job) as opened:
+            if doa_deg > greatest_doa_deg(opened.receiver):
+                raise InputError("a line cannot tell its two sides apart, so its angles end at 180°")
             references.append(read_reference(job.path.name, opened, carrier_hz, doa_deg))
     return calibrate_references(references)
 

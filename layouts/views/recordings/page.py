@@ -113,7 +113,7 @@ def _calibration() -> Component:
         html.Div(
             [
                 known("carrier", "Known carrier", "such as 152 MHz"),
-                known("angle", "Known angle, in degrees", "90 is broadside"),
+                known("angle", "Known angle, in degrees", "such as 90"),
                 _button("Add as a reference", "recordings-add-reference"),
             ],
             className="row reference",
@@ -152,7 +152,14 @@ def _found() -> list[Component]:
         waterfall,
         html.Div(
             [
-                figure_card("recordings-map", "Power map, with the sources found", 270),
+                html.Div(
+                    figure_card("recordings-polar", "Bearings round the array", 340),
+                    id="recordings-polar-card",
+                    hidden=True,
+                ),
+                figure_card(
+                    "recordings-map", "Power map, with the sources found", "var(--map-height, 17rem)"
+                ),
                 _timed_card("recordings-bearings", "Bearing against time", 270),
             ],
             className="pair",

@@ -1,4 +1,4 @@
-"""Everything that the form may ask. Each question is named after its keyword in the library."""
+"""Everything that the form may ask. A question that has a keyword in the library is named after it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +10,8 @@ from dash.development.base_component import Component
 from passat import EstimateWarning, InputError
 from passat.commands.flags import flag
 from passat.io.csv.delays import parse_delays
-from passat.io.options import parse_channels
+from passat.io.options import MissingOptionError, parse_channels
+from passat.io.positions import parse_positions
 from passat.io.quantities import parse_band, parse_numbers, parse_quantity
 from passat.io.raw import DATATYPES
 
@@ -22,7 +23,10 @@ _MAX_ANSWER = 20_000
 
 @dataclass(frozen=True)
 class Question:
-    """`group` is the fold that holds it until it is needed; with none, it shows only when asked."""
+    """`group` is the fold that holds it until it is needed; with none, it shows only when asked.
+
+    With `arrays`, it applies only under those answers to "Array", where "" is a line.
+    """
 
     label: str
     tip: str
@@ -31,6 +35,7 @@ class Question:
     kind: Literal["line", "lines", "list", "tick"] = "line"
     example: str = ""
     options: tuple[tuple[str, str], ...] = ()
+    arrays: tuple[str, ...] = ()
 
 
 def _whole(text: str) -> int:
@@ -102,8 +107,39 @@ QUESTIONS = {
         "For an array without delay lines, whose samples hold its whole band.",
         RECEIVER,
     ),
+    "array": Question(
+        "Array",
+        "Where the antennas stand, one for each channel in use. A circle's run anticlockwise from +x. An L "
+        "has its corner first, then the arm along +x, then that along +y.",
+        group=RECEIVER,
+        kind="list",
+        example="Line",
+        options=(("circle", "Circle"), ("L", "L"), ("typed", "Typed positions")),
+    ),
     "spacing_m": Question(
-        "Spacing", "The distance between neighbouring antennas.", _metres, RECEIVER, example="such as 24 cm"
+        "Spacing",
+        "The distance between neighbouring antennas.",
+        _metres,
+        RECEIVER,
+        example="such as 24 cm",
+        arrays=("", "L"),
+    ),
+    "radius_m": Question(
+        "Radius",
+        "From the circle's centre to each antenna.",
+        _metres,
+        RECEIVER,
+        example="such as 20 cm",
+        arrays=("circle",),
+    ),
+    "positions_m": Question(
+        "Positions",
+        "Each channel's x and y, in metres unless a unit follows. Type them, or paste two columns.",
+        parse_positions,
+        RECEIVER,
+        kind="lines",
+        example="such as (0, 0) (20, 0) (0, 20) cm",
+        arrays=("typed",),
     ),
     "sample_rate_hz": Question(
         "Sample rate", "The rate of each of the receiver's ADCs.", _hertz, RECEIVER, example="such as 28 MHz"
@@ -123,7 +159,12 @@ QUESTIONS = {
         example="light; 343 for sound",
     ),
     "antenna_slots": Question(
-        "Positions", "Of each channel's antenna, in spacings.", parse_numbers, RECEIVER, example="0 1 2 3…"
+        "Slots",
+        "Each antenna's place along the line, in spacings.",
+        parse_numbers,
+        RECEIVER,
+        example="0 1 2 3…",
+        arrays=("",),
     ),
     "tuned_hz": Question(
         "Tuned to", "The frequency that a mixer moved to zero.", _hertz, RECEIVER, example="0 Hz"
@@ -164,8 +205,13 @@ QUESTIONS = {
         ESTIMATOR,
     ),
 }
-COMPANIONS = {"delays_s": ("delay_unit", "no_delays"), "spacing_m": ("wave_speed_m_s",)}
+COMPANIONS = {
+    "delays_s": ("delay_unit", "no_delays"),
+    "spacing_m": ("array", "radius_m", "positions_m", "wave_speed_m_s"),
+}
 """Asked along with another, since a wrong default would pass unnoticed."""
+SIZES = {"circle": "radius_m", "L": "spacing_m", "typed": "positions_m"}
+"""The answer that each kind of array needs."""
 
 
 def as_label(option: str, choices: Sequence[str] = ()) -> str:
@@ -186,9 +232,7 @@ def specification() -> list[dict[str, Any]]:
             "name": name,
             **{key: value for key, value in vars(question).items() if key != "parse"},
             # What an empty box shows while nothing is asked of it.
-            "resting": "unchanged"
-            if question.group == RECEIVER and not question.options
-            else question.example,
+            "resting": "unchanged" if question.group == RECEIVER and question.example else question.example,
         }
         for name, question in QUESTIONS.items()
     ]
@@ -202,6 +246,8 @@ def read_answers(answers: Any) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for name, text in texts.items():
         question = QUESTIONS[name]
+        if question.arrays and texts.get("array", "") not in question.arrays:
+            continue
         try:
             if len(text) > _MAX_ANSWER or (question.options and text not in dict(question.options)):
                 raise InputError("this is not a possible answer")
@@ -214,4 +260,9 @@ def read_answers(answers: Any) -> dict[str, Any]:
             raise InputError(error.reason, name) from None
     if values.get("no_delays") and "delays_s" in values:
         raise InputError("clear these, or untick “No delays”", "delays_s")
+    if size := SIZES.get(values.get("array", "")):
+        if size not in values:
+            raise MissingOptionError(f"this array needs its {QUESTIONS[size].label.lower()}", size)
+        if size != "positions_m" and not values[size] > 0:
+            raise InputError("should be above zero", size)
     return values

@@ -33,7 +33,14 @@ def with_receiver(state: Any, name: str, document: Any, settled: bool = False) -
     """
     if not isinstance(state, dict) or not isinstance(document, str):
         raise InputError("there is no receiver to use")
-    replaced = (*Receiver.model_fields, "delay_unit", "no_delays", *(["reverse"] if settled else []))
+    replaced = (
+        *Receiver.model_fields,
+        "array",
+        "radius_m",
+        "delay_unit",
+        "no_delays",
+        *(["reverse"] if settled else []),
+    )
     answers = state["answers"] if isinstance(state.get("answers"), dict) else {}
     # Base64 is how the browser passes on a dropped file, whatever its encoding.
     receiver = {"name": name, "content": base64.b64encode(document.encode(errors="replace")).decode()}

@@ -1,94 +1,136 @@
 """The picture of the array, its delay lines and the angle convention."""
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...model.ambiguity import visible_angles_deg
 from ...model.arrays import FloatArray
-from ...model.geometry import phase_step, slot_period
+from ...model.geometry import mirror_images_deg, phase_step, slot_period
 from ...model.receiver import Receiver
 from ...model.scenario import Scenario
 from ...model.source import Source
 from ...model.units import format_si, si_scale
+from ...plots.polar import antenna_notes, antenna_places, point
 from ...plots.scatter import MANY_SOURCES
-from ...plots.style import ACCENT, INK, MUTED, Figure, Trace, figure, source_colour, translucent
+from ...plots.style import ACCENT, INK, MUTED, PAPER, Figure, Trace, figure, source_colour, translucent
 from .parts import Layout, label, line, marks
 
 _HALF_LENGTH = 0.72
 _LINES_TOP, _LINES_BOTTOM, _ADC = -0.13, -0.33, -0.39
 _MOST_LABELS = 12
+_LAYOUT_RADIUS = 0.36
 
 
 def other_angles_deg(receiver: Receiver, source: Source) -> list[float]:
-    """The other angles at which this carrier would give exactly the same phases."""
+    """Other angles at which this carrier gives exactly the same phases. With positions, the mirror image."""
     if receiver.positions_m:
-        return []
+        return mirror_images_deg(receiver, [source.doa_deg])
     xi, endfire = phase_step(receiver, source.carrier_hz, np.radians([source.doa_deg, 0]))
     return visible_angles_deg(xi, endfire, slot_period(receiver))[1:]
 
 
 def array_figure(scenario: Scenario, focus: int = 0) -> Figure:
     """The sources' directions over the antennas. Source `focus` has its angle and its wavefronts drawn."""
-    traces = [
-        line(*_polar(np.linspace(0, 180, 91), 1), translucent(MUTED, 0.5), 1),
-        line([-1, 1, np.nan, 0, 0], [0, 0, np.nan, 0, 1], translucent(MUTED, 0.5), 1, "dot"),
-    ]
-    notes = [
-        label(-1, 0, "<b>0°</b>", MUTED, 12, yanchor="top"),
-        label(1, 0, "<b>180°</b>", MUTED, 12, yanchor="top"),
-        label(0, 0.95, "<b>90°</b> broadside", MUTED, 12, yanchor="top"),
-    ]
+    receiver = scenario.receiver
+    dial = _Dial(1, _LAYOUT_RADIUS + 0.1) if receiver.positions_m else _Dial(-1, 0)
+    traces, notes = _compass() if receiver.positions_m else _protractor(dial)
     for index, source in enumerate(scenario.sources):
         colour, angle = source_colour(index), source.doa_deg
         if index != focus and len(scenario.sources) > MANY_SOURCES:
-            traces.append(marks(*_polar([angle], 1), colour, hoverinfo="skip"))
+            traces.append(marks(*dial.at([angle], 1), colour, hoverinfo="skip"))
             continue
-        traces.append(line(*_polar(angle, np.array([0, 1])), colour, 2.5 if index == focus else 1.2))
-        traces.append(marks(*_polar([angle], 1), colour, size=13, hoverinfo="skip"))
-        notes.append(_rim_label(angle, f"<b>{index + 1}</b> · {format_si(source.carrier_hz)}", colour))
-        others = other_angles_deg(scenario.receiver, source)
+        traces.append(line(*dial.at(angle, [0, 1]), colour, 2.5 if index == focus else 1.2))
+        traces.append(marks(*dial.at([angle], 1), colour, size=13, hoverinfo="skip"))
+        notes.append(dial.rim_label(angle, f"<b>{index + 1}</b> · {format_si(source.carrier_hz)}", colour))
+        others = other_angles_deg(receiver, source)
         for other in others[:6]:
-            traces.append(line(*_polar(other, np.array([0, 1])), colour, 2, "dash", name="other angle"))
-            traces.append(marks(*_polar([other], 1), colour, "circle-open", 12, hoverinfo="skip"))
-            notes += [_rim_label(other, f"or {other:.0f}°?", colour)] if len(others) < 4 else []
+            traces.append(line(*dial.at(other, [0, 1]), colour, 2, "dash", name="other angle"))
+            traces.append(marks(*dial.at([other], 1), colour, "circle-open", 12, hoverinfo="skip"))
+            notes += [dial.rim_label(other, f"or {other:.0f}°?", colour)] if len(others) < 4 else []
         if index == focus:
-            traces += _wavefronts(angle, colour)
-            notes.append(_label_at(max(angle / 2, 9), 0.36, f"θ = {angle:.4g}°", colour, 14))
-    hardware, captions = _hardware(scenario.receiver)
+            traces += dial.wavefronts(angle, colour)
+            notes.append(dial.angle_label(angle, colour))
+    hardware, captions = _layout(receiver) if receiver.positions_m else _hardware(receiver)
     hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
+    across, down = (1.6, -1.3) if receiver.positions_m else (1.35, -0.52)
     return figure(
         traces + hardware,
         annotations=notes + captions,
-        xaxis={**hidden, "range": [-1.35, 1.35]},
-        yaxis={**hidden, "range": [-0.52, 1.13], "scaleanchor": "x"},
+        xaxis={**hidden, "range": [-across, across]},
+        yaxis={**hidden, "range": [down, 1.15], "scaleanchor": "x"},
         margin={"l": 0, "r": 0, "t": 6, "b": 0},
     )
 
 
-def _polar(
-    angles_deg: float | list[float] | FloatArray, radius: float | FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """0° points left, past the first antenna, which a wave from there reaches first."""
-    angles = np.radians(angles_deg)
-    return -radius * np.cos(angles), radius * np.sin(angles)
+class _Dial(NamedTuple):
+    """Where angles are drawn. For a line, 0° points left, past the antenna that it reaches first.
+
+    Attributes:
+        zero_x: the x towards which 0° points.
+        hub: the radius that the antennas take up.
+    """
+
+    zero_x: int
+    hub: float
+
+    def at(self, angles_deg: ArrayLike, radius: ArrayLike) -> tuple[FloatArray, FloatArray]:
+        x, y = point(angles_deg, radius)
+        return self.zero_x * x, y
+
+    def rim_label(self, angle_deg: float, text: str, colour: str) -> Layout:
+        x, y = map(float, self.at(angle_deg, 1.03))
+        side = "right" if x < -0.35 else "left" if x > 0.35 else "center"
+        return label(x, y, text, colour, xanchor=side, yanchor="bottom" if y > -1e-9 else "top")
+
+    def angle_label(self, angle_deg: float, colour: str) -> Layout:
+        x, y = map(float, self.at(max(angle_deg / 2, 9), max(0.36, self.hub + 0.2)))
+        return label(x, y, f"θ = {angle_deg:.4g}°", colour, 14)
+
+    def wavefronts(self, angle_deg: float, colour: str) -> list[Trace]:
+        across = np.array(self.at(angle_deg + 90, [-0.16, 0.16]))
+        fronts = [across + np.array(self.at([angle_deg], radius)) for radius in (0.58, 0.7, 0.82)]
+        arc = line(*self.at(np.linspace(0, angle_deg, 60), max(0.2, self.hub)), colour)
+        return [arc, *(line(x, y, translucent(colour, 0.5)) for x, y in fronts)]
 
 
-def _label_at(
-    angle_deg: float, radius: float, text: str, colour: str, size: float = 13, **more: str
-) -> Layout:
-    x, y = _polar(angle_deg, radius)
-    return label(float(x), float(y), text, colour, size, **more)
+def _protractor(dial: _Dial) -> tuple[list[Trace], list[Layout]]:
+    return [
+        line(*dial.at(np.linspace(0, 180, 91), 1), translucent(MUTED, 0.5), 1),
+        line([-1, 1, np.nan, 0, 0], [0, 0, np.nan, 0, 1], translucent(MUTED, 0.5), 1, "dot"),
+    ], [
+        label(-1, 0, "<b>0°</b>", MUTED, 12, yanchor="top"),
+        label(1, 0, "<b>180°</b>", MUTED, 12, yanchor="top"),
+        label(0, 0.95, "<b>90°</b> broadside", MUTED, 12, yanchor="top"),
+    ]
 
 
-def _rim_label(angle_deg: float, text: str, colour: str) -> Layout:
-    side = "right" if angle_deg < 70 else "left" if angle_deg > 110 else "center"
-    return _label_at(angle_deg, 1.03, text, colour, xanchor=side, yanchor="bottom")
+def _compass() -> tuple[list[Trace], list[Layout]]:
+    return [
+        line(*point(np.linspace(0, 360, 121), 1), translucent(MUTED, 0.5), 1),
+        line([-1, 1, np.nan, 0, 0], [0, 0, np.nan, -1, 1], translucent(MUTED, 0.5), 1, "dot"),
+    ], [
+        label(0.98, 0, "<b>0°</b> +x", MUTED, 12, xanchor="right", yanchor="top"),
+        label(0, 0.97, "<b>90°</b> +y", MUTED, 12, yanchor="top"),
+        label(-0.98, 0, "<b>180°</b>", MUTED, 12, xanchor="left", yanchor="top"),
+        label(0, -0.97, "<b>270°</b>", MUTED, 12, yanchor="bottom"),
+    ]
 
 
-def _wavefronts(angle_deg: float, colour: str) -> list[Trace]:
-    across = np.array(_polar(angle_deg + 90, np.array([-0.16, 0.16])))
-    fronts = [across + np.array(_polar([angle_deg], radius)) for radius in (0.58, 0.7, 0.82)]
-    arc = line(*_polar(np.linspace(0, angle_deg, 40), 0.2), colour)
-    return [arc, *(line(x, y, translucent(colour, 0.5)) for x, y in fronts)]
+def _layout(receiver: Receiver) -> tuple[list[Trace], list[Layout]]:
+    """Antennas to scale, seen from above, and a line on their delays."""
+    x, y = antenna_places(receiver, _LAYOUT_RADIUS)
+    few = receiver.n_channels <= _MOST_LABELS
+    hover = {"hoverinfo": "text", "hovertext": antenna_notes(receiver)}
+    antennas = marks(x, y, INK, size=16 if few else 7, name="antennas", **hover)
+    scale, prefix = si_scale(np.abs(receiver.delays_s).max() or 1e-9)
+    delays = ", ".join(f"{delay / scale:.2g}" for delay in receiver.delays_s[:_MOST_LABELS])
+    text = f"delays {delays}{'' if few else '…'} {prefix}s" if any(receiver.delays_s) else "no delays"
+    notes = [label(0, -1.23, f"{text}; ADCs at {format_si(receiver.sample_rate_hz)}", ACCENT, 12)]
+    if few:
+        notes += [label(x[index], y[index], str(index + 1), PAPER, 10) for index in range(len(x))]
+    return [antennas], notes
 
 
 def _hardware(receiver: Receiver) -> tuple[list[Trace], list[Layout]]:
