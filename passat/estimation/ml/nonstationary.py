@@ -15,7 +15,7 @@ from ..excerpt import SEGMENT
 from ..spectra import linear_power, scaled_spectrum
 from .likelihood import Likelihood, diagonal
 from .source_number import Selection
-from .sources import Detection, mean_direction, same_direction
+from .sources import Detection, mean_direction, same_direction, total_power
 
 _TIME_SLICES = 16
 _SMOOTH = 8  # variance of a path over that of its steps; independent errors pass this once in 100,000
@@ -40,7 +40,7 @@ def with_movers(selection: Selection, detections: list[Detection]) -> list[Detec
         if not strays or group[0].nature or not _is_smooth(path := _path(selection, group)):
             result += group
             continue
-        first, total = group[0].source, sum(linear_power(one.source.power_db) for one in group)
+        first, total = group[0].source, total_power(group)
         result.append(
             group[0].standing_for_several(
                 "moving",

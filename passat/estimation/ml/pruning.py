@@ -59,9 +59,8 @@ def _merged(model: GoodnessOfFit, kept: BoolArray, redundant: BoolArray) -> tupl
         return fit, kept
     support, spectra, distances = fit.support.copy(), fit.spectra.copy(), _distances(model)
     # Two components on the same bins that both pass the threshold have an eigenvalue each.
-    mergeable = (redundant | ((distances < _SAME_POINT) & (model.overlap[0] < _SAME_BAND))) & (
-        model.stronger & (model.likeness > ALIKE)
-    )[0]
+    same_wave = (distances < _SAME_POINT) & (model.overlap[0] < _SAME_BAND)
+    mergeable = (redundant | same_wave) & model.stronger[0] & (model.likeness[0] > ALIKE)
     for weaker in np.argsort(model.powers[0]):
         if kept[weaker] and (others := mergeable[weaker] & kept).any():
             stronger, kept[weaker] = np.where(others, model.likeness[0, weaker], 0).argmax(), False

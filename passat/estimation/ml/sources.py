@@ -104,6 +104,10 @@ def same_direction(detections: list[Detection], slack_deg: float = 0.0) -> list[
     return groups
 
 
+def total_power(group: list[Detection]) -> float:
+    return sum(linear_power(one.source.power_db) for one in group)
+
+
 def mean_direction(group: list[Detection]) -> tuple[float, float]:
     """The weighted mean of some angles in degrees. Their errors may be shared, so it is no surer than one."""
     doas, stds = np.transpose([(one.source.doa_deg, one.source.doa_std_deg) for one in group])

@@ -25,7 +25,7 @@ from .evidence import BEYOND_CHANCE
 from .likelihood import hermitian
 from .phase_votes import PhaseVotes
 from .source_number import Selection
-from .sources import Detection, mean_direction, same_direction
+from .sources import Detection, mean_direction, same_direction, total_power
 
 _MAX_FOLDS = 48
 _DYNAMIC_RANGE = 1e-3  # within one bin, across which a wide source's phases turn
@@ -43,48 +43,47 @@ def with_wide_sources(selection: Selection, detections: list[Detection]) -> list
     strays = model.misfit.any() or model.bin_misfit.any() or model.residual_excess[0][0] > BEYOND_CHANCE
     explained = model.fit.converged[0] and not strays
     for group in same_direction([one for one in detections if one.nature is None], _SLACK_DEG):
-        if (
-            (len(group) > 1 or (group[0].fills and not explained))
-            and _are_wide(selection, group)
-            and _adjoin(selection, group)
-        ):
-            ray = _Ray(selection, [one for one in detections if one not in group])
-            if all(one.compact or one.nature for one in ray.others) and (
-                direction := ray.refined(*np.radians(mean_direction(group)))
-            ):
-                detections = [*ray.others, ray.source(group, *direction)]
+        # One component that explains a full band has an envelope that is not delayed, so no folds to tell.
+        if len(group) > 1 or (group[0].fills and not explained):
+            detections = _with_fitted_source(selection, detections, group)
     return detections if explained else _with_voted_source(selection, detections)
+
+
+def _with_fitted_source(
+    selection: Selection, detections: list[Detection], group: list[Detection]
+) -> list[Detection]:
+    others = [one for one in detections if one not in group]
+    settled = all(one.compact or one.nature for one in others)
+    if not (settled and _are_wide(selection, group) and _adjoin(selection, group)):
+        return detections
+    ray = _Ray(selection, others)
+    direction = ray.refined(*np.radians(mean_direction(group)))
+    return [*others, ray.source(group, *direction)] if direction else detections
 
 
 def _with_voted_source(selection: Selection, detections: list[Detection]) -> list[Detection]:
     parts = [one for one in detections if one.nature is None and not one.interference]
-    doubts = not all(one.compact for one in parts)
-    if not (
-        doubts and _are_wide(selection, parts) and (direction := (votes := PhaseVotes(selection)).direction())
-    ):
+    if all(one.compact for one in parts) or not _are_wide(selection, parts):
+        return detections
+    votes = PhaseVotes(selection)
+    if not (direction := votes.direction()):
         return detections
     doa_deg, std_deg = np.degrees(direction)
-    near = [
-        one
-        for one in parts
-        if abs(wrap(one.source.doa_deg - doa_deg, 360))
-        < BEYOND_CHANCE * np.hypot(one.source.doa_std_deg, std_deg)
-    ]
-    # A channel from elsewhere is a source even if too weak to win cells. One harmonic of a voice is not.
     widest_line = 4 * selection.model.data.bin_width * selection.screened.receiver.sample_rate_hz
-    apart = [
-        one for one in parts if one.compact and one not in near and one.source.bandwidth_hz > widest_line
-    ]
-    group = [one for one in parts if one not in apart and votes.explains(one.component, direction[0])]
-    own, powers = (
-        [one for one in group if one in near],
-        {one: linear_power(one.source.power_db) for one in group},
-    )
+    own, strays = [], []
+    for one in (one for one in parts if votes.explains(one.component, direction[0])):
+        if abs(wrap(one.source.doa_deg - doa_deg, 360)) < BEYOND_CHANCE * np.hypot(
+            one.source.doa_std_deg, std_deg
+        ):
+            own.append(one)
+        # A channel from elsewhere is a source even if too weak to win cells. A harmonic of a voice is not.
+        elif not (one.compact and one.source.bandwidth_hz > widest_line):
+            strays.append(one)
     wide = _are_wide(selection, own, votes.sparse) and (votes.sparse or _adjoin(selection, own))
-    if not wide or sum(powers[one] for one in own) < sum(powers.values()) / 2:
+    if not wide or total_power(own) < total_power(strays):
         return detections
-    ray = _Ray(selection, [one for one in detections if one not in group])
-    whole = replace(ray.source(group, *direction), echoic=True)
+    ray = _Ray(selection, [one for one in detections if one not in own + strays])
+    whole = replace(ray.source(own + strays, *direction), echoic=True)
     return [*ray.others, whole] if _are_wide(selection, [whole], votes.sparse) else detections
 
 
