@@ -1,10 +1,7 @@
 """The plane waves in each aliased bin: how many, from where, and how strong.
 
-A bin's covariance is R = Σ P_k a_k a_kᴴ + σ²I over the few sources that fold onto it. Its eigenvalues give
-their number. Each a_k in turn minimises ‖Π a‖² / ‖Q a‖², where Π projects onto the noise subspace and Q away
-from those already found, so that a source is not lost beside its neighbour. Least squares gives the P_k.
-
-J. C. Mosher and R. M. Leahy, "Source localization using recursively applied and projected (RAP) MUSIC", 1999.
+A bin's covariance is R = Σ P_k a_k a_kᴴ + σ²I over the few sources that fold onto it. `rap_music` gives the
+a_k, and least squares the P_k.
 """
 
 from dataclasses import dataclass, fields
@@ -14,17 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtri
 
-from ..estimation.ml.bin_music import mdl_ranks
+from ..estimation.rap_music import mdl_ranks, rap_music
 from ..model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
-from .front_end import FrontEnd, conjugate_where
+from .front_end import FrontEnd
 
 _FALSE_ALARM = 1e-10  # at one point of one bin; a capture of 65,536 samples has some 3e5 independent ones
-_STARTS = 3  # on each side: the coarse grid may rank a sidelobe above the true peak
-_REFINING_STEPS = 3
 _NOISE_FLOOR = 1e-8  # of the strongest eigenvalue in a window
 _MODEL_ERROR = 0.02  # the share of a response that may lie outside the signal subspace: 8° RMS of phase
-_UNRESOLVED = 1e-3  # the share of a response that must lie outside those already found
-_GRID_VALUES_AT_ONCE = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +70,9 @@ def find_cells(front: FrontEnd, covariances: ComplexArray, lines: FloatArray) ->
     is_noise = np.arange(channels) < (channels - ranks)[:, None]
     noise = (values * is_noise).sum(axis=1) / (channels - ranks) * lines / (lines - ranks)
     vectors = np.linalg.eigh(covariances)[1].swapaxes(1, 2)
-    points, mirrored, grams, found = _peaks(front, vectors, ranks, sides)
+    points, mirrored, grams, found = rap_music(front.array, vectors, ranks, sides)
 
-    steering, depths = front.steering(points, mirrored), grams[..., 0, 0] / channels
+    steering, depths = front.array.steering(points, mirrored), grams[..., 0, 0] / channels
     spare, counts = (channels - ranks)[:, None], lines[:, None]
     bar = fdtri(2 * counts, 2 * (counts - ranks[:, None]) * spare, 1 - _FALSE_ALARM) - 1
     for _ in range(2):
@@ -105,91 +98,6 @@ def _sides_in_band(front: FrontEnd, n_bins: int) -> BoolArray:
     centres = np.outer((np.arange(n_bins) + 0.5) * width, [1, -1] if real else [1])
     low, high = (np.array(receiver.band_hz) - receiver.tuned_hz) / receiver.sample_rate_hz
     return np.ceil(low - centres - 0.49 * width) <= np.floor(high - centres + 0.49 * width)
-
-
-def _peaks(
-    front: FrontEnd, vectors: ComplexArray, ranks: IntArray, sides: BoolArray
-) -> tuple[FloatArray, BoolArray, FloatArray, BoolArray]:
-    """Each bin's points, which are mirrored, their Gram matrices as in `_refined`, and which were found."""
-    manifold, shape = front.manifold, (len(ranks), int(ranks.max(initial=1)))
-    points, mirrored = np.zeros((*shape, manifold.dimension)), np.zeros(shape, dtype=bool)
-    grams, found = np.zeros((*shape, manifold.dimension + 1, manifold.dimension + 1)), mirrored.copy()
-    at_once = max(_GRID_VALUES_AT_ONCE // (manifold.visible.size * sides.shape[1]), 1)
-    order = np.argsort(-ranks, kind="stable")
-    for first in range(0, len(order), at_once):
-        rows = order[first : first + at_once]
-        null = np.where(sides[rows, :, None, None] & manifold.visible, front.n_channels, np.inf)
-        for index in range(ranks[rows[0]]):
-            active = np.count_nonzero(ranks[rows] > index)
-            null[:active] -= _beams(front, vectors[rows[:active], -1 - index])
-        is_noise = np.arange(front.n_channels) < front.n_channels - ranks[rows, None]
-        noise_vectors = (vectors[rows] * is_noise[..., None]).conj().swapaxes(1, 2)
-        outside = np.full(null.shape, float(front.n_channels))
-        basis = np.zeros((len(rows), 0, front.n_channels), dtype=complex)
-        for index in range(ranks[rows[0]]):
-            active = np.count_nonzero(ranks[rows] > index)
-            rows, null, outside, basis = rows[:active], null[:active], outside[:active], basis[:active]
-            if index:
-                outside -= _beams(front, basis[:, -1])
-            starts, images, possible = _lowest(front, null / np.maximum(outside, _UNRESOLVED))
-            tried, gram = _refined(front, noise_vectors[:active], starts, images)
-            new = front.steering(tried, images)
-            new = new - new @ basis.conj().swapaxes(1, 2) @ basis
-            sizes = (np.abs(new) ** 2).sum(axis=2) + 1e-300
-            ratios = np.where(possible & (sizes > _UNRESOLVED * front.n_channels), gram[..., 0, 0] / sizes, 1)
-            best = np.arange(active), ratios.argmin(axis=1)
-            points[rows, index], mirrored[rows, index], grams[rows, index] = (
-                tried[best],
-                images[best],
-                gram[best],
-            )
-            found[rows, index] = ratios[best] < 0.5
-            unit = new[best] * (found[rows, index] / np.sqrt(sizes[best]))[:, None]
-            basis = np.concatenate([basis, unit[:, None]], axis=1)
-    return points, mirrored, grams, found
-
-
-def _beams(front: FrontEnd, columns: ComplexArray) -> FloatArray:
-    """|aᴴ c|² over the grid, shape (columns, sides, carriers, directions)."""
-    sides = np.stack([columns, columns.conj()], axis=1) if front.screened.real else columns[:, None]
-    return front.manifold.beams(sides * front.gains.conj())
-
-
-def _lowest(front: FrontEnd, surface: FloatArray) -> tuple[FloatArray, BoolArray, BoolArray]:
-    """The grid points at each bin's lowest local minima, which of them are images, and which exist."""
-    minimal = np.ones(surface.shape, dtype=bool)
-    for values, marks in ((surface, minimal), (surface.swapaxes(2, 3), minimal.swapaxes(2, 3))):
-        rising = values[..., 1:] > values[..., :-1]
-        marks[..., 1:] &= ~rising
-        marks[..., :-1] &= rising
-    heights, rows = np.where(minimal, surface, np.inf).reshape(len(surface), -1), np.arange(len(surface))
-    shape = len(rows), _STARTS * surface.shape[1]
-    places, exist = np.zeros(shape, dtype=int), np.zeros(shape, dtype=bool)
-    for index in range(shape[1]):
-        places[:, index] = lowest = heights.argmin(axis=1)
-        exist[:, index], heights[rows, lowest] = np.isfinite(heights[rows, lowest]), np.inf
-    grid = front.manifold.grid_points.reshape(-1, front.manifold.dimension)
-    return grid[places % len(grid)], places >= len(grid), exist
-
-
-def _refined(
-    front: FrontEnd, noise_vectors: ComplexArray, points: FloatArray, mirrored: BoolArray
-) -> tuple[FloatArray, FloatArray]:
-    """Gauss–Newton on ‖Π a‖² from points (bins, starts, d). Also Re(Cᴴ Π C), for C = [a, ∂a]."""
-    manifold = front.manifold
-    factors = front.gains * np.vstack([np.ones(front.n_channels), -1j * manifold.basis])
-    ridge = np.diag(1e-6 * (manifold.basis**2).sum(axis=1) + 1e-12)
-    for remaining in range(_REFINING_STEPS, -1, -1):
-        columns = conjugate_where(mirrored[..., None, None], manifold.response(points)[:, :, None] * factors)
-        projected = columns.reshape(len(points), -1, front.n_channels) @ noise_vectors
-        parts = projected.reshape(columns.shape).view(float)
-        gram = np.einsum("bsin,bsjn->bsij", parts, parts)
-        if remaining:
-            step = np.linalg.solve(gram[..., 1:, 1:] + ridge, gram[..., 1:, :1])[..., 0]
-            points = points - np.clip(step, -manifold.steps, manifold.steps)
-            if front.screened.real:  # a carrier below zero is the other side's to find
-                points[..., -1] = np.maximum(points[..., -1], 0)
-    return points, gram
 
 
 def _least_squares(

@@ -8,7 +8,8 @@ import numpy as np
 from ..estimation.covariance import Statistics
 from ..estimation.ml.channel_noise import channel_noise
 from ..estimation.preprocessing import Screened, screen
-from ..model.arrays import BoolArray, ComplexArray, FloatArray
+from ..estimation.rap_music import ArrayResponse
+from ..model.arrays import ComplexArray
 from ..model.manifold import Manifold, manifold_of
 
 
@@ -48,14 +49,5 @@ class FrontEnd:
         return 10 ** (self.screened.level_db / 10) * (2 if self.screened.real else 1)
 
     @property
-    def gains(self) -> ComplexArray:
-        """What each channel makes of a plane wave, beyond the manifold's phases."""
-        return self.phases * self.screened.amplitudes
-
-    def steering(self, points: FloatArray, mirrored: BoolArray) -> ComplexArray:
-        """Responses (..., channels) to the waves at points (..., d), or to their mirror images."""
-        return conjugate_where(mirrored[..., None], self.gains * self.manifold.response(points))
-
-
-def conjugate_where(chosen: BoolArray, values: ComplexArray) -> ComplexArray:
-    return np.where(chosen, values.conj(), values) if chosen.any() else values
+    def array(self) -> ArrayResponse:
+        return ArrayResponse(self.manifold, self.phases * self.screened.amplitudes, self.screened.real)

@@ -11,7 +11,7 @@ from .likelihood import BinnedCovariance, Fit, diagonal, hermitian
 
 _POLISHING_STEPS = 4
 _PEAKS_CLIMBED = 6
-GRID_VALUES_AT_ONCE = 1 << 21
+_GRID_VALUES_AT_ONCE = 1 << 21
 
 
 def dominant_rank(data: BinnedCovariance) -> int:
@@ -58,7 +58,7 @@ def nearest_points(data: BinnedCovariance, columns: ComplexArray) -> FloatArray:
     flat, grid = columns.reshape(-1, data.n_channels) * data.amplitudes, manifold.grid_points
     grid = grid.reshape(-1, manifold.dimension)
     points, tried = np.empty((len(flat), manifold.dimension)), min(_PEAKS_CLIMBED, len(grid))
-    chunk = max(GRID_VALUES_AT_ONCE // len(grid), 1)
+    chunk = max(_GRID_VALUES_AT_ONCE // len(grid), 1)
     for first in range(0, len(flat), chunk):
         some = flat[first : first + chunk]
         highest = np.argpartition(manifold.beams(some).reshape(len(some), -1), -tried, axis=1)[:, -tried:]

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..preprocessing import Screened
-from .bin_music import mdl_ranks, music_start
+from ..rap_music import mdl_ranks
+from .bin_music import music_start
 from .channel_noise import channel_noise
 from .comparison import FILLING_STEPS, TRIAL_STEPS, gain
 from .evidence import BEYOND_CHANCE

@@ -16,7 +16,7 @@ from ...model.geometry import steering_matrix
 from ...model.results import CountEvidence, Estimate, EstimateWarning, SourceEstimate
 from ...model.wording import name_sources
 from ..covariance import Statistics
-from ..ml.bin_music import mdl_ranks
+from ..rap_music import mdl_ranks
 
 _LEAST_SHARE = 0.5  # of a steering vector's power that lies in the signal subspace, if it is a source's
 _FLOOR = 1e-20  # of the largest eigenvalue, so that decibels stay finite
