@@ -8,7 +8,7 @@ from ..model.arrays import ComplexArray, FloatArray
 from ..model.capture import Capture
 from ..model.checks import require_kind
 from ..model.errors import InputError
-from ..model.geometry import steering_matrix, wrap
+from ..model.geometry import greatest_doa_deg, steering_matrix, wrap
 from ..model.receiver import Receiver
 from ..model.source import Source
 from ..model.units import format_si
@@ -53,6 +53,8 @@ def calibrate(references: Iterable[tuple[Capture | Statistics, Source]]) -> Rece
     for index, (statistics, source) in enumerate(pairs):
         try:
             require_kind(source, "source", Source)
+            if source.doa_deg > greatest_doa_deg(receiver):
+                raise InputError(f"doa_deg should be at most 180 for a line array (got {source.doa_deg:g})")
             if _hardware(statistics.receiver) != _hardware(receiver):
                 raise InputError("was taken with another receiver than the first reference")
             measured.append(_deviation(statistics, source))

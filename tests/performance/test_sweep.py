@@ -87,7 +87,7 @@ def test_an_unidentifiable_scene_has_no_bound_and_still_runs():
         ({"parameter": "n_samples", "values": [3]}, "n_samples"),
         ({"trials": 0}, "trials"),
         ({"trials": 2.5}, "trials"),
-        ({"method": "music"}, "method"),
+        ({"method": "capon"}, "method"),
         ({"workers": -1}, "workers"),
         ({"scenario": "narrowband"}, "Scenario"),
     ],
