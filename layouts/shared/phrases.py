@@ -5,6 +5,10 @@ import re
 from passat import Scenario
 from passat.model.units import format_si
 
+ORDINARY_NOTE = (
+    "This array's samples hold the whole band, so carriers come from the spectrum. The bound leaves that out."
+)
+
 
 def sentence(reason: str) -> str:
     """An error's reason as a sentence. A name at its start, of a file or a field, keeps its own case."""
@@ -23,6 +27,7 @@ def scene_summary(scenario: Scenario) -> str:
     )
     return (
         f"{counted(len(scenario.sources), 'source')} at {scenario.snr_db:.4g} dB; "
-        f"{receiver.n_channels} channels at {format_si(receiver.sample_rate_hz)}; "
+        f"{receiver.n_channels} channels{' in a plane' * receiver.planar} "
+        f"at {format_si(receiver.sample_rate_hz)}; "
         f"{scenario.n_samples:,} samples; {hardware}."
     )

@@ -9,12 +9,14 @@ from typing import Any
 
 from passat import InputError, Scenario
 from passat.estimation.methods import named_estimator
+from passat.model.conditions.array import is_ordinary
 from passat.performance.monte_carlo import batches, run_trials
 from passat.performance.sweep import Sweep, plan_sweep, vary
 from passat.performance.totals import Totals
 
 from ..server.jobs import run_anywhere, waiting_jobs
 from ..server.limits import check_points, check_scenario, check_trials
+from .phrases import ORDINARY_NOTE
 from .runner import Progress
 from .scene import Options, read_options, read_scene, scene_data
 
@@ -105,8 +107,10 @@ def sweep_progress(sweeps: Sequence[Sweep], show: dict[str, dict[str, Any]]) -> 
     return Progress([each.to_json() for each in totals], done / wanted, text, show)
 
 
-def lock_note(options: Options) -> str:
+def lock_note(scenario: Scenario, options: Options) -> str:
     """Why a curve may pass below the bound, wherever one can."""
+    if is_ordinary(scenario):
+        return ORDINARY_NOTE
     if "locked" not in options.methods:
         return "No unbiased estimator that works from the array's phases alone can fall below the bound."
     return (

@@ -16,7 +16,7 @@ from . import style
 from .style import Trace
 
 _ANTENNAS, _HUB = 0.27, 0.46  # radii: of the furthest antenna, and of the lowest carrier
-_MOST_NUMBERED = 8
+_ROOM_FOR_NUMBERS = 1 / 3  # the smallest gap, as a share of the aperture
 _GRID = style.translucent(style.MUTED, 0.25)
 
 
@@ -57,7 +57,7 @@ def dial(receiver: Receiver, low_hz: float, high_hz: float) -> tuple[list[Trace]
     rings = point(np.tile(turn, 3), np.repeat(np.linspace(_HUB, 1, 3), len(turn)))
     spokes = point(np.repeat(np.arange(0, 360, 45), 3), np.tile([_HUB, 1, np.nan], 8))
     x, y = antenna_places(receiver, _ANTENNAS)
-    few = receiver.n_channels <= _MOST_NUMBERED
+    few = receiver.spacing_m >= _ROOM_FOR_NUMBERS * aperture_m(receiver)
     antennas = {
         "x": x,
         "y": y,

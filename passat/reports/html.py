@@ -62,6 +62,7 @@ def html_report(
         "report.html",
         figures,
         settings=_settings(main),
+        positions=scenario.receiver.positions_m and geometry_summary(scenario.receiver),
         sources=_source_rows(main),
         outcome=outcome,
         results=_results(outcome),
@@ -95,7 +96,7 @@ def _settings(lesson: Lesson) -> dict[str, str]:
         "Seed": str(scenario.seed),
     }
     if receiver.positions_m:
-        settings["Channels"] = f"{receiver.n_channels}, with {geometry_summary(receiver)}"
+        settings["Channels"] = f"{receiver.n_channels}, {'in a plane' if receiver.planar else 'on a line'}"
     if receiver.antenna_slots:
         settings["Antenna slots"] = ", ".join(f"{slot:g}" for slot in receiver.antenna_slots)
     if receiver.tuned_hz:

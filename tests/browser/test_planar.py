@@ -96,3 +96,12 @@ def test_learn_draws_the_real_layout(scene, visit, plotted):
     points = np.array(antennas["x"]) + 1j * np.array(antennas["y"])
     points -= points.mean()
     assert points / points[0] == pytest.approx(np.exp(2j * np.pi * np.arange(count) / count))
+
+
+def test_design_says_where_its_figures_do_not_fit_the_circle(visit):
+    page = visit("design", CIRCLE, hidden=True)
+    expect(page.locator("#design-caveat")).to_contain_text("carriers come from the spectrum")
+    page.get_by_role("button", name="Hardware", exact=True).click()
+    expect(page.get_by_role("slider", name="Echo angle")).to_have_attribute("max", "360")
+    page.get_by_role("button", name="Requirement", exact=True).click()
+    expect(page.locator("#design-caveat")).to_contain_text("is a line")

@@ -55,5 +55,8 @@ def test_noise_alone_is_drawn():
 @pytest.mark.parametrize("step", STAGES)
 def test_every_dial_edits_a_field_that_the_server_describes(step):
     fields = [control.field for control in step_controls(step, 1, 2) if hasattr(control, "field")]
-    assert len(fields) == 2
-    assert set(fields) <= set(ask()["controls"])
+    line, circle = (
+        set(fields) & set(ask(scenario=each)["controls"]) for each in (OWN, passat.preset("circle"))
+    )
+    assert line | circle == set(fields)
+    assert len(line) == len(circle) == (3 if step == "array" else 2)

@@ -68,3 +68,11 @@ def test_a_report_of_an_unidentifiable_scene_gives_the_reason_and_no_number():
 def test_bad_options_are_refused(export, arguments):
     with pytest.raises(passat.InputError):
         export(STARTER, **arguments)
+
+
+def test_a_planar_scenes_script_rebuilds_it_and_its_report_places_the_antennas():
+    scene, names = passat.preset("circle").replace(n_samples=1024), {}
+    exec(passat.python_script(scene), names)
+    assert names["scenario"] == scene
+    assert [source.doa_deg for source in names["result"].sources] == pytest.approx([65, 290], abs=1)
+    assert "antennas at (0.2, 0), (0.0618, 0.1902)" in passat.html_report(scene)

@@ -113,7 +113,7 @@ def _step(job: Any, state: Any) -> Progress:
     """The first step brings the bound alone, so that it shows at once."""
     sweeps = read_sweeps(job) if state is None else advance(read_sweeps(job, state))
     show = {f"accuracy-{measure}": {"figure": accuracy_figure(sweeps, [measure])} for measure in MEASURES}
-    note = static(lock_note(read_options(job["options"])))
+    note = static(lock_note(sweeps[0].scenario, read_options(job["options"])))
     return sweep_progress(sweeps, {**show, "accuracy-table": static(_table(sweeps)), "accuracy-lock": note})
 
 

@@ -6,10 +6,11 @@ from dash import Dash, Input, Output, State, dcc, no_update, set_props
 
 from passat import Impairments, InputError, Scenario
 from passat.io.csv.tables import rows_to_csv
+from passat.model.conditions.array import is_ordinary
 
 from ...shared.components import static
 from ...shared.editing import answer_edits
-from ...shared.phrases import scene_summary, sentence
+from ...shared.phrases import ORDINARY_NOTE, scene_summary, sentence
 from ...shared.runner import Progress, register_runner
 from ...shared.scene import Options, read_scene, scene_data
 from ...shared.sweeping import lock_note
@@ -85,6 +86,19 @@ def _controls(scenario: Scenario, options: Options, memory: Memory) -> Controls:
     return controls
 
 
+def _caveat(scenario: Scenario, tab: str) -> str | None:
+    """Where a tab's figures do not speak of this receiver as it works."""
+    if tab == "requirement":
+        return (
+            "The receiver proposed here is a line, not a planar array." if scenario.receiver.planar else None
+        )
+    if is_ordinary(scenario):
+        return (
+            f"{ORDINARY_NOTE} So a lower carrier bound, as from longer delays, need not mean a smaller error."
+        )
+    return None
+
+
 def _start(scenario: Scenario, memory: Memory, serial: Any) -> dict[str, dict[str, Any]]:
     """Offers that hold a copy of the old scene are withdrawn, so that none can undo an edit."""
     trials = memory.form("trials", scenario).model_dump()
@@ -92,7 +106,8 @@ def _start(scenario: Scenario, memory: Memory, serial: Any) -> dict[str, dict[st
         "design-memory": {"data": vars(memory)},
         "design-trials": {"hidden": not PANELS[memory.tab].runs_trials},
         "design-scene": static(f"{scene_summary(scenario)} Change it in Explore."),
-        "design-lock": static(trials["method"] == "locked" and lock_note(Options())),
+        "design-lock": static(trials["method"] == "locked" and lock_note(scenario, Options())),
+        "design-caveat": static(_caveat(scenario, memory.tab)),
         "design-problem": static(None),
         **{f"design-{name}-offer": static(None) for name in _OFFERING},
     }

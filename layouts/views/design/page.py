@@ -38,7 +38,10 @@ def layout() -> Component:
     return html.Div(
         [
             html.Div([tabs, runner("design-run"), save], className="card design-bar"),
-            workspace([problems, *controls, _trials(), scene], results),
+            workspace(
+                [problems, *controls, _trials(), scene],
+                [Static(id="design-caveat", className="notice"), *results],
+            ),
         ],
         className="design stack",
     )

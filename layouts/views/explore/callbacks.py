@@ -5,7 +5,6 @@ from typing import Any
 from dash import Dash, Input, Output, State
 
 from passat import Scenario
-from passat.model.conditions.array import is_ordinary
 from passat.model.units import format_si
 from passat.performance.outcome import Outcome
 from passat.plots.evidence import evidence_figure
@@ -78,7 +77,7 @@ def _estimated(outcome: Outcome, options: Options, serial: Any) -> Show:
         "explore-key": static(
             page.CROWDED_KEY if len(scenario.sources) > MANY_SOURCES else page.ELLIPSES_KEY
         ),
-        "explore-lock": static(page.ORDINARY_NOTE if is_ordinary(scenario) else lock_note(options)),
+        "explore-lock": static(lock_note(scenario, options)),
     }
 
 

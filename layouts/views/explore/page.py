@@ -13,9 +13,6 @@ SPECTRA_TITLE = "Power spectra: true (shaded) and recovered"
 WATERFALL_TITLE = "The whole band against time, coloured by direction"
 CROWDED_KEY = "The right panel magnifies the errors. Drag to zoom in on a source and its 95% ellipses."
 PATHS_KEY = "Pale strokes are the true paths, and dots are what each window found."
-ORDINARY_NOTE = (
-    "This array's samples hold the whole band, so carriers come from the spectrum. The bound leaves that out."
-)
 ELLIPSES_KEY = (
     "The right panel magnifies the errors. Ellipses hold 95%: dotted for the Cramér-Rao bound (CRB), solid "
     "for each estimate's own uncertainty."

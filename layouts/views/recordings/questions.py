@@ -169,6 +169,13 @@ QUESTIONS = {
     "tuned_hz": Question(
         "Tuned to", "The frequency that a mixer moved to zero.", _hertz, RECEIVER, example="0 Hz"
     ),
+    "mixing_sequence": Question(
+        "Mixing chips",
+        "One period of a modulated wideband converter's waveform, if the receiver has one.",
+        parse_numbers,
+        RECEIVER,
+        example="such as 1 -1 -1 1",
+    ),
     "channels": Question(
         "Channels",
         "Those to use, counted from 0. 7-0 takes them in reverse order.",
