@@ -85,7 +85,7 @@ def dial(receiver: Receiver, low_hz: float, high_hz: float) -> tuple[list[Trace]
         f"<br>Array: {format_si(aperture_m(receiver), 'm', 3)} across"
     )
     labels.append(style.caption(key, 0.5, 0, xref="x domain", yref="y domain", yanchor="top"))
-    return [_line(*np.hstack([rings, spokes]), _GRID, 1), antennas], {
+    return [_line(*rings, _GRID, 1), _line(*spokes, _GRID, 1), antennas], {
         "xaxis": {"visible": False, "range": [-1.42, 1.42]},
         "yaxis": {"visible": False, "range": [-1.27, 1.27], "scaleanchor": "x"},
         "annotations": labels,

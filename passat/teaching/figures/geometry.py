@@ -122,8 +122,9 @@ def _layout(receiver: Receiver) -> tuple[list[Trace], list[Layout]]:
     """Antennas to scale, seen from above, and a line on their delays."""
     x, y = antenna_places(receiver, _LAYOUT_RADIUS)
     few = receiver.n_channels <= _MOST_LABELS
-    hover = {"hoverinfo": "text", "hovertext": antenna_notes(receiver)}
-    antennas = marks(x, y, INK, size=16 if few else 7, name="antennas", **hover)
+    antennas = marks(
+        x, y, INK, size=16 if few else 7, name="antennas", hoverinfo="text", hovertext=antenna_notes(receiver)
+    )
     scale, prefix = si_scale(np.abs(receiver.delays_s).max() or 1e-9)
     delays = ", ".join(f"{delay / scale:.2g}" for delay in receiver.delays_s[:_MOST_LABELS])
     text = f"delays {delays}{'' if few else '…'} {prefix}s" if any(receiver.delays_s) else "no delays"
