@@ -171,6 +171,12 @@ def test_every_source_beyond_those_there_is_doubtful(starter, assert_recovers, n
     assert [one.locked for one in result.sources] == [not one.doubtful for one in result.sources]
 
 
+@pytest.mark.parametrize("n_sources", [5, 9])
+def test_the_papers_method_marks_extra_sources_too(starter, n_sources):
+    result = passat.estimate(passat.simulate(starter.replace(n_samples=2048)), n_sources, "paper")
+    assert sum(not one.doubtful for one in result.sources) <= 3
+
+
 @pytest.mark.parametrize("method", ["ml", "locked"])
 @pytest.mark.parametrize("real_samples", [False, True])
 def test_an_ordinary_array_has_no_folds(method, real_samples, assert_recovers):

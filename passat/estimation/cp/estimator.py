@@ -16,10 +16,11 @@ from ...model.results import Estimate, EstimateWarning
 from ..covariance import Statistics
 from ..ml.fisher_scoring import begin, maximise
 from ..ml.goodness_of_fit import GoodnessOfFit
-from ..ml.initialisation import nearest_points
+from ..ml.initialisation import dominant_rank, nearest_points
 from ..ml.likelihood import BinnedCovariance
+from ..ml.pruning import ALIKE
 from ..ml.report import report
-from ..ml.source_number import Selection
+from ..ml.source_number import Selection, adequate, select
 from ..ml.sources import Detection, read_sources
 from ..preprocessing import Screened, screen
 from ..spectra import Band, linear_power
@@ -37,7 +38,7 @@ def estimate_paper(statistics: Statistics, n_sources: int | None, max_lag: int |
     values = np.linalg.eigvalsh(data.total)
     noise = values[:, : max(data.n_channels - len(columns), 1)].mean(axis=1)
     model = GoodnessOfFit(data, maximise(data, begin(data, nearest_points(data, columns[None]), noise)))
-    selection = Selection(screened, model, faint=tuple(np.flatnonzero(model.scores[0] < model.threshold)))
+    selection = Selection(screened, model, faint=_unsupported(screened, model))
     detections, worst = [], 1.0
     for found in read_sources(selection, lock=False, wanted=0):
         column, correlation = columns[found.component], factors.correlations[:, found.component]
@@ -59,6 +60,17 @@ def estimate_paper(statistics: Statistics, n_sources: int | None, max_lag: int |
     if not factors.converged:
         warnings.append(EstimateWarning("no_convergence", "The CP decomposition did not settle."))
     return report(selection, detections, n_sources, warnings)
+
+
+def _unsupported(screened: Screened, model: GoodnessOfFit) -> tuple[int, ...]:
+    """The components that are no sources. With too high a rank, CP shares a true source out among several."""
+    supported = model.scores[0] >= model.threshold
+    if model.fit.size > dominant_rank(model.data) and not adequate(model)[0]:
+        counted, respond = select(screened, None).model, model.data.manifold.response
+        likeness = np.abs(respond(counted.locations[0]) @ respond(model.locations[0]).conj().T)
+        claims = np.where(likeness > ALIKE * model.data.n_channels, model.powers[0], 0)
+        supported &= ((claims > 0) & (claims == claims.max(axis=1, keepdims=True))).any(axis=0)
+    return tuple(np.flatnonzero(~supported).tolist())
 
 
 def _read(receiver: Receiver, column: ComplexArray) -> tuple[float, float, float]:

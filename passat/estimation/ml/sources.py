@@ -189,7 +189,7 @@ class _Reader:
             self.lock and not faint,
         )
         shared = self.shared[component]
-        parent = int(shared.argmax()) if shared.sum() > COPY_ABOVE else None
+        parent = int(shared.argmax()) if shared.sum() > COPY_ABOVE and not faint else None
         echo, ratio = False, np.inf
         if parent is not None:
             ratio = model.powers[at] / model.powers[0, parent]
