@@ -186,8 +186,8 @@ def _step(aliased: Aliased, lines: FloatArray, core: IntArray) -> tuple[float, f
     scatter = (1 + background[outer].mean() / level) * np.sqrt(2 / lines[outer].sum())
     fall = 1 - levels[outer].mean() / max(levels[inner].mean(), 1e-3 * level) - 2 * scatter
     skirt += (np.clip(fall + scatter, 0, 1) * len(outer)) ** 2 * (fall > 0)
-    # The ends of the capture blur it by about half a line.
-    blur = 1 / (12 * len(_FILLS) ** 2) + (0.6 / aliased.counts[0]) ** 2
+    # The ends of the capture blur it by about half a line, and leakage under the floor fills a bin that far.
+    blur = 1 / (12 * len(_FILLS) ** 2) + _STEP_FLOOR**2 + (0.6 / aliased.counts[0]) ** 2
     variance = (posterior * (steps - step) ** 2).sum() + skirt + blur
     index = min(int(step), len(run) - 1)
     return float(aliased.positions_of(run[index]) + outwards * (step - index - 0.5) / bins), float(

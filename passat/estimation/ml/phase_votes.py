@@ -63,6 +63,8 @@ class PhaseVotes:
     @property
     def sparse(self) -> bool:
         """Whether the cells vary in time more than those of steady signals."""
+        if self.loud.sum() < _FRAME:
+            return False
         return bool(np.median(self.powers.std(axis=1) / (self.powers.mean(axis=1) + 1e-300)) > _SPARSE)
 
     def explains(self, component: int, doa: float) -> bool:

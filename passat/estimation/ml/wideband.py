@@ -46,7 +46,7 @@ def with_wide_sources(selection: Selection, detections: list[Detection]) -> list
         # One component that explains a full band has an envelope that is not delayed, so no folds to tell.
         if len(group) > 1 or (group[0].fills and not explained):
             detections = _with_fitted_source(selection, detections, group)
-    return detections if explained else _with_voted_source(selection, detections)
+    return _with_voted_source(selection, detections, explained)
 
 
 def _with_fitted_source(
@@ -61,12 +61,13 @@ def _with_fitted_source(
     return [*others, ray.source(group, *direction)] if direction else detections
 
 
-def _with_voted_source(selection: Selection, detections: list[Detection]) -> list[Detection]:
+def _with_voted_source(selection: Selection, detections: list[Detection], explained: bool) -> list[Detection]:
     parts = [one for one in detections if one.nature is None and not one.interference]
     if all(one.compact for one in parts) or not _are_wide(selection, parts):
         return detections
     votes = PhaseVotes(selection)
-    if not (direction := votes.direction()):
+    # On a few microphones, a few components can explain the covariances of speech and still mean nothing.
+    if (explained and not votes.sparse) or not (direction := votes.direction()):
         return detections
     doa_deg, std_deg = np.degrees(direction)
     widest_line = 4 * selection.model.data.bin_width * selection.screened.receiver.sample_rate_hz
