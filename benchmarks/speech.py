@@ -81,7 +81,7 @@ def main() -> None:
     if not (_RESPONSES.is_dir() and shutil.which("espeak-ng")):
         report.note("skipped", "this needs espeak-ng and the room's responses")
         return
-    talkers = [talker(seed) for seed in range(2000, 2004 if is_short() else 2060)]
+    talkers = [talker(seed) for seed in range(3000, 3004 if is_short() else 3060)]
     reference = np.sqrt(np.mean([(srp_phat(samples) - truth) ** 2 for samples, truth in talkers]))
     report.note("RMS error of SRP-PHAT at 16 kHz", reference, "°")
     for rate_hz in (2000, 4000, 1000):

@@ -8,6 +8,8 @@ J. H. DiBiase, "A high-accuracy, low-latency technique for talker localization i
 using microphone arrays", 2000.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from ...model.arrays import BoolArray, FloatArray
@@ -21,7 +23,7 @@ _PIECES = 32  # of the directions, voted on one at a time to bound the memory
 _SUB_BANDS = 4
 _CLEAR_PEAK = 0.3  # nats a cell, over the worst direction; many sources at once give far less
 _SPARSE = 1.25  # the spread of a line's power over its mean, which is at most one for a steady signal
-_EXPLAINED = 1.0  # nats a cell: two thirds of its power
+_EXPLAINED = 1.0  # nats a cell: two thirds of its power. Steady sources share their cells, and get less
 _OWN_SHARE = 0.3  # a component that adds this much to a direction's votes is another source
 _COHERENCE_FLOOR = 0.03  # of a cell's power is taken to be echo or noise, so that no one cell decides
 
@@ -60,7 +62,7 @@ class PhaseVotes:
         )
         return float(doa), float(np.hypot(scatter, pitch / 3) * student_factor(len(parts) - 1))
 
-    @property
+    @cached_property
     def sparse(self) -> bool:
         """Whether the cells vary in time more than those of steady signals."""
         if self.loud.sum() < _FRAME:
@@ -76,7 +78,7 @@ class PhaseVotes:
         weights = fit.spectra[0, bins, component] / self.model.data.traces[0, bins]
         weights /= weights @ self.loud.sum(axis=1) + 1e-300
         votes, added = (weights @ each.sum(axis=1) for each in (ray, np.maximum(own - ray, 0)))
-        return bool(votes > _EXPLAINED and added < _OWN_SHARE * votes)
+        return bool((self.sparse or votes > _EXPLAINED) and added < _OWN_SHARE * votes)
 
     def _towards(self, doas: FloatArray) -> FloatArray:
         pieces = np.array_split(doas, min(len(doas), _PIECES))

@@ -63,22 +63,22 @@ def _with_fitted_source(
 
 def _with_voted_source(selection: Selection, detections: list[Detection], explained: bool) -> list[Detection]:
     parts = [one for one in detections if one.nature is None and not one.interference]
-    if all(one.compact for one in parts) or not _are_wide(selection, parts):
+    compact = all(one.compact for one in parts)
+    if (explained and compact) or not _are_wide(selection, parts):
         return detections
     votes = PhaseVotes(selection)
     # On a few microphones, a few components can explain the covariances of speech and still mean nothing.
-    if (explained and not votes.sparse) or not (direction := votes.direction()):
+    if ((explained or compact) and not votes.sparse) or not (direction := votes.direction()):
         return detections
     doa_deg, std_deg = np.degrees(direction)
-    widest_line = 4 * selection.model.data.bin_width * selection.screened.receiver.sample_rate_hz
     own, strays = [], []
     for one in (one for one in parts if votes.explains(one.component, direction[0])):
         if abs(wrap(one.source.doa_deg - doa_deg, 360)) < BEYOND_CHANCE * np.hypot(
             one.source.doa_std_deg, std_deg
         ):
             own.append(one)
-        # A channel from elsewhere is a source even if too weak to win cells. A harmonic of a voice is not.
-        elif not (one.compact and one.source.bandwidth_hz > widest_line):
+        # A steady channel from elsewhere is a source even if it is too weak to win cells.
+        elif votes.sparse or not one.compact:
             strays.append(one)
     wide = _are_wide(selection, own, votes.sparse) and (votes.sparse or _adjoin(selection, own))
     if not wide or total_power(own) < total_power(strays):
