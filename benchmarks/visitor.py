@@ -26,6 +26,7 @@ QUIET_START_S, QUIET_REST_S = (
     int(re.findall(rf"QUIET_{name}_MS = (\d+)", _RUNNER)[0]) / 1000 for name in ("START", "REST")
 )
 _HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip, deflate"}
+_STATES = {"explore-editor": {"state": [{"id": "explore-map", "property": "data", "value": False}]}}
 _ATTEMPTS = 40
 _PATIENCE_S = 90
 
@@ -41,7 +42,7 @@ def callback_body(component: str, request: dict[str, Any]) -> dict[str, Any]:
         "inputs": [{"id": component, "property": "request", "value": request}],
         "changedPropIds": [f"{component}.request"],
         "parsedChangedPropsIds": [f"{component}.request"],
-    }
+    } | _STATES.get(component, {})
 
 
 class Visitor:

@@ -150,6 +150,6 @@ def test_every_tab_fills_in_fits_and_is_accessible(open_tab, check_axe, settle, 
         assert page.get_by_role("figure").count() == page.locator(".js-plotly-plot:visible").count() > 0
         assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
         check_axe(page)
-    expect(row(page, "ADCs")).to_have_text(["ADCs", "8", "16", "24", "8"])
+    expect(row(page, "ADCs")).to_have_text(["ADCs", "8", "16", "32", "8", "8"])
     expect(page.locator("#design-receivers-numbers")).to_contain_text("our own versions")
     assert plotted(page, "design-map-doa_deg")["data"][0]["text"][-1] == ["none"] * 60
