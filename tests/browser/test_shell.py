@@ -71,7 +71,7 @@ def test_a_broken_link_or_file_gets_a_message_and_the_scene_stays(visit, settle,
     expect(page.locator("#shell-error")).to_contain_text("<i>snr: unknown field")
     open_file(page, dumps(STARTER.replace(n_samples=10**9)))
     expect(page.locator("#shell-error")).to_contain_text("at most 1,000,000 samples")
-    page.evaluate("location.hash = 'view=explore&method=music'")
+    page.evaluate("location.hash = 'view=explore&method=capon'")
     expect(page.locator("#shell-error")).to_contain_text("method")
     settle(page)
     assert scene_of(page) == STARTER.replace(snr_db=7)
