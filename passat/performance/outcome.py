@@ -67,7 +67,15 @@ def _estimated(result: Estimate, index: int) -> dict[str, Any]:
 def run_scene(
     scenario: Scenario, methods: Sequence[str], n_sources: int | None = None, max_lag: int | None = None
 ) -> Outcome:
-    """Simulate once, and give every method the same samples."""
+    """`estimate_scene`, with the scene's bound."""
+    estimates, refusals = estimate_scene(scenario, methods, n_sources, max_lag)
+    return Outcome(scenario, crb(scenario), estimates, refusals)
+
+
+def estimate_scene(
+    scenario: Scenario, methods: Sequence[str], n_sources: int | None = None, max_lag: int | None = None
+) -> tuple[tuple[Estimate, ...], dict[str, str]]:
+    """Simulate once, and give every method the same samples: the estimates, and why any method refused."""
     capture = simulate(scenario)
     inputs: dict[str, Capture | Statistics] = {"samples": capture, "statistics": summarise(capture)}
     estimates, refusals = [], {}
@@ -78,4 +86,4 @@ def run_scene(
             )
         except InputError as error:
             refusals[method] = str(error)
-    return Outcome(scenario, crb(scenario), tuple(estimates), refusals)
+    return tuple(estimates), refusals
