@@ -1,7 +1,7 @@
 """Monte Carlo trials of one scene."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import TypeVar
 
 import numpy as np
@@ -11,11 +11,11 @@ from ..estimation.estimate import estimate_batch, locate_batch
 from ..estimation.methods import Method
 from ..model.capture import Capture
 from ..model.errors import InputError
-from ..model.results import Estimate
+from ..model.results import Estimate, Locations
 from ..model.scenario import Scenario
-from ..simulation.array import simulate
+from ..simulation.array import simulate_each
 from .cost import batch_size, costliest
-from .scoring import Pairing, Scorer
+from .scoring import Scorer
 from .totals import Totals
 
 Result = TypeVar("Result")
@@ -25,7 +25,12 @@ MAX_TRIALS = 1 << 32
 
 def trial_scenario(scenario: Scenario, trial: int) -> Scenario:
     """The scene with this trial's own seed, which no other trial of any scene's seed shares."""
-    return scenario.model_copy(update={"seed": (scenario.seed + 1) * MAX_TRIALS + trial})
+    return scenario.model_copy(update={"seed": _seed(scenario, trial)})
+
+
+def trial_captures(scenario: Scenario, trials: range) -> Iterator[Capture]:
+    """The capture of each trial's `trial_scenario`, made when it is about to be needed."""
+    return simulate_each(scenario, [_seed(scenario, trial) for trial in trials])
 
 
 def batches(
@@ -48,7 +53,7 @@ def trial_estimates(
     n_sources = len(scenario.sources) if known_count else None
 
     def solve(batch: range) -> list[Estimate]:
-        return estimate_batch((_capture(scenario, trial) for trial in batch), n_sources, method, max_lag)
+        return estimate_batch(trial_captures(scenario, batch), n_sources, method, max_lag)
 
     for batch in batches(scenario, trials, method):
         yield from _surviving(solve, batch)
@@ -71,20 +76,26 @@ def run_methods(
     """`run_trials` for each method, with every capture simulated once for them all."""
     scorer, n_sources = Scorer(scenario), len(scenario.sources) if known_count else None
 
-    def solve(method: Method, capture: Callable[[int], Capture], batch: range) -> list[Pairing]:
-        return scorer.pair_all(locate_batch(map(capture, batch), n_sources, method, max_lag))
+    @lru_cache(maxsize=1)
+    def kept(batch: range) -> list[Capture]:
+        return list(trial_captures(scenario, batch))
 
-    totals, fresh = [Totals()] * len(methods), partial(_capture, scenario)
+    def locate(method: Method, batch: range) -> list[Locations]:
+        captures = kept(batch) if len(methods) > 1 else trial_captures(scenario, batch)
+        return locate_batch(captures, n_sources, method, max_lag)
+
+    totals = [Totals()] * len(methods)
     with _thread_pools().limit(limits=1):
         for batch in batches(scenario, trials, costliest(scenario, methods, known_count), known_count):
-            capture = cache(fresh) if len(methods) > 1 else fresh
             for index, method in enumerate(methods):
-                totals[index] += Totals.of(_surviving(partial(solve, method, capture), batch))
+                found = [one for one in _surviving(partial(locate, method), batch) if one]
+                broken = len(batch) - len(found)
+                totals[index] += Totals.of(scorer.score(found)) + Totals(trials=broken, failed=broken)
     return totals
 
 
-def _capture(scenario: Scenario, trial: int) -> Capture:
-    return simulate(trial_scenario(scenario, trial))
+def _seed(scenario: Scenario, trial: int) -> int:
+    return (scenario.seed + 1) * MAX_TRIALS + trial
 
 
 def _surviving(solve: Callable[[range], list[Result]], batch: range) -> list[Result | None]:

@@ -4,10 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.arrays import FloatArray
+from ..model.arrays import BoolArray, FloatArray, IntArray
 from ..model.geometry import (
     PSI_SCALE,
     axis_rad,
@@ -40,6 +42,15 @@ class Tolerance:
     carrier_hz: float = math.inf
     doa_deg: float = math.inf
 
+    def admits(self, match: "Match | _Matches") -> Any:
+        """The one test of a right answer, for sweeps, tables, figures and benchmarks."""
+        return (
+            (match.likeness >= self.likeness)
+            & (match.offset <= self.offset)
+            & (abs(match.carrier_error_hz) <= self.carrier_hz)
+            & (abs(match.doa_error_deg) <= self.doa_deg)
+        )
+
 
 MAIN_LOBE = Tolerance(likeness=math.sqrt(0.5))
 """Within the half-power lobe, which is all that the array can tell. Detection is judged by this."""
@@ -71,27 +82,46 @@ class Match:
     apart: bool
 
     def is_right(self, tolerance: Tolerance = AT_SOURCE) -> bool:
-        """The one test of a right answer, for sweeps, tables, figures and benchmarks."""
-        return (
-            self.likeness >= tolerance.likeness
-            and self.offset <= tolerance.offset
-            and abs(self.carrier_error_hz) <= tolerance.carrier_hz
-            and abs(self.doa_error_deg) <= tolerance.doa_deg
-        )
+        return bool(tolerance.admits(self))
+
+
+class _Matches(NamedTuple):
+    """The fields of many a `Match`, each as an array."""
+
+    source: IntArray
+    estimate: IntArray
+    carrier_error_hz: FloatArray
+    doa_error_deg: FloatArray
+    xi_error: FloatArray
+    likeness: FloatArray
+    offset: FloatArray
+    apart: BoolArray
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """How each of some trials came out.
+
+    Attributes:
+        squared_errors: shape (measures, trials), in the order of `MEASURES`, summed over a trial's matches.
+        complete: every source has an estimate.
+        detected: every source has an estimate in its main lobe, and there is no other.
+        resolved: every source is told apart from its neighbours.
+    """
+
+    squared_errors: FloatArray
+    complete: BoolArray
+    detected: BoolArray
+    resolved: BoolArray
 
 
 @dataclass(frozen=True)
 class Pairing:
-    """The matches in the scenario's order, the sources left without one, and the estimates left over.
-
-    Attributes:
-        squared_errors: one per measure in `MEASURES`, summed over the matches.
-    """
+    """The matches in the scenario's order, the sources left without one, and the estimates left over."""
 
     matches: tuple[Match, ...]
     missed: tuple[int, ...]
     extra: tuple[int, ...]
-    squared_errors: tuple[float, ...]
 
     def is_right(self, tolerance: Tolerance = AT_SOURCE) -> bool:
         """Every source has a right estimate, and there is no other."""
@@ -101,11 +131,6 @@ class Pairing:
     def detected(self) -> bool:
         """Every source has an estimate in its main lobe, and there is no other."""
         return self.is_right(MAIN_LOBE)
-
-    @property
-    def resolved(self) -> bool:
-        """Every source is told apart from its neighbours."""
-        return not self.missed and all(match.apart and match.is_right(MAIN_LOBE) for match in self.matches)
 
 
 def pair(scenario: Scenario, estimate: Estimate) -> Pairing:
@@ -118,7 +143,7 @@ def pair(scenario: Scenario, estimate: Estimate) -> Pairing:
 
 @lru_cache(maxsize=4)  # a page's figures and tables all ask
 def _paired(scenario: Scenario, places: tuple[tuple[float, float], ...]) -> Pairing:
-    return Scorer(scenario).pair_all([Locations(*np.reshape(places, (-1, 2)).T)])[0]
+    return Scorer(scenario).pair(Locations(*np.reshape(places, (-1, 2)).T))
 
 
 class Scorer:
@@ -143,11 +168,37 @@ class Scorer:
         xi = wrap(phase_step(self._receiver, carriers, doas) - self._xi[:, None], self._period)
         return carrier, doa, xi, (carrier / (high - low)) ** 2 + (doa / np.pi) ** 2 + (xi / (2 * np.pi)) ** 2
 
-    def pair(self, estimate: Estimate) -> Pairing:
-        return self.pair_all([Locations.of(estimate)])[0]
+    def pair(self, found: Estimate | Locations) -> Pairing:
+        found = found if isinstance(found, Locations) else Locations.of(found)
+        columns = _Matches(*(column.tolist() for column in self._matches([found])[1]))
+        missed = tuple(source for source in range(len(self._carriers)) if source not in columns.source)
+        extra = tuple(index for index in range(len(found.carriers_hz)) if index not in columns.estimate)
+        return Pairing(tuple(map(Match, *columns)), missed, extra)
 
-    def pair_all(self, trials: Sequence[Locations]) -> list[Pairing]:
-        """All the estimates are set against the truth in one array; only the choice is per trial."""
+    def score(self, trials: Sequence[Locations]) -> Scores:
+        """What `pair` would find of each trial, as far as a sweep counts it."""
+        owners, matches = self._matches(trials)
+
+        def by_trial(values: FloatArray | BoolArray) -> FloatArray:
+            return np.bincount(owners, values, len(trials)).astype(float)
+
+        errors = (
+            matches.xi_error,
+            2 * np.pi * matches.carrier_error_hz / PSI_SCALE,
+            np.radians(matches.doa_error_deg),
+            matches.carrier_error_hz / self._carriers[matches.source],
+        )
+        wanted, counts = len(self._carriers), np.array([len(trial.carriers_hz) for trial in trials])
+        in_lobe = MAIN_LOBE.admits(matches)
+        return Scores(
+            squared_errors=np.array([by_trial(error**2) for error in errors]),
+            complete=counts >= wanted,
+            detected=(by_trial(in_lobe) == wanted) & (counts == wanted),
+            resolved=by_trial(in_lobe & matches.apart) == wanted,
+        )
+
+    def _matches(self, trials: Sequence[Locations]) -> tuple[IntArray, _Matches]:
+        """The trial of each match, and the matches. Only the choice among the estimates is made by trial."""
         from scipy.optimize import linear_sum_assignment  # Slow to import, and most commands never score.
 
         carriers = np.concatenate([[], *(trial.carriers_hz for trial in trials)])
@@ -160,29 +211,11 @@ class Scorer:
         cosine = np.cos(doas - axis) - np.cos(self._doas - axis)[:, None]
         chord = 2 * np.sin(doa / 2) if self._receiver.planar else cosine
         offset = np.maximum(np.abs(carrier) / (high - low), np.abs(chord) / 2)
-        apart = distance < self._half_way[:, None]
-        tables = [table.tolist() for table in (carrier, np.degrees(doa), xi, likeness, offset, apart)]
-        pairings, first = [], 0
-        for trial in trials:
-            count = len(trial.carriers_hz)
-            rows, columns = (
-                side.tolist() for side in linear_sum_assignment(distance[:, first : first + count])
-            )
-            matches = [
-                Match(row, column, *[table[row][first + column] for table in tables])
-                for row, column in zip(rows, columns, strict=True)
-            ]
-            missed = tuple(row for row in range(len(distance)) if row not in rows)
-            extra = tuple(column for column in range(count) if column not in columns)
-            pairings.append(Pairing(tuple(matches), missed, extra, self._squared_errors(matches)))
-            first += count
-        return pairings
+        tables = carrier, np.degrees(doa), xi, likeness, offset, distance < self._half_way[:, None]
 
-    def _squared_errors(self, matches: Sequence[Match]) -> tuple[float, ...]:
-        xi = psi = theta = omega = 0.0
-        for match in matches:
-            xi += match.xi_error**2
-            psi += (2 * math.pi * match.carrier_error_hz / PSI_SCALE) ** 2
-            theta += math.radians(match.doa_error_deg) ** 2
-            omega += (match.carrier_error_hz / self._carriers.item(match.source)) ** 2
-        return xi, psi, theta, omega
+        edges = [0, *accumulate(len(trial.carriers_hz) for trial in trials)]
+        chosen = [linear_sum_assignment(distance[:, first:last]) for first, last in pairwise(edges)]
+        sources, estimates = np.concatenate([np.zeros((2, 0), dtype=int), *chosen], axis=1)
+        owners = np.repeat(np.arange(len(trials)), np.minimum(np.diff(edges), len(distance)))
+        columns = np.take(edges, owners) + estimates
+        return owners, _Matches(sources, estimates, *(table[sources, columns] for table in tables))

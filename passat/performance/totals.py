@@ -2,15 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
-from operator import add
+from operator import add, mul
 from typing import Any, Self
 
+import numpy as np
 from scipy.special import gammaincinv, ndtri, stdtrit
 
 from ..model.errors import InputError
-from .scoring import MEASURES, Pairing
+from .scoring import MEASURES, Scores
 
 _UPPER = 0.975  # of a 95% interval
 _Z = float(ndtri(_UPPER))
@@ -49,21 +49,16 @@ class Totals:
     squares: tuple[int, ...] = _ZEROS
 
     @classmethod
-    def of(cls, pairings: Iterable[Pairing | None]) -> Self:
-        """The totals of these trials, where None is one in which the estimator broke down."""
-        trials = list(pairings)
-        scored = [pairing for pairing in trials if pairing and not pairing.missed]
-        errors = [
-            [int(math.ldexp(pairing.squared_errors[index], _FRACTION_BITS)) for pairing in scored]
-            for index in range(len(MEASURES))
-        ]
+    def of(cls, scores: Scores) -> Self:
+        scaled = np.ldexp(scores.squared_errors[:, scores.complete], _FRACTION_BITS)
+        errors = [list(map(int, row)) for row in scaled.tolist()]
         return cls(
-            trials=len(trials),
-            failed=len(trials) - len(scored),
-            detected=sum(pairing.detected for pairing in scored),
-            resolved=sum(pairing.resolved for pairing in scored),
-            sums=tuple(sum(column) for column in errors),
-            squares=tuple(sum(error * error for error in column) for column in errors),
+            trials=len(scores.complete),
+            failed=int(np.sum(~scores.complete)),
+            detected=int(scores.detected.sum()),
+            resolved=int(scores.resolved.sum()),
+            sums=tuple(map(sum, errors)),
+            squares=tuple(sum(map(mul, row, row)) for row in errors),
         )
 
     def __add__(self, other: "Totals") -> "Totals":

@@ -1,13 +1,16 @@
 """The sampled array, built directly at the ADC rate."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import repeat
 from math import ceil
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
-from ..model.arrays import ComplexArray
+from ..model.arrays import ComplexArray, FloatArray
 from ..model.capture import Capture
 from ..model.checks import require_kind
 from ..model.converter import adc_frequencies_hz, fold_gains
@@ -16,11 +19,13 @@ from ..model.scenario import Scenario
 from ..model.source import Source
 from .changing import changing_samples
 from .draws import Draws, Stream
-from .hardware import Hardware, build, digitise, sampling_errors_s
+from .hardware import Hardware, build, digitise, sampling_errors_s, varies_with_seed
 from .lines import Lines, to_time
 from .waveforms import source_lines
 
 MAX_VALUES = 1 << 29
+
+_VALUES_PER_PASS = 1 << 17
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,28 +64,51 @@ def simulate(scenario: Scenario) -> Capture:
         (8, 4096)
     """
     require_kind(scenario, "scenario", Scenario)
+    (capture,) = simulate_each(scenario, [scenario.seed])
+    return capture
+
+
+def simulate_each(scenario: Scenario, seeds: Sequence[int]) -> Iterator[Capture]:
+    """What `simulate` gives for the scene with each of these seeds.
+
+    Short captures cost more in Python than in arithmetic, so seeds that share their hardware are sampled
+    together, a few megabytes at a time, along the first axis of every array.
+    """
     channels, count = scenario.receiver.n_channels, scenario.n_samples
     if count * channels > MAX_VALUES:
         raise InputError(
             f"at most {MAX_VALUES // channels:,} samples of {channels} channels fit", "n_samples"
         )
-    draws, hardware = Draws(scenario.seed), build(scenario)
     # The spare length keeps the capture from being one whole period of a periodic signal.
     length = fft.next_fast_len(count + max(64, count // 16), real=True)
+    fitting = _VALUES_PER_PASS // (length * (channels + len(scenario.sources)))
+    together = 1 if varies_with_seed(scenario) else max(fitting, 1)
+    for first in range(0, len(seeds), together):
+        hardware, draws = build(scenario, seeds[first]), Draws(seeds[first : first + together])
+        # Unnamed, the samples of one pass can be freed before those of the next are made.
+        yield from map(Capture, _sampled(scenario, hardware, length, draws), repeat(hardware.believed))
+
+
+def _sampled(scenario: Scenario, hardware: Hardware, length: int, draws: Draws) -> NDArray[Any]:
+    """Shape (seeds, channels, time)."""
     steady = [index for index, source in enumerate(scenario.sources) if not source.changes]
-    arrivals = _arrivals(scenario, steady, length, draws)
+    arrivals, late_s = _arrivals(scenario, steady, length, draws), sampling_errors_s(scenario, draws)
     if scenario.impairments.jitter_s:
-        samples = _jittered(arrivals, scenario, hardware, length, draws)
+        samples = _jittered(arrivals, scenario, hardware, length, late_s)
     elif scenario.delay_model == "true":
-        samples = _with_true_delays(arrivals, scenario, hardware, length)
+        samples = _with_true_delays(arrivals, scenario, hardware, length, len(draws))
     else:
-        samples = _narrowband(arrivals, len(steady), scenario, hardware)
+        samples = _narrowband(arrivals, len(steady), scenario, hardware, len(draws))
     for each in _arrivals(scenario, scenario.changing, length, draws):
-        samples += changing_samples(each.lines, each.source, each.is_echo, scenario, hardware, draws)
-    draws.add_white(samples, scenario.noise_power, Stream.NOISE, range(channels))
+        for index, amplitudes in enumerate(each.lines.amplitudes):
+            lines = replace(each.lines, amplitudes=amplitudes)
+            samples[index] += changing_samples(
+                lines, each.source, each.is_echo, scenario, hardware, late_s[index]
+            )
+    draws.add_white(samples, scenario.noise_power, Stream.NOISE, range(scenario.receiver.n_channels))
     if hardware.response is not None:
         samples *= hardware.response[:, None]
-    return Capture(digitise(samples, scenario), hardware.believed)
+    return digitise(samples, scenario)
 
 
 def _arrivals(scenario: Scenario, chosen: Iterable[int], length: int, draws: Draws) -> Iterator[_Arrival]:
@@ -119,21 +147,21 @@ def _delayed(lines: Lines, arrival: _Arrival, hardware: Hardware) -> Lines:
 
 
 def _narrowband(
-    arrivals: Iterable[_Arrival], n_sources: int, scenario: Scenario, hardware: Hardware
+    arrivals: Iterable[_Arrival], n_sources: int, scenario: Scenario, hardware: Hardware, n_seeds: int
 ) -> ComplexArray:
     count = n_sources * (1 if scenario.impairments.echo_db is None else 2)
     steering = np.empty((scenario.receiver.n_channels, count), dtype=complex)
-    envelopes = np.empty((count, scenario.n_samples), dtype=complex)
+    envelopes = np.empty((n_seeds, count, scenario.n_samples), dtype=complex)
     for index, arrival in enumerate(arrivals):
         steering[:, index] = _steering(arrival, hardware)
-        envelopes[index] = arrival.lines.sample(scenario.n_samples)
+        envelopes[:, index : index + 1] = arrival.lines.sample(scenario.n_samples)
     return steering @ envelopes
 
 
 def _with_true_delays(
-    arrivals: Iterable[_Arrival], scenario: Scenario, hardware: Hardware, length: int
+    arrivals: Iterable[_Arrival], scenario: Scenario, hardware: Hardware, length: int, n_seeds: int
 ) -> ComplexArray:
-    bins = np.zeros((scenario.receiver.n_channels, length), dtype=complex)
+    bins = np.zeros((n_seeds, scenario.receiver.n_channels, length), dtype=complex)
     off_grid: ComplexArray | None = None
     for arrival in arrivals:
         for run in arrival.lines.split(2 * length):
@@ -147,12 +175,10 @@ def _with_true_delays(
 
 
 def _jittered(
-    arrivals: Iterable[_Arrival], scenario: Scenario, hardware: Hardware, length: int, draws: Draws
+    arrivals: Iterable[_Arrival], scenario: Scenario, hardware: Hardware, length: int, late_s: FloatArray
 ) -> ComplexArray:
     """Sampling late by ε turns a line at f by 2π f ε. Lines of about the same frequency turn together."""
-    channels, count = scenario.receiver.n_channels, scenario.n_samples
-    late_s = sampling_errors_s(scenario, draws)
-    samples = np.zeros((channels, count), dtype=complex)
+    count, samples = scenario.n_samples, np.zeros(late_s.shape, dtype=complex)
     for arrival in arrivals:
         at_adc_hz = float(adc_frequencies_hz(scenario.receiver, arrival.carrier_hz))
         span_hz = arrival.lines.size * arrival.lines.step_hz
@@ -164,5 +190,6 @@ def _jittered(
             else:
                 clean = _steering(arrival, hardware)[:, None] * run.sample(count)
             run_hz = adc_frequencies_hz(scenario.receiver, arrival.carrier_hz + run.offsets_hz.mean())
-            samples += clean * np.exp(2j * np.pi * run_hz * late_s)
+            # NumPy puts a large temporary first in any case, and the order changes the rounding.
+            samples += np.exp(2j * np.pi * run_hz * late_s) * clean
     return samples

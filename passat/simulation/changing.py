@@ -19,8 +19,7 @@ from ..model.errors import InputError
 from ..model.scenario import Scenario
 from ..model.source import Source
 from ..model.trajectory import azimuth_deg, carrier_shift, is_on
-from .draws import Draws
-from .hardware import Hardware, sampling_errors_s
+from .hardware import Hardware
 from .lines import Lines
 
 _SPARE_NODES = 4  # with these, interpolation errs by less than −80 dB
@@ -28,9 +27,9 @@ _MAX_NODES = 64
 
 
 def changing_samples(
-    lines: Lines, source: Source, is_echo: bool, scenario: Scenario, hardware: Hardware, draws: Draws
+    lines: Lines, source: Source, is_echo: bool, scenario: Scenario, hardware: Hardware, late_s: FloatArray
 ) -> ComplexArray:
-    """What the source, or its echo, adds to each channel. `lines` are those of the steady arrival."""
+    """What the source, or its echo, adds to each channel. `lines` are one seed's, of the steady arrival."""
     receiver, faults, count = scenario.receiver, scenario.impairments, scenario.n_samples
     times_s = np.arange(count) / receiver.sample_rate_hz - is_echo * faults.echo_delay_s
     shift_hz, turns = carrier_shift(source, times_s)
@@ -46,7 +45,6 @@ def changing_samples(
     travel_s = np.outer(hardware.travel_s(0), np.cos(angles)) + np.outer(
         hardware.travel_s(90), np.sin(angles)
     )
-    late_s = sampling_errors_s(scenario, draws) if faults.jitter_s else np.zeros((1, 1))
 
     def received(antenna_s: FloatArray) -> ComplexArray:
         delays_s = antenna_s + hardware.delays_s[:, None]

@@ -53,8 +53,18 @@ class Hardware:
         return signals + (self.coupling * np.exp(-2j * np.pi * carrier_hz * self.crossing_s)) @ signals
 
 
-def build(scenario: Scenario) -> Hardware:
-    """Draw the scenario's hardware errors. Channels that share a place share an antenna and its errors."""
+def varies_with_seed(scenario: Scenario) -> bool:
+    """Whether each seed of the scene has a unit of its own."""
+    faults = scenario.impairments
+    errors = faults.delay_error_s, faults.gain_error_db, faults.phase_error_deg, faults.position_error_m
+    return faults.hardware_seed is None and any(errors)
+
+
+def build(scenario: Scenario, seed: int | None = None) -> Hardware:
+    """Draw the scenario's hardware errors. Channels that share a place share an antenna and its errors.
+
+    `seed` stands in for the scenario's own.
+    """
     receiver, faults = scenario.receiver, scenario.impairments
     positions, delays = antenna_positions_m(receiver), np.array(receiver.delays_s)
     along, across = -positions[:, 0], positions[:, 1].copy()
@@ -62,8 +72,9 @@ def build(scenario: Scenario) -> Hardware:
     if not faults.active:
         return Hardware(receiver, delays, along, across, response, None)
 
-    draws = Draws(scenario.seed if faults.hardware_seed is None else faults.hardware_seed)
-    late, gain, phase, slip, sway = draws.normal(Stream.HARDWARE, range(5), receiver.n_channels)
+    seed = scenario.seed if seed is None else seed
+    draws = Draws([seed if faults.hardware_seed is None else faults.hardware_seed])
+    late, gain, phase, slip, sway = draws.normal(Stream.HARDWARE, range(5), receiver.n_channels)[0]
     antenna = antenna_indices(receiver)
     delays += faults.delay_error_s * late
     along += faults.position_error_m * slip[antenna]
@@ -79,7 +90,9 @@ def build(scenario: Scenario) -> Hardware:
 
 
 def sampling_errors_s(scenario: Scenario, draws: Draws) -> FloatArray:
-    """How late each ADC takes each sample, shape (channels, time)."""
+    """How late each ADC takes each sample, shape (seeds, channels, time), or (seeds, 1, 1) if none is."""
+    if not scenario.impairments.jitter_s:
+        return np.zeros((len(draws), 1, 1))
     rows = range(scenario.receiver.n_channels)
     return scenario.impairments.jitter_s * draws.normal(Stream.JITTER, rows, scenario.n_samples)
 

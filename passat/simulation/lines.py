@@ -14,7 +14,7 @@ class Lines:
     """Line m lies `first_hz + m step_hz` from the carrier and turns `first_turns + m step_turns` a sample.
 
     Attributes:
-        amplitudes: shape (lines,), or (channels, lines).
+        amplitudes: shape (..., channels, lines), with one channel standing for all until they differ.
         on_grid: whether the lines fall on the bins of an FFT of length 1 / `step_turns`.
     """
 
@@ -34,6 +34,8 @@ class Lines:
         return self.first_hz + self.step_hz * np.arange(self.size)
 
     def times(self, factors: ComplexArray) -> "Lines":
+        # Were it broadcast, a tone's one line would be rounded differently for one seed than for several.
+        factors = np.array(factors, copy=None, ndmin=self.amplitudes.ndim)
         return replace(self, amplitudes=self.amplitudes * factors)
 
     def split(self, most: int) -> list["Lines"]:
@@ -62,7 +64,7 @@ class Lines:
             done, start = done + run, 0
 
     def sample(self, count: int) -> ComplexArray:
-        """The first `count` samples, shape (count,) or (channels, count)."""
+        """The first `count` samples, shape (..., channels, count)."""
         if self.on_grid:
             bins = np.zeros((*self.amplitudes.shape[:-1], round(1 / self.step_turns)), dtype=complex)
             self.fold_into(bins)

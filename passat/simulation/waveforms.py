@@ -1,15 +1,19 @@
 """Each source's envelope, built at the scale of its own bandwidth and given as spectral lines."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from math import floor, sqrt
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
 from ..model.arrays import ComplexArray, FloatArray, IntArray
 from ..model.receiver import Receiver
 from ..model.source import Source
-from ..model.waveforms import WAVEFORMS
+from ..model.waveforms import WAVEFORMS, Envelope, Waveform
 from .draws import Draws, Stream
 from .lines import Lines
 
@@ -24,36 +28,50 @@ _SHORTEST_PERIOD = 64
 
 @dataclass(frozen=True)
 class _SourceDraws:
-    """The rows of a scene's draws that belong to one source, from `row` on."""
+    """The rows of one seed's draws that belong to one source, from `row` on."""
 
-    draws: Draws
+    drawn: Callable[[Callable[..., NDArray[Any]], int, int], NDArray[Any]]
+    seed_index: int
     row: int
 
     def white(self, count: int, stream: int = 0) -> ComplexArray:
-        row = self.row + stream
-        return self.draws.white(Stream.SOURCE, range(row, row + 1), count)[0]
+        return self._own(Draws.white, count, stream)
 
     def normal(self, count: int) -> FloatArray:
-        return self.draws.normal(Stream.SOURCE, range(self.row, self.row + 1), count)[0]
+        return self._own(Draws.normal, count)
 
     def quadrants(self, count: int) -> IntArray:
-        return self.draws.quadrants(Stream.SOURCE, self.row, count)
+        return self._own(Draws.quadrants, count)
+
+    def _own(self, kind: Callable[..., NDArray[Any]], count: int, stream: int = 0) -> NDArray[Any]:
+        return self.drawn(kind, self.row + stream, count)[self.seed_index, 0]
 
 
 def source_lines(source: Source, receiver: Receiver, length: int, draws: Draws, index: int) -> Lines:
-    """Source number `index`, as lines that repeat after no fewer than `length` samples."""
+    """Source number `index`, as lines (seeds, 1, lines) that repeat after no fewer than `length` samples."""
     rate, row = receiver.sample_rate_hz, index * _ROWS_PER_SOURCE
     centre = (source.carrier_hz - receiver.tuned_hz) % rate / rate
     width = min(source.bandwidth_hz / rate, MAX_FOLDS)
     waveform = WAVEFORMS[source.waveform]
     if waveform.is_noise and width * length >= _FEWEST_LINES_ON_GRID:
         return _filtered_noise(source, centre * length, width * length, length, draws, row)
-    amplitudes, step = waveform.envelope(max(width * length, _SHORTEST_PERIOD), _SourceDraws(draws, row))
-    first = -step * (len(amplitudes) // 2)
+    amplitudes, step = _envelopes(waveform, max(width * length, _SHORTEST_PERIOD), draws, row)
+    first = -step * (amplitudes.shape[-1] // 2)
     hertz = source.bandwidth_hz
     return Lines(
         sqrt(source.power) * amplitudes, first * hertz, step * hertz, centre + first * width, step * width
     )
+
+
+def _envelopes(waveform: Waveform, period: float, draws: Draws, row: int) -> Envelope:
+    """A waveform makes one envelope at a time. What the first asks for is drawn for every seed."""
+
+    @cache
+    def drawn(kind: Callable[..., NDArray[Any]], row: int, count: int) -> NDArray[Any]:
+        return kind(draws, Stream.SOURCE, range(row, row + 1), count)
+
+    each = [waveform.envelope(period, _SourceDraws(drawn, index, row)) for index in range(len(draws))]
+    return np.stack([amplitudes for amplitudes, _ in each])[:, None], each[0][1]
 
 
 def _filtered_noise(
@@ -70,14 +88,14 @@ def _filtered_noise(
     runs = []
     for fold in range((first - own_fold) // length, (last - own_fold) // length + 1):
         own_row = row + 2 * abs(fold) - (fold < 0)
-        white = fft.fft(draws.white(Stream.SOURCE, range(own_row, own_row + 1), length)[0], overwrite_x=True)
+        white = fft.fft(draws.white(Stream.SOURCE, range(own_row, own_row + 1), length), overwrite_x=True)
         start = max(first, own_fold + fold * length)
         size = min(last + 1, own_fold + (fold + 1) * length) - start
-        head = white[start % length :][:size]
-        runs += [head, white[: size - len(head)]]
-    amplitudes = np.concatenate(runs)
+        head = white[..., start % length :][..., :size]
+        runs += [head, white[..., : size - head.shape[-1]]]
+    amplitudes = np.concatenate(runs, axis=-1)
     amplitudes *= sqrt(source.power / width / length)
-    amplitudes[0] *= sqrt(max(first + 0.5 - low, 0))
-    amplitudes[-1] *= sqrt(max(high - last + 0.5, 0))
+    amplitudes[..., 0] *= sqrt(max(first + 0.5 - low, 0))
+    amplitudes[..., -1] *= sqrt(max(high - last + 0.5, 0))
     step_hz = source.bandwidth_hz / width
     return Lines(amplitudes, (first - centre) * step_hz, step_hz, first / length, 1 / length, on_grid=True)

@@ -7,12 +7,13 @@ from hypothesis import strategies as st
 from scipy.stats import binomtest
 
 from passat import InputError
-from passat.performance.scoring import Pairing
+from passat.performance.scoring import Scores
 from passat.performance.totals import Totals
 
 
-def totals(errors):
-    return Totals.of(Pairing((), (), (), (error,) * 4) for error in errors)
+def totals(errors, succeeded=True):
+    flags = np.full(len(errors), succeeded)
+    return Totals.of(Scores(np.tile(errors, (4, 1)), flags, flags, flags))
 
 
 @given(st.lists(st.floats(0, 1e30), max_size=20), st.integers(0, 20))
@@ -39,7 +40,7 @@ def test_intervals_cover_the_true_mean(trials, sources):
 
 
 def test_failures_are_counted_and_kept_out_of_the_mean():
-    failed = Totals.of([None, Pairing((), (0,), (), (0.0,) * 4)])
+    failed = totals([1.0, 9.0], succeeded=False)
     assert (failed.trials, failed.failed, failed.mse("xi")) == (2, 2, None)
     both = failed + totals([4.0])
     assert (both.mse("xi").value, both.detection.value) == (4.0, 1 / 3)
