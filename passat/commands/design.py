@@ -7,7 +7,14 @@ from typing import Any
 import click
 
 from ..design.architectures import BUDGETS, Budget, rival_notes, rival_receivers
-from ..design.comparison import ComparedDesign, assessed_designs, compare, fault_by_fault
+from ..design.comparison import (
+    ComparedDesign,
+    assessed_designs,
+    bound_notes,
+    compare,
+    fault_by_fault,
+    under_method,
+)
 from ..design.delays import design_delays, usual_delay_s
 from ..estimation.methods import method_names
 from ..io.csv.tables import rows_to_csv
@@ -20,7 +27,6 @@ from ..reports.designs import (
     BOUNDS,
     COST,
     DELAYS,
-    IDEAL_HARDWARE,
     MEASURED,
     Lines,
     delay_notes,
@@ -78,14 +84,10 @@ def _print_rows(rows: list[dict[str, Any]], form: str) -> None:
         echo_csv(rows_to_csv(rows))
 
 
-def _print_table(table: list[list[str]], notes: Sequence[str]) -> None:
-    click.echo("\n".join([format_table(table[0], table[1:]), "", *notes]))
-
-
 def _report(
     designs: Sequence[ComparedDesign],
     options: Mapping[str, Any],
-    notes: Sequence[str],
+    notes: Sequence[str] = (),
     shown: Lines = _EVERYTHING,
 ) -> None:
     """Try the designs, and print them side by side."""
@@ -93,13 +95,13 @@ def _report(
     runs = len(designs) + sum(each.own_method is not None for each in designs)
     with progress_bar(trials * runs, "Trying", "trials") as bar:
         designs = compare(
-            designs,
+            under_method(designs, options["method"]),
             trials,
             options["method"],
             not options["unknown_count"],
             lambda done: bar.update(done - bar.n),
         )
-    measured = MEASURED
+    measured, notes = MEASURED, [*notes, *bound_notes(designs)]
     if designs[0].own_method:
         measured = under_both(options["method"])
         notes = [*standing(designs), *unsuited_notes(designs, options["method"]), *notes]
@@ -107,8 +109,8 @@ def _report(
         _print_rows([each.row() for each in designs], options["form"])
         click.echo("\n".join(notes), err=True)
     else:
-        lines = shown | (measured if trials else {})
-        _print_table(readout(designs, lines), notes)
+        header, *rows = readout(designs, shown | (measured if trials else {}))
+        click.echo("\n".join([format_table(header, rows), "", *notes]))
 
 
 @command.command()
@@ -136,7 +138,7 @@ def delays(scenario: Scenario, max_delay: float | None, **options: Any) -> None:
         write_receiver(receiver, options["output"])
     if options["save_scenario"]:
         save(designed, options["save_scenario"])
-    before, after = assessed_designs({"Before": scenario, "After": designed})
+    before, after = under_method(assessed_designs({"Before": scenario, "After": designed}), options["method"])
     notes = [f"Delays: {delays_text(designed)}", *delay_notes(before, after, max_delay)]
     if options["form"] == "json":
         click.echo(dumps(receiver), nl=False)
@@ -154,7 +156,7 @@ command.add_command(require)
 @_trial_options(100)
 def compare_two(a: Scenario, b: Scenario, **options: Any) -> None:
     """Set two scenarios side by side."""
-    _report(assessed_designs({"A": a, "B": b}), options, [IDEAL_HARDWARE])
+    _report(assessed_designs({"A": a, "B": b}), options)
 
 
 @command.command()
@@ -162,7 +164,7 @@ def compare_two(a: Scenario, b: Scenario, **options: Any) -> None:
 @_trial_options(100)
 def faults(scenario: Scenario, **options: Any) -> None:
     """Measure the error that each impairment causes alone."""
-    _report(assessed_designs(fault_by_fault(scenario)), options, [IDEAL_HARDWARE], BOUNDS)
+    _report(assessed_designs(fault_by_fault(scenario)), options, shown=BOUNDS)
 
 
 @command.command()

@@ -17,6 +17,8 @@ from ..model.scenario import MIN_SAMPLES, Scenario
 from ..model.units import format_si
 from .assessment import nyquist_rate_hz
 from .comparison import ComparedDesign, assessed_designs
+from .requirement import FEWEST_SAMPLES
+from .scenes import SPACING_WAVELENGTHS
 
 PASSAT, DIRECT_AND_DELAYED, MULTICOSET = "PASSAT", "Direct and delayed", "Multicoset"
 NYQUIST, L_SHAPED = "Nyquist rate", "L-shaped MWC"
@@ -33,8 +35,6 @@ BUDGETS: dict[Budget, str] = {"antennas": "antennas", "adcs": "ADCs"}
 
 # Sparse rulers, by the most folds whose lags their differences cover.
 _RULERS = {3: (0, 1), 7: (0, 1, 3), 13: (0, 1, 4, 6)}
-_SPACING_WAVELENGTHS = 0.45  # at the top of the band, where the scene's own spacing will not do
-_FEWEST_SAMPLES = 128
 
 
 def rival_receivers(
@@ -77,7 +77,7 @@ def rival_receivers(
     ratio, count = nyquist_hz / receiver.sample_rate_hz, scenario.n_samples
     if max_values is not None:
         fast = receiver.n_channels if equal == "adcs" else antennas
-        count = min(count, max(int(max_values / (fast * ratio)), _FEWEST_SAMPLES))
+        count = min(count, max(int(max_values / (fast * ratio)), FEWEST_SAMPLES))
     ours = scenario.replace(receiver=receiver, impairments=Impairments(), n_samples=count)
     rivals = _systems(receiver, nyquist_hz, equal) if equal else _on_own_antennas(receiver, nyquist_hz)
     scenes = {PASSAT: ours} | {name: _facing(ours, each) for name, each in rivals.items()}
@@ -126,7 +126,7 @@ def _spacing_m(receiver: Receiver) -> float:
     wavelength_m = receiver.wave_speed_m_s / receiver.band_hz[1]
     gaps_m = np.diff(np.unique(receiver.slots)) * receiver.spacing_m
     kept = not receiver.planar and np.allclose(gaps_m / gaps_m[0], 1) and gaps_m[0] <= wavelength_m / 2
-    return float(gaps_m[0]) if kept else _SPACING_WAVELENGTHS * wavelength_m
+    return float(gaps_m[0]) if kept else SPACING_WAVELENGTHS * wavelength_m
 
 
 def _with_cosets(array: Receiver, cosets: Sequence[int], nyquist_hz: float, rate_hz: float) -> Receiver:
@@ -180,8 +180,8 @@ def rival_notes(scenario: Scenario, rivals: Sequence[ComparedDesign]) -> list[st
         )
     if ours.own_method:
         notes.append(
-            "A bound counts only the phases between channels. An algorithm that also reads the carrier from "
-            "the spectrum, as jafe_esprit and multicoset_spectrum do, can fall below it."
+            "An algorithm that also reads the carrier from the spectrum, as jafe_esprit and "
+            "multicoset_spectrum do, can fall below the Cramér-Rao bound."
         )
     if ours.own_method and scenario.receiver.planar:
         notes.append("Three rivals need a line, which cannot tell its two sides apart. That is not counted.")

@@ -10,7 +10,7 @@ from ..model.checks import require_kind
 from ..model.geometry import antenna_count
 from ..model.receiver import Receiver
 from ..model.scenario import Scenario
-from ..performance.crb import crb
+from ..performance.crb import Bound, crb
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,8 @@ class Assessment:
         nyquist_total_hz: the same for these antennas, each sampled at the band's Nyquist rate.
         delay_span_s: from the shortest delay to the longest.
         sidelobe: see `peak_sidelobe`.
-        carrier_bound_hz: the bound's standard deviation, RMS over the sources, on ideal hardware. Infinite
-            where there is none.
+        carrier_bound_hz: the Cramér-Rao bound as a standard deviation, RMS over the sources, on ideal
+            hardware. Infinite where there is none.
         doa_bound_deg: the same for the angle.
     """
 
@@ -48,6 +48,15 @@ def nyquist_rate_hz(receiver: Receiver, real_samples: bool) -> float:
     return 2 * high / floor(high / (high - low)) if real_samples else high - low
 
 
+def rms_bounds(bound: Bound) -> dict[str, float]:
+    """By "carrier_hz" and "doa_deg", the RMS over the sources. Infinite where there is none."""
+    spreads = {"carrier_hz": bound.carrier_std_hz, "doa_deg": bound.doa_std_deg}
+    return {
+        quantity: float(np.linalg.norm(each)) / sqrt(len(each)) if len(each) else np.inf
+        for quantity, each in spreads.items()
+    }
+
+
 def assess(scenario: Scenario) -> Assessment:
     """Count the hardware of the scenario's receiver, and bound its error on the scenario's sources.
 
@@ -68,12 +77,8 @@ def assess(scenario: Scenario) -> Assessment:
         0.056
     """
     require_kind(scenario, "scenario", Scenario)
-    receiver, bound = scenario.receiver, crb(scenario)
-    antennas, count = antenna_count(receiver), len(scenario.sources)
-    carrier_hz, doa_deg = (
-        float(np.linalg.norm(each)) / sqrt(count) if count else np.inf
-        for each in (bound.carrier_std_hz, bound.doa_std_deg)
-    )
+    receiver, bounds = scenario.receiver, rms_bounds(crb(scenario))
+    antennas = antenna_count(receiver)
     return Assessment(
         antennas=antennas,
         adcs=receiver.n_channels,
@@ -82,6 +87,6 @@ def assess(scenario: Scenario) -> Assessment:
         observation_s=scenario.n_samples / receiver.sample_rate_hz,
         delay_span_s=float(np.ptp(receiver.delays_s)),
         sidelobe=peak_sidelobe(receiver, scenario.real_samples),
-        carrier_bound_hz=carrier_hz,
-        doa_bound_deg=doa_deg,
+        carrier_bound_hz=bounds["carrier_hz"],
+        doa_bound_deg=bounds["doa_deg"],
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import lru_cache
 from math import isfinite
 from typing import Any
 
@@ -12,10 +13,12 @@ from ..model.impairments import Impairments
 from ..model.scenario import Scenario
 from ..model.tables import PrintsAsTable, Table
 from ..model.units import error_text
+from ..model.wording import join_words
+from ..performance.locked_bound import knows_centres, locked_bound
 from ..performance.rms import QUANTITIES, rms_error
 from ..performance.sweep import sweep
 from ..performance.totals import Interval, Totals
-from .assessment import Assessment, assess
+from .assessment import Assessment, assess, rms_bounds
 
 _FAULTS = {
     "Delay error": ("delay_error_s", "delay_error_known"),
@@ -38,6 +41,7 @@ class ComparedDesign(PrintsAsTable):
         totals: under the method that all the designs share.
         own_method: the algorithm that was published for this receiver, if it is to be tried as well.
         own_totals: under that algorithm.
+        method: the name of the shared method, once one is chosen.
     """
 
     name: str
@@ -46,21 +50,38 @@ class ComparedDesign(PrintsAsTable):
     totals: Totals = field(default_factory=Totals)
     own_method: str | None = None
     own_totals: Totals = field(default_factory=Totals)
+    method: str | None = None
 
     @property
     def own(self) -> "ComparedDesign":
         """The design with its own algorithm's trials as its `totals`."""
-        return ComparedDesign(self.name, self.scenario, self.assessment, self.own_totals)
+        return ComparedDesign(
+            self.name, self.scenario, self.assessment, self.own_totals, method=self.own_method
+        )
 
     def error(self, quantity: str) -> Interval | None:
         return rms_error(quantity, self.totals, self.scenario)
 
     def bound(self, quantity: str) -> float:
+        """The Cramér-Rao bound, whatever the method."""
         return self.assessment.carrier_bound_hz if quantity == "carrier_hz" else self.assessment.doa_bound_deg
+
+    @property
+    def knows_centres(self) -> bool:
+        """Whether the method takes carriers from the spectrum, and so may fall below `bound`."""
+        return self.method is not None and knows_centres(self.method, self.scenario)
+
+    def method_bound(self, quantity: str) -> float:
+        """The bound that knows what the method knows. Tables and figures show this one."""
+        return _locked_bounds(self.scenario)[quantity] if self.knows_centres else self.bound(quantity)
 
     def row(self) -> dict[str, Any]:
         """Flat values for CSV, JSON or a data frame. None stands where there is no number."""
         figures = asdict(self.assessment) | {"nyquist_share": self.assessment.nyquist_share}
+        if self.knows_centres:
+            figures |= {
+                f"locked_{name.replace('_', '_bound_')}": self.method_bound(name) for name in QUANTITIES
+            }
         row = {"name": self.name} | {key: each if isfinite(each) else None for key, each in figures.items()}
         row |= self._measured()
         if self.own_method:
@@ -89,7 +110,7 @@ class Comparison(PrintsAsTable, tuple[ComparedDesign, ...]):
             rows.append(_cells(each))
             if each.own_method:
                 rows.append(_cells(replace(each.own, name=f"{each.name}, by {each.own_method}")))
-        return Table("Designs: RMS error against the bound", header, rows)
+        return Table("Designs: RMS error against the bound", header, rows, bound_notes(self))
 
 
 def _cells(design: ComparedDesign) -> list[str]:
@@ -99,14 +120,40 @@ def _cells(design: ComparedDesign) -> list[str]:
         error = design.error(quantity)
         cells += [
             error_text(quantity, error.value if error else None),
-            error_text(quantity, design.bound(quantity)),
+            error_text(quantity, design.method_bound(quantity)),
         ]
     return cells
 
 
+def bound_notes(designs: Sequence[ComparedDesign]) -> list[str]:
+    """What the bound that is shown takes for granted."""
+    knowing = [each for each in designs if each.knows_centres]
+    if not knowing:
+        return ["The bound assumes ideal hardware. It is Cramér and Rao's, for the array's phases alone."]
+    where = "" if len(knowing) == len(designs) else f" on {join_words(each.name for each in knowing)}"
+    return [
+        f"The bound assumes ideal hardware. Like {knowing[0].method}{where}, it knows that each band is "
+        "centred on its carrier."
+    ]
+
+
+# The dashboard asks for the same designs with every batch of trials.
+_assess = lru_cache(maxsize=256)(assess)
+
+
+@lru_cache(maxsize=256)
+def _locked_bounds(scenario: Scenario) -> dict[str, float]:
+    return rms_bounds(locked_bound(scenario))
+
+
 def assessed_designs(scenarios: Mapping[str, Scenario]) -> tuple[ComparedDesign, ...]:
     """Named scenes, assessed but not yet tried."""
-    return tuple(ComparedDesign(name, scenario, assess(scenario)) for name, scenario in scenarios.items())
+    return tuple(ComparedDesign(name, scenario, _assess(scenario)) for name, scenario in scenarios.items())
+
+
+def under_method(designs: Sequence[ComparedDesign], method: Method) -> list[ComparedDesign]:
+    """The designs, to be set against this method's bound."""
+    return [replace(each, method=find_estimator(method).name) for each in designs]
 
 
 def compare(
@@ -120,16 +167,17 @@ def compare(
 
     Args:
         designs: named scenes, or what `rival_receivers` returns.
-        trials: on each design. With none, it only assesses.
+        trials: on each design. With none, it only assesses, and `method` plays no part.
         method: a method's name, or your own function `(capture, n_sources)`, as for `estimate`.
         known_count: whether the estimator is told the number of sources.
         progress: called with the number of trials done in all.
 
     Returns:
-        A tuple that prints as a table. Each design has its `name`, `scenario`, `assessment` and `totals`, its
-        `error(quantity)` and `bound(quantity)` for "carrier_hz" or "doa_deg", and a flat `row()`. A design
-        with an `own_method` is tried under that too, with the results in `own`. On such a design, a method
-        that does not suit the scene runs no trials.
+        A tuple that prints as a table. Each design has its `name`, `scenario`, `assessment` and `totals`, and
+        a flat `row()`. For "carrier_hz" or "doa_deg" it has its `error(quantity)`, the Cramér-Rao
+        `bound(quantity)`, and `method_bound(quantity)`, which is lower for "locked". A design with an
+        `own_method` is tried under that too, with the results in `own`. On such a design, a method that does
+        not suit the scene runs no trials.
 
     Raises:
         InputError: an argument is of the wrong kind, or the method cannot use a design.
@@ -167,7 +215,7 @@ def compare(
         design = replace(design, totals=run(design, method))
         return replace(design, own_totals=run(design, design.own_method)) if design.own_method else design
 
-    return Comparison(map(tried, designs) if trials else designs)
+    return Comparison(map(tried, under_method(designs, method)) if trials else designs)
 
 
 def fault_by_fault(scenario: Scenario) -> dict[str, Scenario]:

@@ -12,7 +12,7 @@ from ..model.source import Source
 from .delays import design_delays
 from .requirement import Requirement
 
-_SPACING_WAVELENGTHS = 0.45
+SPACING_WAVELENGTHS = 0.45  # at the top of the band
 _SEARCH_EFFORT = 0.2
 _WIDEST_WITH_EDGES = 0.9  # of the ADC rate: a wider source leaves no gap in the aliased spectrum
 
@@ -27,7 +27,7 @@ def lay_out(requirement: Requirement, n_antennas: int, method: str) -> Receiver:
     low, high = requirement.band_hz
     receiver = Receiver(
         delays_s=(0,) * n_antennas,
-        spacing_m=float(f"{_SPACING_WAVELENGTHS * requirement.wave_speed_m_s / high:.3g}"),
+        spacing_m=float(f"{SPACING_WAVELENGTHS * requirement.wave_speed_m_s / high:.3g}"),
         sample_rate_hz=requirement.sample_rate_hz,
         band_hz=requirement.band_hz,
         wave_speed_m_s=requirement.wave_speed_m_s,

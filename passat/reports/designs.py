@@ -1,31 +1,26 @@
 """Designs in words and rounded figures, for the command line and the dashboard alike."""
 
 from collections.abc import Callable, Sequence
-from math import isfinite, sqrt
-from statistics import fmean
+from math import isfinite
 
-from ..design.comparison import ComparedDesign
+from ..design.comparison import ComparedDesign, under_method
 from ..design.delays import usable_delay_s
+from ..design.wording import NOUNS
 from ..estimation.methods import named_estimator
 from ..model.conditions.array import is_ordinary
 from ..model.scenario import Scenario
+from ..model.tables import NOT_GIVEN
 from ..model.units import error_text, format_si, rounded, si_scale
 from ..model.wording import join_words
 from ..performance.conditions import check_conditions
-from ..performance.locked_bound import locked_bound
 
 Lines = dict[str, Callable[[ComparedDesign], str]]
 
-IDEAL_HARDWARE = "The bound assumes ideal hardware."
 _LEVEL = 0.95  # bounds nearer than this count as level
 
 
-def sidelobe_text(sidelobe: float) -> str:
-    return f"{sidelobe:.2f}" if sidelobe else "none"
-
-
 def _bound(quantity: str) -> Callable[[ComparedDesign], str]:
-    return lambda each: error_text(quantity, each.bound(quantity))
+    return lambda each: error_text(quantity, each.method_bound(quantity))
 
 
 def _measured(quantity: str) -> Callable[[ComparedDesign], str]:
@@ -34,7 +29,7 @@ def _measured(quantity: str) -> Callable[[ComparedDesign], str]:
 
 def _of_trials(name: str) -> Callable[[ComparedDesign], str]:
     return lambda each: (
-        f"{getattr(each.totals, name):,} of {each.totals.trials:,}" if each.totals.trials else "–"
+        f"{getattr(each.totals, name):,} of {each.totals.trials:,}" if each.totals.trials else NOT_GIVEN
     )
 
 
@@ -48,7 +43,9 @@ COST: Lines = {
 }
 DELAYS: Lines = {
     "Span of the delays": lambda each: format_si(each.assessment.delay_span_s, "s", 3),
-    "Highest sidelobe": lambda each: sidelobe_text(each.assessment.sidelobe),
+    "Highest sidelobe": lambda each: (
+        f"{each.assessment.sidelobe:.2f}" if each.assessment.sidelobe else "none"
+    ),
 }
 BOUNDS: Lines = {
     "Carrier bound": _bound("carrier_hz"),
@@ -68,7 +65,7 @@ def under_both(method: str) -> Lines:
     def own(describe: Callable[[ComparedDesign], str]) -> Callable[[ComparedDesign], str]:
         return lambda each: describe(each.own)
 
-    lines: Lines = {"Own algorithm": lambda each: each.own_method or "–"}
+    lines: Lines = {"Own algorithm": lambda each: each.own_method or NOT_GIVEN}
     lines |= {f"{label}, own": own(describe) for label, describe in MEASURED.items()}
     return lines | {f"{label}, {method}": describe for label, describe in MEASURED.items()}
 
@@ -77,11 +74,12 @@ def standing(designs: Sequence[ComparedDesign]) -> list[str]:
     """Where the first design loses, in bounds and under their own algorithms, and what it saves."""
     first, *others = designs
     notes = []
-    for quantity, noun in (("carrier_hz", "carrier"), ("doa_deg", "angle")):
+    for quantity, noun in NOUNS.items():
+        bound = first.method_bound(quantity)
         lower = [
-            f"{each.name} ({_times(first.bound(quantity), each.bound(quantity))})"
+            f"{each.name} ({_times(bound, each.method_bound(quantity))})"
             for each in others
-            if each.bound(quantity) < _LEVEL * first.bound(quantity)
+            if each.method_bound(quantity) < _LEVEL * bound
         ]
         notes.append(
             f"On the {noun}, {first.name}'s bound is higher than that of {join_words(lower)}."
@@ -130,29 +128,26 @@ def delays_text(scenario: Scenario) -> str:
     return f"{', '.join(f'{delay / scale:.6g}' for delay in delays)} {prefix}s"
 
 
-def bound_gain(before: ComparedDesign, after: ComparedDesign) -> float | None:
+def _bound_gain(before: ComparedDesign, after: ComparedDesign) -> float | None:
     """How many times lower the carrier's CRB, a variance, has become; None unless both are finite."""
     old, new = before.bound("carrier_hz"), after.bound("carrier_hz")
     return (old / new) ** 2 if isfinite(old + new) else None
 
 
-def _ordinary_note(before: Scenario, after: Scenario) -> str:
-    old, new = (
-        error_text("carrier_hz", sqrt(fmean(locked_bound(each).carrier_std_hz ** 2)))
-        for each in (before, after)
-    )
-    return (
-        "This array needs no delays: its samples hold the whole band, so carriers come from the spectrum. "
-        "The carrier bound leaves that out, and overstates the gain. One that counts it goes from "
-        f"{old} to {new}."
-    )
+def _locked_change(before: ComparedDesign, after: ComparedDesign) -> str:
+    old, new = map(BOUNDS["Carrier bound"], under_method([before, after], "locked"))
+    return f"stays at {old}" if old == new else f"goes from {old} to {new}"
 
 
 def delay_notes(before: ComparedDesign, after: ComparedDesign, max_delay_s: float) -> list[str]:
     """What a designer should know of designed delays, the gain first."""
-    scenario, gain = after.scenario, bound_gain(before, after)
+    scenario, gain = after.scenario, _bound_gain(before, after)
     if is_ordinary(scenario) and scenario.sources:
-        return [_ordinary_note(before.scenario, scenario)]
+        return [
+            "This array needs no delays: its samples hold the whole band, so carriers come from the "
+            "spectrum. The CRB leaves that out, and overstates the gain. The bound that counts it "
+            f"{_locked_change(before, after)}."
+        ]
     if gain is None:
         known = isfinite(after.bound("carrier_hz"))
         notes = [
@@ -161,12 +156,15 @@ def delay_notes(before: ComparedDesign, after: ComparedDesign, max_delay_s: floa
     elif scenario.receiver == before.scenario.receiver:
         notes = ["The search found nothing better than the delays in use."]
     elif gain >= 1:
-        notes = [
-            f"The carrier CRB is {rounded(gain)} times lower: a standard error {rounded(gain**0.5)} "
-            f"times smaller."
-        ]
+        smaller = f"a standard error {rounded(gain**0.5)} times smaller"
+        notes = [f"The carrier CRB is {rounded(gain)} times lower: {smaller}."]
     else:
         notes = [f"The old delays break these limits. The new ones' CRB is {rounded(1 / gain)} times higher."]
+    if after.knows_centres and scenario.sources:
+        notes.append(
+            f"{after.method} needs the delays only to pick the fold. Its own bound "
+            f"{_locked_change(before, after)}."
+        )
     usable_s = usable_delay_s(scenario)
     if after.assessment.delay_span_s < 0.7 * min(max_delay_s, usable_s):
         notes.append("These antennas and steps cannot use the whole length without raising the sidelobes.")

@@ -6,9 +6,11 @@ import pytest
 import passat
 from passat.design.architectures import rival_notes
 from passat.design.assessment import nyquist_rate_hz
-from passat.model.units import rounded
+from passat.model.units import error_text, rounded
+from passat.performance.locked_bound import locked_bound
 from passat.performance.parameters import PARAMETERS
 from passat.performance.sweep import vary
+from passat.plots.design import comparison_figure
 from passat.reports.designs import standing, unsuited_notes
 
 SCENE = passat.preset("starter").replace(n_samples=500)
@@ -49,6 +51,26 @@ def test_the_dealt_channels_interleave_into_one_nyquist_rate_stream():
 def test_one_estimator_reaches_each_rivals_bound():
     for tried in passat.compare(passat.rival_receivers(LONE), trials=30, method="ml"):
         assert tried.error("carrier_hz").value == pytest.approx(tried.bound("carrier_hz"), rel=0.4)
+
+
+def test_locked_is_set_against_its_own_bound():
+    (tried,) = passat.compare({"A": LONE}, trials=20)
+    error, own = tried.error("carrier_hz").value, tried.method_bound("carrier_hz")
+    assert own < error < tried.bound("carrier_hz") / 10
+    assert own == pytest.approx(locked_bound(LONE).carrier_std_hz[0])
+    assert (tried.row()["locked_carrier_bound_hz"], tried.row()["carrier_bound_hz"]) == (
+        own,
+        passat.assess(LONE).carrier_bound_hz,
+    )
+    assert error_text("carrier_hz", own) in str(tried)
+    assert comparison_figure([tried])["data"][0]["x"] == [own]
+
+
+def test_ml_has_the_centred_bound_only_where_the_samples_hold_the_band():
+    designs = passat.compare({"folded": LONE, "circle": passat.preset("circle")}, trials=1, method="ml")
+    folded, circle = (each.method_bound("carrier_hz") / each.bound("carrier_hz") for each in designs)
+    assert circle < folded == 1
+    assert "Like ml on circle, it knows" in str(designs)
 
 
 def test_a_long_capture_is_cut_short_for_all_and_the_notes_say_so():

@@ -9,6 +9,7 @@ from layouts.shared.scene import Options, scene_data
 from layouts.views.design.callbacks import redraw, step
 from layouts.views.design.memory import Memory
 from layouts.views.design.page import PANELS
+from passat.performance.locked_bound import locked_bound
 
 RADIO = passat.preset("narrowband").replace(n_samples=100)
 SOUND = passat.Scenario(
@@ -51,6 +52,16 @@ def test_every_tab_works_on_three_microphones(tab):
     show = shown(SOUND, ("tab", tab))
     assert "design-problem" not in show
     assert all(each["figure"].to_plotly().data for each in show.values() if "figure" in each)
+
+
+@pytest.mark.parametrize("tab", ["hardware", "pinned", "receivers"])
+def test_designs_side_by_side_show_the_bound_of_the_chosen_method(tab):
+    def bound(method):
+        show = shown(RADIO, ("tab", tab), ("trials.method", method), steps=1)
+        return show[f"design-{tab}-carrier_hz"]["figure"]["data"][0]["x"][0]
+
+    for method, expected in (("ml", passat.crb(RADIO)), ("locked", locked_bound(RADIO))):
+        assert bound(method) == pytest.approx((expected.carrier_std_hz**2).mean() ** 0.5)
 
 
 @pytest.mark.parametrize("tab", ["delays", "sweep", "blind", "hardware"])

@@ -11,10 +11,10 @@ from passat.model.conditions.array import is_ordinary
 
 from ...shared.components import static
 from ...shared.editing import answer_edits
-from ...shared.phrases import ORDINARY_NOTE, scene_summary, sentence
+from ...shared.phrases import scene_summary, sentence
 from ...shared.runner import Progress, register_runner
 from ...shared.scene import Options, read_scene, scene_data
-from ...shared.sweeping import bound_note, lock_note
+from ...shared.sweeping import bound_note
 from ..explore.edits import apply_edit
 from ..explore.ranges import Controls, describe_controls
 from . import requirement
@@ -119,30 +119,24 @@ def _controls(scenario: Scenario, options: Options, memory: Memory) -> Controls:
 
 def _caveat(scenario: Scenario, tab: str) -> str | None:
     """Where a tab's figures do not speak of this receiver as it works."""
-    if tab == "requirement":
+    if tab == "requirement" and scenario.receiver.planar:
+        return "The receiver proposed here is a line, not a planar array."
+    if tab == "blind" and is_ordinary(scenario):
         return (
-            "The receiver proposed here is a line, not a planar array." if scenario.receiver.planar else None
-        )
-    if is_ordinary(scenario):
-        return (
-            f"{ORDINARY_NOTE} So a lower carrier bound, as from longer delays, need not mean a smaller error."
+            "This array's samples hold the whole band, so carriers come from the spectrum. These maps are of "
+            "the Cramér-Rao bound, which leaves that out."
         )
     return None
 
 
-def _lock_note(scenario: Scenario, tab: str) -> str:
-    """A sweep draws each method's own bound. Designs side by side share the Cramér-Rao bound."""
-    return bound_note(scenario, ["locked"]) if tab == "sweep" else lock_note(scenario, Options())
-
-
 def _start(scenario: Scenario, memory: Memory, serial: Any, kept: Any) -> dict[str, dict[str, Any]]:
     """Offers that hold a copy of the old scene are withdrawn, so that none can undo an edit."""
-    trials = memory.form("trials", scenario).model_dump()
+    method = dict(memory.form("trials", scenario))["method"]
     show: dict[str, dict[str, Any]] = {
         "design-memory": {"data": vars(memory)},
         "design-trials": {"hidden": not PANELS[memory.tab].runs_trials},
         "design-scene": static(f"{scene_summary(scenario)} Change it in Explore."),
-        "design-lock": static(trials["method"] == "locked" and _lock_note(scenario, memory.tab)),
+        "design-bound": static(bound_note(scenario, [method]) if memory.tab == "sweep" else None),
         "design-caveat": static(_caveat(scenario, memory.tab)),
         "design-link": {"tab": memory.tab, "settings": to_link(memory, scenario)},
         **{f"design-{name}-offer": static(None) for name in _OFFERING},

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
-from passat import InputError, Scenario, assess
-from passat.design.comparison import ComparedDesign
+from passat import InputError, Scenario
+from passat.design.comparison import ComparedDesign, bound_notes, under_method
+from passat.design.wording import NOUNS
 from passat.estimation.methods import named_estimator
 from passat.performance.rms import QUANTITIES
 from passat.performance.sweep import Sweep, SweepPoint
@@ -25,13 +25,6 @@ from ...shared.widgets import figure_card, hint, table
 from .panel import Task, Trials
 
 Show = dict[str, dict[str, Any]]
-
-# Every batch of a job needs the same assessments.
-_assess = lru_cache(maxsize=256)(assess)
-
-
-def assessed(scenarios: dict[str, Scenario]) -> list[ComparedDesign]:
-    return [ComparedDesign(name, scenario, _assess(scenario)) for name, scenario in scenarios.items()]
 
 
 def require_sources(scenario: Scenario) -> Scenario:
@@ -57,9 +50,9 @@ def _runs(designs: Sequence[ComparedDesign]) -> list[tuple[int, str]]:
     return [(place, "totals") for place in range(len(designs))] + own
 
 
-def with_totals(designs: Sequence[ComparedDesign], state: Any) -> list[ComparedDesign]:
-    """The designs with the trials that the browser has kept for them."""
-    designs, runs = list(designs), _runs(designs)
+def with_totals(designs: Sequence[ComparedDesign], trials: Trials, state: Any) -> list[ComparedDesign]:
+    """The designs under the chosen method, with the trials that the browser has kept for them."""
+    designs, runs = under_method(designs, trials.method), _runs(designs)
     if state is None:
         return designs
     if not isinstance(state, list) or len(state) != len(runs):
@@ -74,7 +67,7 @@ def run_batch(
     designs: Sequence[ComparedDesign], trials: Trials, state: Any
 ) -> tuple[list[ComparedDesign], Progress]:
     """The designs after one more batch. The first step runs none, so that the bounds show at once."""
-    designs = with_totals(designs, state)
+    designs = with_totals(designs, trials, state)
     totals, sweeps = [], {}
     for run, (place, field) in enumerate(_runs(designs)):
         design, scene = designs[place], designs[place].scenario
@@ -89,15 +82,15 @@ def run_batch(
     for run, sweep in zip(sweeps, latest, strict=True):
         totals[run] = sweep.points[0].totals
     state = [each.to_json() for each in totals]
-    return with_totals(designs, state), replace(sweep_progress(latest, {}), state=state)
+    return with_totals(designs, trials, state), replace(sweep_progress(latest, {}), state=state)
 
 
 def error_cards(name: str, height: int) -> Component:
-    titles = {"carrier_hz": "Carrier error", "doa_deg": "Angle error"}
-    return html.Div(
-        [figure_card(f"design-{name}-{quantity}", titles[quantity], height) for quantity in QUANTITIES],
-        className="pair",
-    )
+    cards = [
+        figure_card(f"design-{name}-{quantity}", f"{noun.capitalize()} error", height)
+        for quantity, noun in NOUNS.items()
+    ]
+    return html.Div(cards, className="pair")
 
 
 def error_figures(name: str, designs: Sequence[ComparedDesign]) -> Show:
@@ -105,11 +98,7 @@ def error_figures(name: str, designs: Sequence[ComparedDesign]) -> Show:
 
 
 def numbers(
-    designs: Sequence[ComparedDesign],
-    trials: Trials,
-    lines: Lines,
-    notes: Sequence[str] = (),
-    across: bool = False,
+    designs: Sequence[ComparedDesign], lines: Lines, notes: Sequence[str] = (), across: bool = False
 ) -> dict[str, Any]:
     """A table with a column for each design or, `across`, a row; and notes. Of two, what changed is bold."""
     cells = readout(designs, lines)
@@ -117,11 +106,15 @@ def numbers(
     header, *rows = zip(*cells, strict=True) if across else cells
     if len(designs) == 2 and not across:
         rows = [[name, old, new if new == old else html.Strong(new)] for name, old, new in rows]
-    said = [*notes, *filter(None, (refusal(each, trials) for each in designs))]
-    return static([table(header, rows, "The designs' numbers"), *map(hint, said)])
+    return static([table(header, rows, "The designs' numbers"), *map(hint, notes)])
+
+
+def trial_notes(designs: Sequence[ComparedDesign], trials: Trials) -> list[str]:
+    """Which bound is shown, and why any design has no trials."""
+    return [*bound_notes(designs), *filter(None, (refusal(each, trials) for each in designs))]
 
 
 def rows_of(
     designs: Callable[[Task[Any]], Sequence[ComparedDesign]],
 ) -> Callable[[Task[Any], Any], list[dict[str, Any]]]:
-    return lambda task, state: [each.row() for each in with_totals(designs(task), state)]
+    return lambda task, state: [each.row() for each in with_totals(designs(task), task.trials, state)]

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from pydantic import Field
 
 from passat import InputError, Scenario, design_delays
-from passat.design.comparison import ComparedDesign
+from passat.design.comparison import ComparedDesign, assessed_designs, under_method
 from passat.design.delays import DEFAULT_SIDELOBE, usual_delay_s
 from passat.plots.design import ambiguity_figure, delays_figure, sidelobe_figure
 from passat.reports.designs import BOUNDS, DELAYS, MEASURED, delay_notes, delays_text
@@ -76,8 +76,7 @@ def _controls() -> list[Component]:
                 "Sidelobe limit",
                 "",
                 "How alike two carriers may look, anywhere in the band; 1 is exactly alike. Lower it for "
-                "weak "
-                "sources or rough hardware.",
+                "weak sources or rough hardware.",
             ),
             field_choice("delays.source", "Surfaces of", {}, "The source whose ambiguity surface is drawn."),
             Static(id="design-delays-offer", className="actions"),
@@ -104,7 +103,8 @@ def _results() -> list[Component]:
 def _designs(task: Task[Limits], state: Any) -> list[ComparedDesign]:
     if not isinstance(state, dict):
         raise InputError("no delays have been designed yet")
-    return comparison.assessed({"Before": task.scenario, "After": read_scene(state.get("after"))})
+    scenes = {"Before": task.scenario, "After": read_scene(state.get("after"))}
+    return under_method(assessed_designs(scenes), task.trials.method)
 
 
 def _step(task: Task[Limits], state: Any) -> Progress:
@@ -118,8 +118,8 @@ def _step(task: Task[Limits], state: Any) -> Progress:
         state = {"after": scene_data(scenario.replace(receiver=receiver))}
         show = _drawn(limits, *_designs(task, state))
     designs, progress = comparison.run_batch(_designs(task, state), task.trials, state.get("totals"))
-    lines = DELAYS | BOUNDS | MEASURED
-    show["design-delays-numbers"] = comparison.numbers(designs, task.trials, lines)
+    notes = comparison.trial_notes(designs, task.trials)
+    show["design-delays-numbers"] = comparison.numbers(designs, DELAYS | BOUNDS | MEASURED, notes)
     return replace(progress, state={"after": state["after"], "totals": progress.state}, show=show)
 
 
@@ -139,7 +139,7 @@ def _drawn(limits: Limits, before: ComparedDesign, after: ComparedDesign) -> com
 
 
 def _rows(task: Task[Limits], state: Any) -> list[dict[str, Any]]:
-    designs = comparison.with_totals(_designs(task, state), state.get("totals"))
+    designs = comparison.with_totals(_designs(task, state), task.trials, state.get("totals"))
     return [each.row() | {"delays_s": each.scenario.receiver.delays_s} for each in designs]
 
 

@@ -6,10 +6,10 @@ from typing import Any
 from dash.development.base_component import Component
 
 from passat import Impairments, Scenario, fault_by_fault
-from passat.design.comparison import ComparedDesign
+from passat.design.comparison import ComparedDesign, assessed_designs
 from passat.design.tolerances import ordinary_parts
 from passat.model.geometry import greatest_doa_deg
-from passat.reports.designs import IDEAL_HARDWARE, MEASURED
+from passat.reports.designs import MEASURED
 
 from ...server.limits import MAX_SEED, check_scenario, check_whole
 from ...shared.components import Static, static
@@ -80,12 +80,7 @@ def _controls() -> list[Component]:
             ),
             fault("gain_error_db", "Gain error", "dB", "The mismatch of each channel's gain, RMS."),
             fault("phase_error_deg", "Phase error", "°", "The mismatch of each channel's phase, RMS."),
-            fault(
-                "position_error_m",
-                "Position error",
-                "m",
-                "Of each antenna, RMS, along x and along y.",
-            ),
+            fault("position_error_m", "Position error", "m", "Of each antenna, RMS, along x and along y."),
             option("coupling_db", "Coupling", "dB", "What an antenna picks up from its neighbour."),
             fault(
                 "hardware_seed",
@@ -104,8 +99,7 @@ def _controls() -> list[Component]:
                 "Headroom",
                 "dB",
                 "Full scale over the RMS level; anything beyond is clipped. Left empty, it is 12 dB "
-                "where bits "
-                "are set, and nothing clips where they are not.",
+                "where bits are set, and nothing clips where they are not.",
                 placeholder="auto",
             ),
             fault("jitter_s", "Clock jitter", "s", "The error of each sampling instant, RMS."),
@@ -133,16 +127,17 @@ def _results() -> list[Component]:
     return [budget, comparison.error_cards("hardware", 380)]
 
 
-def _designs(task: Task[Form]) -> list[ComparedDesign]:
-    return comparison.assessed(fault_by_fault(comparison.require_sources(task.scenario)))
+def _designs(task: Task[Form]) -> tuple[ComparedDesign, ...]:
+    return assessed_designs(fault_by_fault(comparison.require_sources(task.scenario)))
 
 
 def _step(task: Task[Form], state: Any) -> Progress:
     scenario = task.scenario
     designs, progress = comparison.run_batch(_designs(task), task.trials, state)
-    notes = [f"{IDEAL_HARDWARE} {_UNITS}" if scenario.impairments.active else _NOTHING_YET]
+    notes = [_UNITS if scenario.impairments.active else _NOTHING_YET]
+    notes += comparison.trial_notes(designs, task.trials)
     show = comparison.error_figures("hardware", designs)
-    show["design-hardware-numbers"] = comparison.numbers(designs, task.trials, MEASURED, notes, across=True)
+    show["design-hardware-numbers"] = comparison.numbers(designs, MEASURED, notes, across=True)
     if state is None and scenario.impairments.active:
         ideal = scenario.replace(impairments=Impairments())
         show["design-hardware-offer"] = static(scene_button("Make the hardware ideal", ideal, primary=False))

@@ -55,7 +55,7 @@ def _trials() -> Component:
             "trials.count", "Trials", "", "Monte Carlo trials of each design.", log=True, integer=True
         ),
         field_choice(
-            "trials.method", "Method", METHOD_NAMES, "The estimator. The bound is the one that ml can reach."
+            "trials.method", "Method", METHOD_NAMES, "The estimator. Each is set against its own bound."
         ),
         field_choice(
             "trials.known_count",
@@ -63,6 +63,6 @@ def _trials() -> Component:
             {False: "Unknown: count them", True: "Known"},
             "Whether the estimator is told how many sources there are.",
         ),
-        Static(id="design-lock", className="hint"),
+        Static(id="design-bound", className="hint"),
     )
     return html.Div(controls, id="design-trials", hidden=True)

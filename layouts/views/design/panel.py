@@ -76,7 +76,7 @@ class SourceForm(Form):
 
 
 class Trials(Form):
-    """How designs are tried. `ml` is the default, being the estimator that the bound describes."""
+    """How designs are tried. `ml` is the default, being the estimator that the Cramér-Rao bound describes."""
 
     method: MethodName = "ml"
     known_count: bool = False

@@ -6,9 +6,9 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from passat.design.comparison import ComparedDesign
+from passat.design.comparison import ComparedDesign, assessed_designs
 from passat.model.units import format_si
-from passat.reports.designs import BOUNDS, COST, DELAYS, IDEAL_HARDWARE, MEASURED, Lines
+from passat.reports.designs import BOUNDS, COST, DELAYS, MEASURED, Lines
 
 from ...shared.components import Static, static
 from ...shared.runner import Progress
@@ -55,18 +55,18 @@ def _results() -> list[Component]:
     return [html.Div(cards, className="pair"), comparison.error_cards("pinned", 230)]
 
 
-def _designs(task: Task[Pin]) -> list[ComparedDesign]:
+def _designs(task: Task[Pin]) -> tuple[ComparedDesign, ...]:
     if task.form.scene is None:
-        return comparison.assessed({"Now": task.scenario})
-    return comparison.assessed({"A, pinned": read_scene(task.form.scene), "B, now": task.scenario})
+        return assessed_designs({"Now": task.scenario})
+    return assessed_designs({"A, pinned": read_scene(task.form.scene), "B, now": task.scenario})
 
 
 def _step(task: Task[Pin], state: Any) -> Progress:
     designs, progress = comparison.run_batch(_designs(task), task.trials, state)
     show = comparison.error_figures("pinned", designs)
-    lines = DELAYS | BOUNDS | MEASURED
-    show["design-pinned-numbers"] = comparison.numbers(designs, task.trials, lines, [IDEAL_HARDWARE])
-    show["design-pinned-cost"] = comparison.numbers(designs, task.trials, COST | _SCENE)
+    notes = comparison.trial_notes(designs, task.trials)
+    show["design-pinned-numbers"] = comparison.numbers(designs, DELAYS | BOUNDS | MEASURED, notes)
+    show["design-pinned-cost"] = comparison.numbers(designs, COST | _SCENE)
     if state is None and designs[0].scenario != task.scenario:
         show["design-pinned-offer"] = static(scene_button("Go back to A", designs[0].scenario, primary=False))
     return replace(progress, show=show)

@@ -69,6 +69,7 @@ def _step(task: Task[Receivers], state: Any) -> Progress:
     designs, progress = comparison.run_batch(_designs(task), task.trials, state)
     lines = COST | BOUNDS | under_both(task.trials.method)
     notes = [*unsuited_notes(designs, task.trials.method), *architectures.rival_notes(task.scenario, designs)]
+    notes += comparison.trial_notes(designs, task.trials)
     offers = [
         scene_button(each.name, each.scenario, primary=False)
         for each in designs[1:]
@@ -77,7 +78,7 @@ def _step(task: Task[Receivers], state: Any) -> Progress:
     show = comparison.error_figures("receivers", designs) | {
         "design-receivers-standing": static([html.P(each) for each in standing(designs)]),
         "design-receivers-offer": static(offers),
-        "design-receivers-numbers": comparison.numbers(designs, task.trials, lines, notes),
+        "design-receivers-numbers": comparison.numbers(designs, lines, notes),
     }
     return replace(progress, show=show)
 

@@ -37,9 +37,8 @@ _MEANINGS = {
 }
 _CHANCES = (
     "Detecting: every source is found within its beam, and nothing else is. Resolving: every source is "
-    "found, "
-    "and is off by less than half the way to its nearest neighbour. Bars are 95% intervals; a hollow point "
-    "had trials that missed a source."
+    "found, and is off by less than half the way to its nearest neighbour. Bars are 95% intervals; a hollow "
+    "point had trials that missed a source."
 )
 
 

@@ -7,13 +7,13 @@ from ...design.sizing import Proposal
 from ...model.units import error_text
 from .. import style
 from ..style import Figure
-from .parts import QUANTITY_NAMES, QUANTITY_UNITS, ends, error_bars, finite, log_axis, with_unit
+from .parts import error_axis, error_bars, finite, log_axis, with_unit
 
 _OWN = style.SOURCE_COLOURS[1]
 
 
 def comparison_figure(designs: Sequence[ComparedDesign], quantity: str = "carrier_hz") -> Figure:
-    """A row for each design: its bound on "carrier_hz" or "doa_deg", and its measured RMS error.
+    """A row for each design: its method's bound on "carrier_hz" or "doa_deg", and its RMS error.
 
     Designs with algorithms of their own show the error under those too.
 
@@ -30,10 +30,10 @@ def comparison_figure(designs: Sequence[ComparedDesign], quantity: str = "carrie
         >>> figure = comparison_figure(passat.compare({"A": scene}, trials=0)).to_plotly()
     """
     names = [style.plain(each.name) for each in designs]
-    bounds = [finite(each.bound(quantity)) for each in designs]
+    bounds = [finite(each.method_bound(quantity)) for each in designs]
     bound = {
         "x": bounds,
-        "name": "Bound",
+        "name": "Bound, centred bands" if all(each.knows_centres for each in designs) else "Bound",
         "marker": {"symbol": "line-ns", "size": 18, "line": {"color": style.INK, "width": 2}},
     }
     series = [("Measured, 95% interval", designs, style.ACCENT, "circle")]
@@ -64,8 +64,7 @@ def comparison_figure(designs: Sequence[ComparedDesign], quantity: str = "carrie
         }
         for trace in parts
     ]
-    title, unit = f"RMS {QUANTITY_NAMES[quantity].lower()} error", QUANTITY_UNITS[quantity]
-    axis = log_axis(title, [*bounds, *ends(errors)], unit, most=3)
+    axis = error_axis(quantity, bounds, errors, most=3)
     if "ticktext" in axis:
         # The designs' names leave the axis little width, so each unit stands under its number.
         axis["ticktext"] = [label.replace(" ", "<br>") for label in axis["ticktext"]]

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ...design.wording import NOUNS
 from ...model.units import format_si, rounded
 from ...performance.totals import Interval
 from .. import style
 
-QUANTITY_NAMES = {"carrier_hz": "Carrier", "doa_deg": "Angle"}
 QUANTITY_UNITS = {"carrier_hz": "Hz", "doa_deg": "°"}
 _MARGIN = 1.35
 _PREFIXED = ("Hz", "s", "m")
@@ -66,5 +66,9 @@ def error_bars(intervals: Sequence[Interval | None], colour: str, scale: float =
     }
 
 
-def ends(intervals: Iterable[Interval | None]) -> list[float]:
-    return [end for each in intervals if each for end in (each.low, each.high)]
+def error_axis(
+    quantity: str, bounds: Iterable[float | None], errors: Iterable[Interval | None], most: int = 7
+) -> dict[str, Any]:
+    """An axis that spans these bounds and the intervals of these errors."""
+    ends = [end for each in errors if each for end in (each.low, each.high)]
+    return log_axis(f"RMS {NOUNS[quantity]} error", [*bounds, *ends], QUANTITY_UNITS[quantity], most)

@@ -8,7 +8,7 @@ from ...performance.rms import QUANTITIES, rms, rms_error
 from ...performance.sweep import Sweep, vary
 from .. import style
 from ..style import Figure
-from .parts import QUANTITY_NAMES, QUANTITY_UNITS, ends, error_bars, finite, log_axis, with_unit
+from .parts import error_axis, error_bars, finite, log_axis, with_unit
 
 
 def sweep_error_figure(sweep: Sweep, quantity: str = "carrier_hz") -> Figure:
@@ -63,13 +63,12 @@ def sweep_error_figure(sweep: Sweep, quantity: str = "carrier_hz") -> Figure:
         ],
         "hoverinfo": "text",
     }
-    title = f"RMS {QUANTITY_NAMES[quantity].lower()} error"
     return style.figure(
         [bound, error],
         showlegend=True,
         uirevision=sweep.parameter,
         xaxis=_values_axis(sweep),
-        yaxis=log_axis(title, [*bounds, *ends(errors)], QUANTITY_UNITS[quantity]),
+        yaxis=error_axis(quantity, bounds, errors),
     )
 
 
