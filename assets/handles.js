@@ -116,7 +116,7 @@
   /** How a drawn figure maps values to pixels, if one of its traces offers handles; see plots/scatter.py. */
   function frameOf(graph) {
     const offer = graph.data?.find((trace) => trace.meta?.handles)?.meta.handles;
-    if (!offer) return null;
+    if (!offer || !graph._fullLayout.xaxis?._length) return null;
     const [x, y] = [graph._fullLayout.xaxis, graph._fullLayout.yaxis].map(({ range, _offset, _length }) => ({
       range: [...range],
       start: _offset,
@@ -154,29 +154,16 @@
     };
   }
 
-  /** Handles over the Plotly figure in `box`, which follow its size and its zoom. */
-  passat.PlotHandles = function PlotHandles({ box }) {
-    const [frame, setFrame] = React.useState(null);
-    React.useEffect(() => {
-      let graph;
-      const measure = () => setFrame(frameOf(graph));
-      // Dash draws the graph some time after it mounts.
-      function attach() {
-        const drawn = box.current.querySelector(".js-plotly-plot");
-        if (!drawn?._fullLayout?.xaxis?._length) return;
-        waiting.disconnect();
-        graph = drawn;
-        graph.on("plotly_afterplot", measure);
-        measure();
-      }
-      const waiting = new MutationObserver(attach);
-      waiting.observe(box.current, { childList: true, subtree: true });
-      attach();
-      return () => {
-        waiting.disconnect();
-        graph?.removeListener?.("plotly_afterplot", measure);
-      };
-    }, []);
+  /** Handles over a drawn Plotly `graph`, which follow its size and its zoom. */
+  passat.PlotHandles = function PlotHandles({ graph }) {
+    const follow = React.useCallback(
+      (listener) => {
+        graph.on("plotly_afterplot", listener);
+        return () => graph.removeListener?.("plotly_afterplot", listener);
+      },
+      [graph],
+    );
+    const frame = JSON.parse(React.useSyncExternalStore(follow, () => JSON.stringify(frameOf(graph))));
     if (!frame) return null;
     const { x, y } = frame;
     const { point, values } = (frame.hub ? polar : straight)(frame);

@@ -9,6 +9,17 @@
     else setTimeout(passat.afterEdits, POLL_MS, action, calm);
   };
 
+  /** A hidden input that sets `contents` to the chosen file, as a data URL. */
+  (window.passat_components ??= {}).FileOpener = function FileOpener({ id, setProps }) {
+    function onChange({ target }) {
+      const reader = new FileReader();
+      reader.onload = () => setProps({ contents: reader.result });
+      if (target.files.length) reader.readAsDataURL(target.files[0]);
+      target.value = "";
+    }
+    return React.createElement("div", { id, hidden: true }, React.createElement("input", { type: "file", onChange }));
+  };
+
   function chooseFile() {
     // Forgetting the last file lets the same one be opened again.
     dash_clientside.set_props("scenario-file", { contents: null });

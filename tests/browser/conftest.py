@@ -18,7 +18,7 @@ _HIDE = "Object.defineProperty(document, 'hidden', {value: %s, configurable: tru
 _SETTLED = """async () => {
   const isTrials = (output) => ["explore-trials.reply", "accuracy-run.reply"].includes(output);
   const quiet = () => passat.pendingCallbacks().every(isTrials) && !passat.isEditing()
-    && !document.querySelector(".dash-graph--pending, .plot-box > :not(:has(.main-svg))");
+    && !document.querySelector(".plot-box > :not(:has(.main-svg))");
   const deadline = performance.now() + %d;
   for (let calm = 0; calm < 4; calm = quiet() ? calm + 1 : 0) {
     if (performance.now() > deadline) throw new Error("the page did not settle");
