@@ -91,7 +91,8 @@ def simulate_each(scenario: Scenario, seeds: Sequence[int]) -> Iterator[Capture]
 
 def _sampled(scenario: Scenario, hardware: Hardware, length: int, draws: Draws) -> NDArray[Any]:
     """Shape (seeds, channels, time)."""
-    steady = [index for index, source in enumerate(scenario.sources) if not source.changes]
+    changing = scenario.changing
+    steady = [index for index in range(len(scenario.sources)) if index not in changing]
     arrivals, late_s = _arrivals(scenario, steady, length, draws), sampling_errors_s(scenario, draws)
     if scenario.impairments.jitter_s:
         samples = _jittered(arrivals, scenario, hardware, length, late_s)
@@ -99,7 +100,7 @@ def _sampled(scenario: Scenario, hardware: Hardware, length: int, draws: Draws) 
         samples = _with_true_delays(arrivals, scenario, hardware, length, len(draws))
     else:
         samples = _narrowband(arrivals, len(steady), scenario, hardware, len(draws))
-    for each in _arrivals(scenario, scenario.changing, length, draws):
+    for each in _arrivals(scenario, changing, length, draws):
         for index, amplitudes in enumerate(each.lines.amplitudes):
             lines = replace(each.lines, amplitudes=amplitudes)
             samples[index] += changing_samples(

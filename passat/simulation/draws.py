@@ -1,7 +1,8 @@
 """Seeded random streams that do not disturb one another."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from enum import IntEnum
+from math import pi, sqrt
 from typing import Any
 
 import numpy as np
@@ -40,27 +41,35 @@ class Draws:
 
     def white(self, stream: Stream, rows: range, count: int) -> ComplexArray:
         """Circular Gaussian values of power one."""
-        values = np.zeros((len(self), len(rows), count), dtype=complex)
-        self.add_white(values, 1.0, stream, rows)
+        values = np.empty((len(self), len(rows), count), dtype=complex)
+        for block, noise in self._blocks(values, 1.0, stream, rows):
+            block[...] = noise
         return values
 
     def normal(self, stream: Stream, rows: range, count: int) -> FloatArray:
         """Real Gaussian values of variance one."""
-        return np.sqrt(2) * self.white(stream, rows, (count + 1) // 2).view(float)[..., :count]
+        return sqrt(2) * self.white(stream, rows, (count + 1) // 2).view(float)[..., :count]
 
     def quadrants(self, stream: Stream, rows: range, count: int) -> IntArray:
         """Whole numbers from 0 to 3."""
         return (self._words(stream, rows, 0, count) >> 62).astype(np.int64).swapaxes(0, 1)
 
     def add_white(self, values: ComplexArray, power: float, stream: Stream, rows: range) -> None:
-        """Add circular Gaussian noise in place, in blocks that fit the processor's cache."""
-        count = values.shape[2]
-        height = max(1, _BLOCK // (count * len(self)))
+        """Add circular Gaussian noise in place."""
+        for block, noise in self._blocks(values, power, stream, rows):
+            block += noise
+
+    def _blocks(
+        self, values: ComplexArray, power: float, stream: Stream, rows: range
+    ) -> Iterator[tuple[ComplexArray, NDArray[Any]]]:
+        """Parts of `values` that fit the processor's cache, each with its noise."""
+        n_seeds, _, count = values.shape
+        height = max(1, _BLOCK // (count * n_seeds))
         for top in range(0, len(rows), height):
             for start in range(0, count, _BLOCK):
                 block = values[:, top : top + height, start : start + _BLOCK]
                 words = self._words(stream, rows[top : top + height], start, block.shape[2])
-                block += _gaussian(words, power).swapaxes(0, 1)
+                yield block, _gaussian(words, power).swapaxes(0, 1)
 
     def _words(self, stream: Stream, rows: range, start: int, count: int) -> NDArray[np.uint64]:
         """Shape (rows, seeds, count)."""
@@ -68,8 +77,9 @@ class Draws:
         for row in rows:
             position = (row * 16 + stream) * _STRIDE + start
             jump, self._position = (position - self._position) % _PERIOD, position + count
-            runs += [generator.advance(jump).random_raw(count) for generator in self._generators]
-        return np.concatenate(runs).reshape(len(rows), len(self), count)
+            for generator in self._generators:
+                runs.append(generator.advance(jump).random_raw(count))
+        return np.concatenate(runs).reshape(len(rows), -1, count)
 
 
 def _gaussian(words: NDArray[np.uint64], power: float) -> NDArray[Any]:
@@ -79,14 +89,14 @@ def _gaussian(words: NDArray[np.uint64], power: float) -> NDArray[Any]:
     fast as `Generator.standard_normal`. It cuts the tail off at a probability of 10⁻¹⁰.
     """
     radius = words.astype(np.int32).astype(np.float32)
-    radius += np.float32(0.25)
+    radius += 0.25
     np.abs(radius, out=radius)
-    radius *= np.float32(2.0**-31)
+    radius *= 2.0**-31
     np.log(radius, out=radius)
     np.sqrt(np.negative(radius, out=radius), out=radius)
-    radius *= np.float32(np.sqrt(power))
+    radius *= sqrt(power)
     angle = (words >> 32).astype(np.int32).astype(np.float32)
-    angle *= np.float32(np.pi * 2.0**-31)
+    angle *= pi * 2.0**-31
     values = np.empty(words.shape, dtype=np.complex64)
     np.multiply(radius, np.cos(angle), out=values.real)
     np.multiply(radius, np.sin(angle, out=angle), out=values.imag)
