@@ -69,7 +69,6 @@ class Match:
         likeness: |aᴴ b| / N between the steering vectors of the source and the estimate.
         offset: the larger of the errors of carrier and of cos θ, each as a share of its range. For a planar
             array, the chord between the two directions stands in for cos θ.
-        apart: off by less than half the way to the nearest other source.
     """
 
     source: int
@@ -79,7 +78,6 @@ class Match:
     xi_error: float
     likeness: float
     offset: float
-    apart: bool
 
     def is_right(self, tolerance: Tolerance = AT_SOURCE) -> bool:
         return bool(tolerance.admits(self))
@@ -95,7 +93,6 @@ class _Matches(NamedTuple):
     xi_error: FloatArray
     likeness: FloatArray
     offset: FloatArray
-    apart: BoolArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +103,7 @@ class Scores:
         squared_errors: shape (measures, trials), in the order of `MEASURES`, summed over a trial's matches.
         complete: every source has an estimate.
         detected: every source has an estimate in its main lobe, and there is no other.
-        resolved: every source is told apart from its neighbours.
+        resolved: every source has one in its main lobe, less than half the way to the nearest other source.
     """
 
     squared_errors: FloatArray
@@ -156,9 +153,6 @@ class Scorer:
         self._xi = phase_step(receiver, self._carriers, self._doas)
         self._period = slot_period(receiver)
         self._conjugates = steering_matrix(receiver, self._carriers, self._doas).conj().T
-        apart = self._errors(self._carriers, self._doas)[-1]
-        np.fill_diagonal(apart, np.inf)
-        self._half_way = apart.min(axis=1, initial=np.inf) / 4
 
     def _errors(self, carriers: FloatArray, doas: FloatArray) -> tuple[FloatArray, ...]:
         """Errors of carrier, angle and ξ, and the squared distance, each of shape (sources, estimates)."""
@@ -177,7 +171,10 @@ class Scorer:
 
     def score(self, trials: Sequence[Locations]) -> Scores:
         """What `pair` would find of each trial, as far as a sweep counts it."""
-        owners, matches = self._matches(trials)
+        owners, matches, distances = self._matches(trials)
+        between = self._errors(self._carriers, self._doas)[-1]
+        np.fill_diagonal(between, np.inf)
+        apart = distances < between.min(axis=1, initial=np.inf)[matches.source] / 4
 
         def by_trial(values: FloatArray | BoolArray) -> FloatArray:
             return np.bincount(owners, values, len(trials)).astype(float)
@@ -194,11 +191,11 @@ class Scorer:
             squared_errors=np.array([by_trial(error**2) for error in errors]),
             complete=counts >= wanted,
             detected=(by_trial(in_lobe) == wanted) & (counts == wanted),
-            resolved=by_trial(in_lobe & matches.apart) == wanted,
+            resolved=by_trial(in_lobe & apart) == wanted,
         )
 
-    def _matches(self, trials: Sequence[Locations]) -> tuple[IntArray, _Matches]:
-        """The trial of each match, and the matches. Only the choice among the estimates is made by trial."""
+    def _matches(self, trials: Sequence[Locations]) -> tuple[IntArray, _Matches, FloatArray]:
+        """Each match's trial, its fields and its squared distance. Only the choice is made trial by trial."""
         from scipy.optimize import linear_sum_assignment  # Slow to import, and most commands never score.
 
         carriers = np.concatenate([[], *(trial.carriers_hz for trial in trials)])
@@ -211,11 +208,12 @@ class Scorer:
         cosine = np.cos(doas - axis) - np.cos(self._doas - axis)[:, None]
         chord = 2 * np.sin(doa / 2) if self._receiver.planar else cosine
         offset = np.maximum(np.abs(carrier) / (high - low), np.abs(chord) / 2)
-        tables = carrier, np.degrees(doa), xi, likeness, offset, distance < self._half_way[:, None]
+        tables = carrier, np.degrees(doa), xi, likeness, offset
 
         edges = [0, *accumulate(len(trial.carriers_hz) for trial in trials)]
         chosen = [linear_sum_assignment(distance[:, first:last]) for first, last in pairwise(edges)]
         sources, estimates = np.concatenate([np.zeros((2, 0), dtype=int), *chosen], axis=1)
         owners = np.repeat(np.arange(len(trials)), np.minimum(np.diff(edges), len(distance)))
         columns = np.take(edges, owners) + estimates
-        return owners, _Matches(sources, estimates, *(table[sources, columns] for table in tables))
+        matches = _Matches(sources, estimates, *(table[sources, columns] for table in tables))
+        return owners, matches, distance[sources, columns]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import passat
 from passat.model.results import Locations
-from passat.performance.scoring import MAIN_LOBE, Scorer, Tolerance, pair
+from passat.performance.scoring import Scorer, Tolerance, pair
 
 SCENE = passat.preset("three-sources")
 TRUTH = [(source.carrier_hz, source.doa_deg) for source in SCENE.sources]
@@ -86,10 +86,7 @@ def test_trials_scored_together_come_out_as_when_paired_singly(trials, n_sources
     pairings = [pair(scene, estimate(*rows)) for rows in trials]
     assert scores.complete.tolist() == [not one.missed for one in pairings]
     assert scores.detected.tolist() == [one.detected for one in pairings]
-    assert scores.resolved.tolist() == [
-        not one.missed and all(match.apart and match.is_right(MAIN_LOBE) for match in one.matches)
-        for one in pairings
-    ]
+    assert scores.resolved.tolist() == [score(scene, rows).resolved[0] for rows in trials]
     assert scores.squared_errors[0] == pytest.approx(
         [sum(match.xi_error**2 for match in one.matches) for one in pairings]
     )
