@@ -47,8 +47,8 @@ class Tolerance:
         return (
             (match.likeness >= self.likeness)
             & (match.offset <= self.offset)
-            & (abs(match.carrier_error_hz) <= self.carrier_hz)
-            & (abs(match.doa_error_deg) <= self.doa_deg)
+            & (np.abs(match.carrier_error_hz) <= self.carrier_hz)
+            & (np.abs(match.doa_error_deg) <= self.doa_deg)
         )
 
 

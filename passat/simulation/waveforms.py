@@ -64,7 +64,7 @@ def source_lines(source: Source, receiver: Receiver, length: int, draws: Draws, 
 
 
 def _envelopes(waveform: Waveform, period: float, draws: Draws, row: int) -> Envelope:
-    """A waveform makes one envelope at a time. What the first asks for is drawn for every seed."""
+    """A waveform makes one envelope at a time, on lines that no seed changes. All seeds draw together."""
 
     @cache
     def drawn(kind: Callable[..., NDArray[Any]], row: int, count: int) -> NDArray[Any]:

@@ -69,9 +69,9 @@ def test_overlaid_methods_share_each_capture_and_get_their_own_numbers(monkeypat
     alone = [
         passat.sweep(SCENE, "snr_db", [15], trials=3, method=name, workers=1) for name in ("paper", "ml")
     ]
-    seeds = []
+    seeds, real = [], monte_carlo.simulate_each
     monkeypatch.setattr(
-        monte_carlo, "simulate", lambda scene: seeds.append(scene.seed) or passat.simulate(scene)
+        monte_carlo, "simulate_each", lambda scene, own: seeds.extend(own) or real(scene, own)
     )
     job = sweeping.sweep_job(SCENE, Options(method="paper,ml", known_count=True), "snr_db", [15], 3)
     assert sweeping.advance(sweeping.read_sweeps(job)) == alone
