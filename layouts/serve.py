@@ -21,6 +21,7 @@ from passat import InputError
 from .application import create_app
 from .server.guards import install_guards
 from .server.jobs import stop_jobs
+from .server.memory import keep_freed_memory
 from .server.responses import install_compression, install_headers
 from .server.settings import Settings, check_variable_names, get_settings
 from .server.spare_time import book_requests
@@ -56,6 +57,7 @@ def build_app() -> Dash:
     install_compression(app)
     book_requests(app.server)
     threadpool_limits(1)
+    keep_freed_memory()
     return app
 
 

@@ -1,0 +1,28 @@
+import platform
+import subprocess
+import sys
+
+import pytest
+
+FAULTS_OF_A_SECOND_ROUND = """
+import resource
+import numpy as np
+from layouts.server.memory import keep_freed_memory
+
+def faults():
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+    arrays = [np.ones(1 << 16) for _ in range(16)]
+    del arrays
+    return resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before
+
+keep_freed_memory()
+faults()
+print(faults())
+"""
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="it sets glibc's allocator")
+def test_freed_arrays_are_reused_without_asking_the_system_again():
+    assert (
+        int(subprocess.check_output([sys.executable, "-c", FAULTS_OF_A_SECOND_ROUND])) < 50
+    )  # of 2048 pages
