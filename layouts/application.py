@@ -2,6 +2,7 @@
 
 import html
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,16 @@ class _Json(DefaultJSONProvider):
         return orjson.loads(s)
 
 
+class _App(Dash):
+    def interpolate_index(self, *args: Any, **parts: Any) -> str:
+        """The page without Dash's polyfill for old browsers, whose strings and arrays slow Plotly down.
+
+        Dash's lazily loaded components, such as `dcc.Graph` and `dcc.Upload`, need it and so cannot be used.
+        """
+        parts["scripts"] = re.sub(r'<script src="[^"]*/polyfill@[^"]*"></script>\n', "", parts["scripts"])
+        return super().interpolate_index(*args, **parts)
+
+
 def _assets_folder() -> Path:
     """Inside this package when it is installed, and beside it in a checkout."""
     here = Path(__file__).resolve().parent
@@ -50,7 +61,7 @@ def create_app(settings: Settings) -> Dash:
         f'<meta name="dark-colours" content="{html.escape(json.dumps(DARK))}">'
         f'<link rel="icon" href="{settings.url_prefix}assets/favicon.svg">'
     )
-    app = Dash(
+    app = _App(
         __name__,
         title="PASSAT",
         update_title=None,

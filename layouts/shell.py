@@ -14,7 +14,7 @@ from passat.model.presets import PRESET_NOTES, PRESETS
 from . import sharing
 from .exports import EXPORTS, Export
 from .server.jobs import run_heavy
-from .shared.components import Menu
+from .shared.components import FileOpener, Menu
 from .shared.scene import Options, read_options, read_scene, scene_data
 from .shared.widgets import message, reports
 from .views import VIEWS
@@ -96,7 +96,7 @@ def _header() -> Component:
         _button("Present", present),
         _icon_button("theme", "Switch between the light and the dark theme"),
     ]
-    upload = html.Div(dcc.Upload(id="scenario-file"), hidden=True)
+    upload = FileOpener(id="scenario-file")
     return html.Header([html.H1("PASSAT"), html.Nav(tabs), html.Div(tools, className="tools"), upload])
 
 

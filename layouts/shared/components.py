@@ -81,6 +81,12 @@ class TextBox(OwnComponent):
     _properties = "label placeholder value"
 
 
+class FileOpener(OwnComponent):
+    """A hidden file input. It sets `contents` to the chosen file, as a data URL."""
+
+    _properties = "contents"
+
+
 class Popover(OwnComponent):
     """A button that shows its `children` in a panel beneath it."""
 
@@ -122,12 +128,24 @@ class Static(OwnComponent):
     _properties = "content className role"
 
 
+Element = dict[str, Any]
+
+
+def element(tag: str, children: Any, **attributes: Any) -> Element:
+    """HTML for a `Static` alone. It is far quicker to build than a Dash component, and may hold none."""
+    return {"tag": tag, "children": children, **attributes}
+
+
 def static(content: Any) -> dict[str, Any]:
-    """The properties that make a `Static` show this."""
+    """The properties that make a `Static` show this text, these elements or these Dash components."""
     return {"content": _unpacked(content)}
 
 
 def _unpacked(content: Any) -> Any:
+    if isinstance(content, str | dict | None):
+        return content
+    if isinstance(content, list | tuple):
+        return [_unpacked(item) for item in content]
     if isinstance(content, Static):
         return vars(content)["content"]
     if isinstance(content, Component):
@@ -135,4 +153,4 @@ def _unpacked(content: Any) -> Any:
             name: value for name, value in vars(content).items() if name in content._prop_names or "-" in name
         }
         return {"tag": content._type.lower(), **props, "children": _unpacked(props.get("children"))}
-    return [_unpacked(item) for item in content] if isinstance(content, list | tuple) else content
+    return content

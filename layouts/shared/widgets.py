@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from passat import InputError
 from passat.plots.style import SOURCE_COLOURS, Figure
 
-from .components import Choice, Plot, Slider, Static, static
+from .components import Choice, Element, Plot, Slider, Static, element, static
 from .phrases import sentence
 
 
@@ -71,10 +71,10 @@ def hint(text: Any) -> Component:
     return html.P(text, className="hint")
 
 
-def swatch(text: str, source: int) -> Component:
-    """Text after a dot in the colour of a source, counted from 0."""
-    return html.Span(
-        text, className="swatch", style={"--tint": f"var(--source-{source % len(SOURCE_COLOURS)})"}
+def swatch(text: str, source: int) -> Element:
+    """For a table: text after a dot in the colour of a source, counted from 0."""
+    return element(
+        "span", text, className="swatch", style={"--tint": f"var(--source-{source % len(SOURCE_COLOURS)})"}
     )
 
 
@@ -86,10 +86,6 @@ def notice(
 
 def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], label: str = "Table") -> Component:
     """A table that scrolls sideways where it does not fit. Its cells are plain data, to be quick to build."""
-
-    def element(tag: str, children: Any, **attributes: Any) -> dict[str, Any]:
-        return {"tag": tag, "children": children, **attributes}
-
     head = element("thead", element("tr", [element("th", title, scope="col") for title in header]))
     body = [element("tr", [element("td", static(cell)["content"]) for cell in row]) for row in rows]
     whole = element("table", [head, element("tbody", body)])

@@ -66,6 +66,7 @@ _AXIS = {
     "zeroline": False,
     "automargin": True,
     "exponentformat": "power",
+    "ticklabeloverflow": "allow",  # Otherwise Plotly measures every label again for each new one.
     "tickfont": {"size": 11, "color": MUTED},
     "title": {"font": {"size": 12, "color": MUTED}, "standoff": 6},
 }
