@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from passat import InputError, Receiver, Scenario
 from passat.model.geometry import aperture_m
 from passat.performance.cost import scene_work
@@ -26,13 +24,13 @@ def check_receiver(receiver: Receiver) -> Receiver:
     if receiver.n_channels > most:
         raise InputError(f"this server takes at most {most} channels", "receiver.delays_s")
     low_hz, high_hz = receiver.band_hz
-    if np.ptp(receiver.delays_s) * (high_hz - low_hz) > MAX_DELAY_CYCLES:
+    if _spread(receiver.delays_s) * (high_hz - low_hz) > MAX_DELAY_CYCLES:
         raise InputError(
             f"on this server the spread of the delays times the band's width is at most {MAX_DELAY_CYCLES}; "
             "shorten the delays or narrow the band",
             "receiver.delays_s",
         )
-    if not receiver.planar and np.ptp(receiver.slots) > MAX_SLOT_SPAN:
+    if not receiver.planar and _spread(receiver.slots.tolist()) > MAX_SLOT_SPAN:
         raise InputError(
             f"on this server a line is at most {MAX_SLOT_SPAN} spacings long",
             "receiver.positions_m" if receiver.positions_m else "receiver.antenna_slots",
@@ -47,6 +45,10 @@ def check_receiver(receiver: Receiver) -> Receiver:
             "receiver.positions_m" if receiver.positions_m else "receiver.spacing_m",
         )
     return receiver
+
+
+def _spread(values: Sequence[float]) -> float:
+    return max(values) - min(values)
 
 
 def check_scenario(scenario: Scenario) -> Scenario:

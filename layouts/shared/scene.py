@@ -18,6 +18,8 @@ from ..server.limits import check_lag, check_scenario
 METHOD_NAMES = {each.name: f"{each.name}: {each.summary}" for each in ESTIMATORS}
 METHODS_OR_ALL = {**METHOD_NAMES, "all": f"{', '.join(method_names(rivals=False))}: overlaid"}
 
+_link = lru_cache(maxsize=4)(encode_scenario)  # A reply holds the scene, and so does any job in it.
+
 
 def _known(name: str) -> str:
     if name not in METHOD_NAMES:
@@ -80,7 +82,7 @@ def read_scene(data: Any) -> Scenario:
 
 
 def scene_data(scenario: Scenario) -> str:
-    return encode_scenario(check_scenario(scenario))
+    return _link(check_scenario(scenario))
 
 
 def read_options(data: Any) -> Options:

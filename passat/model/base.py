@@ -10,6 +10,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from .errors import InputError
 
+_PLAIN_ALREADY = frozenset({float, int, str, type(None)})
+_NUMPY = np.ndarray | np.generic
+
 
 class Frozen(BaseModel):
     """An immutable, hashable value. Takes lists and NumPy values alike; bad ones raise `InputError`."""
@@ -17,32 +20,40 @@ class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     def __init__(self, /, **fields: Any) -> None:
-        plain = {name: _plain(value) for name, value in fields.items()}
-        for name, value in plain.items():
-            spec = type(self).model_fields.get(name)
-            if spec and spec.annotation is not bool and _holds_bool(value):
-                raise InputError("true and false are not allowed here", name)
+        for name, value in fields.items():
+            if type(value) not in _PLAIN_ALREADY:
+                fields[name] = plain = _plain(value)
+                spec = _holds_bool(plain) and type(self).model_fields.get(name)
+                if spec and spec.annotation is not bool:
+                    raise InputError("true and false are not allowed here", name)
         try:
-            super().__init__(**plain)
+            super().__init__(**fields)
         except ValidationError as error:
             raise _explain(error, list(type(self).model_fields)) from None
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
-        return type(self)(**{**dict(self), **changes})
+        return type(self)(**vars(self) | changes)
+
+    def __eq__(self, other: object) -> bool:
+        """As pydantic's own, which is slow for the key of a cache."""
+        return vars(self) == vars(other) if type(other) is type(self) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(tuple(vars(self).values()))
 
 
 def _holds_bool(value: Any, depth: int = 2) -> bool:
     if depth and isinstance(value, list | tuple):
-        return any(_holds_bool(item, depth - 1) for item in value)
+        return any(_holds_bool(item, depth - 1) for item in value if type(item) not in _PLAIN_ALREADY)
     return isinstance(value, bool)
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
+    if isinstance(value, _NUMPY):
         return value.tolist()
     if isinstance(value, list | tuple | range):
-        return [item.tolist() if isinstance(item, np.ndarray | np.generic) else item for item in value]
+        return [item.tolist() if isinstance(item, _NUMPY) else item for item in value]
     return value
 
 

@@ -89,7 +89,7 @@ class Receiver(Frozen):
             self.__dict__["spacing_m"] = gap_m
         elif not self.spacing_m:
             raise InputError("this value is required, unless positions_m is given", "spacing_m")
-        if self.spacing_m < 1e-9 or (not self.positions_m and np.ptp(self.slots) < 1e-6):
+        if self.spacing_m < 1e-9 or (self.antenna_slots and np.ptp(self.antenna_slots) < 1e-6):
             given = "positions_m" if self.positions_m else "antenna_slots"
             raise InputError("the antennas must stand in at least two different places", given)
         if self.mixing_sequence:

@@ -1,7 +1,7 @@
 """The sampled spectrum, cut into the few stretches over which no source's density changes."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -33,6 +33,7 @@ class Segments:
         return np.diff(self.edges)
 
 
+@lru_cache(maxsize=4)  # the bound and the conditions all ask
 def spectral_segments(scenario: Scenario) -> Segments:
     """Every source's aliased spectrum on common segments: exact for flat bands, a staircase for others.
 
@@ -57,9 +58,14 @@ def spectral_segments(scenario: Scenario) -> Segments:
     powers = np.empty((len(edges) - 1, len(steps)))
     for index, (knots, below, origin_hz) in enumerate(steps):
         folds = np.arange(np.floor(knots[0]), knots[-1])[:, None]
-        gains = np.abs(fold_gains(receiver, origin_hz + rate * (folds + (edges[1:] + edges[:-1]) / 2))) ** 2
-        powers[:, index] = (gains * np.diff(np.interp(edges + folds, knots, below))).sum(axis=0)
-    return Segments(edges, np.maximum(powers, 0) / np.diff(edges)[:, None])
+        in_folds = np.diff(np.interp(edges + folds, knots, below))
+        if receiver.mixing_sequence:
+            middles_hz = origin_hz + rate * (folds + (edges[1:] + edges[:-1]) / 2)
+            in_folds *= np.abs(fold_gains(receiver, middles_hz)) ** 2
+        powers[:, index] = in_folds.sum(axis=0)
+    densities = np.maximum(powers, 0) / np.diff(edges)[:, None]
+    edges.flags.writeable = densities.flags.writeable = False
+    return Segments(edges, densities)
 
 
 def _distinct(cuts: FloatArray, end: float) -> FloatArray:

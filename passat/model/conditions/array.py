@@ -1,6 +1,8 @@
 """A4 and A6: what the delays and the spacing must allow."""
 
 import math
+from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
@@ -51,8 +53,7 @@ def delays_tell_the_carrier(scenario: Scenario) -> Fault | None:
         problem = "The antennas are not evenly spaced, so second differences do not cancel the angle."
         outcome, remedies = "The paper's method cannot run.", _even_slots(scenario)
     else:
-        bends = np.abs(np.diff(receiver.delays_s, 2))
-        least = bends[bends > 1e-10 * np.abs(receiver.delays_s).max()].min()
+        least = _least_second_difference(receiver)
         if least * width < 1 - 1e-9:
             return None
         problem = (
@@ -94,9 +95,19 @@ def _highest_sidelobe(scenario: Scenario) -> tuple[str, bool]:
     )
 
 
+def _differences(values: Iterable[float]) -> list[float]:
+    return [later - earlier for earlier, later in pairwise(values)]
+
+
 def _evenly_spaced(receiver: Receiver) -> bool:
-    gaps = np.diff(receiver.slots)
-    return bool(np.ptp(gaps) <= 1e-9 * np.abs(gaps).max())
+    gaps = _differences(receiver.slots.tolist())
+    return max(gaps) - min(gaps) <= 1e-9 * max(map(abs, gaps))
+
+
+def _least_second_difference(receiver: Receiver) -> float:
+    """Of those that are not zero."""
+    zero = 1e-10 * max(map(abs, receiver.delays_s))
+    return min(abs(bend) for bend in _differences(_differences(receiver.delays_s)) if abs(bend) > zero)
 
 
 def _even_slots(scenario: Scenario) -> Remedies:

@@ -87,19 +87,21 @@ def _dispersion(scenario: Scenario) -> Fault | None:
 
 
 def sources_are_distinct(scenario: Scenario) -> Fault | None:
-    """A2: no two sources share both carrier and angle, to within a milliradian across the array."""
+    """A2: no two sources share both carrier and angle, to within a milliradian across the array.
+
+    Equal phases from unequal values are the array's fault, and fall under uniqueness.
+    """
     sources = scenario.sources
-    if len(sources) < 2:
-        return None
     carriers = np.array([source.carrier_hz for source in sources])
+    same = np.abs(carriers[:, None] - carriers) < 1e-3 * carriers
+    if same.sum() == len(sources):
+        return None
     delays = arrival_delays_s(scenario.receiver, np.radians([source.doa_deg for source in sources]))
     turned = np.exp(1j * (np.radians([source.doa_deg for source in sources]) - axis_rad(scenario.receiver)))
     directions = turned if scenario.receiver.planar else turned.real
     phases = 2 * np.pi * carriers * delays
-    same = np.ptp(phases[:, :, None] - phases[:, None, :], axis=0) < _SAME_PHASE_RAD
-    # Equal phases from unequal values are the array's fault, and fall under uniqueness.
+    same &= np.ptp(phases[:, :, None] - phases[:, None, :], axis=0) < _SAME_PHASE_RAD
     same &= np.abs(np.subtract.outer(directions, directions)) < 1e-3
-    same &= np.abs(np.subtract.outer(carriers, carriers)) < 1e-3 * carriers
     repeats = np.flatnonzero(np.tril(same, -1).any(axis=1)).tolist()
     if not repeats:
         return None
