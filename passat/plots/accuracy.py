@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from ..model.conditions.array import is_ordinary
@@ -73,19 +74,20 @@ def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: fl
     rows = math.ceil(len(measures) / columns)
     gap = 2 * _GAP if columns > 2 else _GAP
     pitch, drop = (1 + gap) / columns, (1 + _ROW_GAP) / rows
+    looks, values_axis = [_look(sweep, sweeps) for sweep in sweeps], _values_axis(first)
     for place, panel in enumerate(PANELS[measure] for measure in measures):
         row, column = divmod(place, columns)
         name = str(place + 1) if place else ""
         x, y = f"x{name}", f"y{name}"
         crb, own = _crb(sweeps, panel), _own_bound(sweeps, panel)
-        curves = [crb, *(_errors(sweep, panel, _look(sweep, sweeps)) for sweep in sweeps), *own]
+        curves = [crb, *map(_errors, sweeps, repeat(panel), looks), *own]
         traces += [{**trace, "xaxis": x, "yaxis": y, "showlegend": place == 0} for trace in curves]
         values = [value for trace in curves if trace.get("visible", True) for value in trace["y"] if value]
         layout[f"xaxis{name}"] = style.axis(
             across,
             anchor=y,
             domain=[column * pitch, min((column + 1) * pitch - gap, 1)],
-            **_values_axis(first),
+            **values_axis,
         )
         height = [max(1 - (row + 1) * drop + _ROW_GAP, 0), 1 - row * drop]
         layout[f"yaxis{name}"] = {"type": "log", "anchor": x, "domain": height, **_decades(values, panel)}
@@ -112,7 +114,7 @@ def accuracy_figure(sweeps: Sequence[Sweep], measures: Sequence[str], marked: fl
             layout["annotations"].append(style.caption("No finite bound", 0.5, 0.75, **corner))
         if not values:
             layout[f"yaxis{name}"]["visible"] = False
-        layout["annotations"] += _failures(sweeps, x, y, narrow=len(measures) > 1)
+        layout["annotations"] += _failures(sweeps, x, y, values_axis["type"] == "log", len(measures) > 1)
         if marked is not None:
             line = {"color": style.translucent(style.ACCENT, 0.3), "width": 2}
             span = {"x0": marked, "x1": marked, "y0": 0, "y1": 1, "xref": x, "yref": f"{y} domain"}
@@ -156,7 +158,7 @@ def _values_axis(sweep: Sweep) -> dict[str, Any]:
 def _crb(sweeps: Sequence[Sweep], panel: Panel) -> Trace:
     """It is hidden where an ordinary array's spectrum gives every curve its carrier."""
     first = sweeps[0]
-    idle = is_ordinary(first.scenario) and all(point.locked_bound for each in sweeps for point in each.points)
+    idle = all(point.locked_bound for each in sweeps for point in each.points) and is_ordinary(first.scenario)
     bounds = [panel.bound(point.bound, first) for point in first.points]
     return _bound(first, panel, bounds, "CRB", {"color": style.INK, "dash": "5px,3px"}) | {
         "visible": not idle
@@ -221,9 +223,8 @@ def _errors(sweep: Sweep, panel: Panel, look: style.MethodStyle) -> Trace:
     }
 
 
-def _failures(sweeps: Sequence[Sweep], x: str, y: str, narrow: bool) -> list[dict[str, Any]]:
+def _failures(sweeps: Sequence[Sweep], x: str, y: str, is_log: bool, narrow: bool) -> list[dict[str, Any]]:
     """The count of failed trials below each point that has any, a row for each method."""
-    is_log = _values_axis(sweeps[0])["type"] == "log"
     failing = [sweep for sweep in sweeps if any(point.totals.failed for point in sweep.points)]
     return [
         style.caption(

@@ -1,7 +1,9 @@
 """Outlines in the plane of carrier and angle: error ellipses, and where the array is ambiguous."""
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,6 +17,8 @@ from ..model.receiver import Receiver
 TWIN_LIKENESS = 0.98
 RADIUS_95 = float(np.sqrt(-2 * np.log(0.05)))
 _TURN = np.linspace(0, 2 * np.pi, 41)
+_CIRCLE_95 = RADIUS_95 * np.column_stack([np.cos(_TURN), -np.sin(_TURN)])
+_GAP = np.full((1, 2), np.nan)
 _MAX_TWINS = 24
 # Denser towards the ends, where an outline leaves the edge of the plane at a right angle.
 _ALONG = (1 - np.cos(np.linspace(0, np.pi, 48))) / 2
@@ -22,16 +26,17 @@ _ALONG = (1 - np.cos(np.linspace(0, np.pi, 48))) / 2
 
 def ellipse(carrier_std_hz: float, doa_std_deg: float, correlation: float) -> FloatArray:
     """Points (carrier, angle) round the errors that hold 95% of a Gaussian, shape (points, 2)."""
-    lead = np.arccos(np.clip(correlation, -1, 1))
-    return RADIUS_95 * np.column_stack([carrier_std_hz * np.cos(_TURN), doa_std_deg * np.cos(_TURN + lead)])
+    shared = min(max(correlation, -1), 1)
+    root = [[carrier_std_hz, doa_std_deg * shared], [0, doa_std_deg * math.sqrt(1 - shared**2)]]
+    return _CIRCLE_95 @ np.array(root)
 
 
 def joined(outlines: Iterable[FloatArray]) -> FloatArray:
     """Several outlines as one, with the gaps at which Plotly lifts its pen."""
-    gap = np.full((1, 2), np.nan)
-    return np.vstack([gap, *(part for outline in outlines for part in (outline, gap))])[1:]
+    return np.concatenate([_GAP, *(part for outline in outlines for part in (outline, _GAP))])[1:]
 
 
+@lru_cache(maxsize=16)
 def ambiguous_regions(receiver: Receiver, aliased: bool = True) -> list[FloatArray]:
     """Outlines of the sources that have a twin: another carrier or angle, in band, with the same response.
 

@@ -1,5 +1,6 @@
 """Direction against carrier: the truth, the estimates, and how sure each can be."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -145,8 +146,8 @@ def _described(source: SourceEstimate) -> str:
 
 
 def _bound_ellipses(bound: Bound) -> dict[int, FloatArray]:
-    spreads = zip(bound.carrier_std_hz, bound.doa_std_deg, bound.correlation, strict=True)
-    return {index: ellipse(*spread) for index, spread in enumerate(spreads) if np.isfinite(spread).all()}
+    spreads = np.array([bound.carrier_std_hz, bound.doa_std_deg, bound.correlation]).T.tolist()
+    return {at: ellipse(*spread) for at, spread in enumerate(spreads) if all(map(math.isfinite, spread))}
 
 
 def _filled(colour: str) -> dict[str, str]:
@@ -237,9 +238,11 @@ def _errors(
     if len(scenario.sources) > MANY_SOURCES:
         bounds, own = {}, {}
     errors = np.array([(0, 0), *(_error(match) for matches in near for match in matches)])
-    everything = np.vstack([errors, *bounds.values(), *(ring for rings in own.values() for ring in rings)])
+    everything = np.concatenate(
+        [errors, *bounds.values(), *(ring for rings in own.values() for ring in rings)]
+    )
     width = scenario.receiver.band_hz[1] - scenario.receiver.band_hz[0]
-    reach_hz, reach_deg = np.minimum(1.1 * np.abs(everything).max(axis=0), (width, 180))
+    reach_hz, reach_deg = np.minimum(1.1 * np.abs(everything).max(axis=0), (width, 180)).tolist()
     reach_hz, reach_deg = reach_hz or width, reach_deg or 180
     scale, unit = style.frequency_unit(reach_hz)
     traces = [_outline(ring, scale, style.source_colour(at), "dot", **_INSET) for at, ring in bounds.items()]

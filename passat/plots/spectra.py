@@ -1,5 +1,6 @@
 """Power spectra over the whole band, with a close-up of each source."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -48,7 +49,9 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
     """
     everything = _subjects(estimate, scenario)
     subjects = [subject for subject in everything if subject.spectra]
-    peaks_db = [_decibels(subject.spectra[0].power_per_hz.max(initial=0)) for subject in subjects] or [0.0]
+    peaks_db = _decibels(
+        [subject.spectra[0].power_per_hz.max(initial=0) for subject in subjects] or [1.0]
+    ).tolist()
     floor, top = min(peaks_db) - _DEPTH_DB, max(peaks_db) + 8
     numbered = [subject for subject in subjects if subject.label is not None]
     close_ups = numbered if len(numbered) <= MANY_SOURCES else []
@@ -132,7 +135,7 @@ def _window(receiver: Receiver, subject: _Subject, bandwidths: float) -> tuple[f
     assert centre is not None
     least = 0.0 if subject.source else receiver.sample_rate_hz / 100
     width = (
-        np.ptp(subject.spectra[0].frequencies_hz) if np.isnan(centre.bandwidth_hz) else centre.bandwidth_hz
+        np.ptp(subject.spectra[0].frequencies_hz) if math.isnan(centre.bandwidth_hz) else centre.bandwidth_hz
     )
     half = bandwidths * max(width, least, centre.carrier_hz * 1e-10)
     return centre.carrier_hz - half, centre.carrier_hz + half
@@ -142,8 +145,8 @@ def _folds_astray(receiver: Receiver, subject: _Subject) -> int:
     """By how many multiples of fs the recovered spectrum misses the true one."""
     if not subject.source or not subject.found or not subject.found.spectrum.power_per_hz.any():
         return 0
-    spectrum = subject.found.spectrum
-    miss_hz = np.average(spectrum.frequencies_hz, weights=spectrum.power_per_hz) - subject.source.carrier_hz
+    frequencies, powers = subject.found.spectrum.frequencies_hz, subject.found.spectrum.power_per_hz
+    miss_hz = float(frequencies @ powers / powers.sum()) - subject.source.carrier_hz
     return round(miss_hz / receiver.sample_rate_hz) if abs(miss_hz) > subject.source.bandwidth_hz / 2 else 0
 
 
@@ -177,34 +180,38 @@ def _curves(subject: _Subject, scale: float, floor_db: float, moved_hz: float = 
 def _thinned(trace: Trace, column: float) -> Trace:
     """Of the points in each column of this width, the first, last, lowest and highest."""
     places, levels = trace["x"], trace["y"]
+    if len(places) <= 4:
+        return trace
     columns = ((places - places[0]) / column).astype(int)
-    by_level, firsts = np.lexsort((levels, columns)), np.flatnonzero(np.diff(columns, prepend=-1))
-    lasts = np.append(firsts[1:], len(places)) - 1
-    kept = np.unique([firsts, lasts, by_level[firsts], by_level[lasts]])
+    ends = np.ones(len(places), dtype=bool)
+    changes = columns[1:] != columns[:-1]
+    ends[1:-1] = changes[1:] | changes[:-1]
+    kept = ends.copy()
+    kept[np.lexsort((levels, columns))[ends]] = True
     return {**trace, "x": places[kept], "y": levels[kept]}
 
 
 def _with_gaps(spectrum: Spectrum) -> Spectrum:
     """A hopper's spectrum has no points between its hops. Zeros there keep a line from joining them."""
-    frequencies, steps = spectrum.frequencies_hz, np.diff(spectrum.frequencies_hz)
-    gaps = np.flatnonzero(steps > _GAP_STEPS * (np.median(steps) if len(steps) else 0))
-    if not len(gaps):
+    frequencies = spectrum.frequencies_hz
+    steps = frequencies[1:] - frequencies[:-1]
+    if not len(steps) or steps.max() <= _GAP_STEPS * steps.min():
         return spectrum
+    gaps = np.flatnonzero(steps > _GAP_STEPS * np.median(steps))
     at, ends = np.repeat(gaps + 1, 2), np.column_stack([frequencies[gaps], frequencies[gaps + 1]]).ravel()
     return Spectrum(np.insert(frequencies, at, ends), np.insert(spectrum.power_per_hz, at, 0))
 
 
 def _curve(spectrum: Spectrum, scale: float, floor_db: float, moved_hz: float) -> Trace:
     """A spectrum that drops out of sight at both ends, without the points inside its level stretches."""
-    hidden = floor_db - 5
-    levels = np.concatenate([[hidden], np.maximum(_decibels(spectrum.power_per_hz), hidden), [hidden]]).round(
-        2
-    )
-    frequencies = spectrum.frequencies_hz.take(np.arange(-1, len(levels) - 1), mode="clip") - moved_hz
-    kept = np.concatenate([[True], (levels[1:-1] != levels[:-2]) | (levels[1:-1] != levels[2:]), [True]])
-    decimals = 4 - int(np.floor(np.log10(np.ptp(frequencies) / scale or 1)))
+    hidden, inside = floor_db - 5, spectrum.frequencies_hz
+    levels = np.concatenate([[hidden], np.maximum(_decibels(spectrum.power_per_hz), hidden), [hidden]])
+    levels, frequencies = levels.round(2), np.concatenate([inside[:1], inside, inside[-1:]])
+    changes = levels[1:] != levels[:-1]
+    kept = np.concatenate([[True], changes[1:] | changes[:-1], [True]])
+    decimals = 4 - math.floor(math.log10(abs(inside[-1] - inside[0]) / scale or 1))
     return {
-        "x": (frequencies[kept] / scale).round(decimals),
+        "x": ((frequencies[kept] - moved_hz) / scale).round(decimals),
         "y": levels[kept],
         "mode": "lines",
         "hovertemplate": "%{x}, %{y:.1f} dB/Hz<extra>%{fullData.name}</extra>",
