@@ -5,10 +5,6 @@ import re
 from passat import Scenario
 from passat.model.units import format_si
 
-ORDINARY_NOTE = (
-    "This array's samples hold the whole band, so carriers come from the spectrum. The bound leaves that out."
-)
-
 
 def sentence(reason: str) -> str:
     """An error's reason as a sentence. A name at its start, of a file or a field, keeps its own case."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -10,14 +9,15 @@ from typing import Any
 from passat import InputError, Scenario
 from passat.model.conditions.array import is_ordinary
 from passat.performance.cost import costliest
+from passat.performance.crb import Bound, crb_of_each
 from passat.performance.locked_bound import knows_centres
 from passat.performance.monte_carlo import batches, run_methods
-from passat.performance.sweep import Sweep, for_method, plan_sweep, vary
+from passat.performance.parameters import find_parameter
+from passat.performance.sweep import Sweep, SweepPoint, for_method, measure_bounds, vary
 from passat.performance.totals import Totals
 
 from ..server.jobs import run_anywhere, waiting_jobs
 from ..server.limits import check_points, check_scenario, check_trials
-from .phrases import ORDINARY_NOTE
 from .runner import Progress
 from .scene import Options, read_options, read_scene, refusals, scene_data
 
@@ -39,19 +39,34 @@ def sweep_job(
 
 
 def plan_sweeps(
-    scenario: Scenario, options: Options, parameter: str, values: Sequence[float], trials: int
-) -> list[Sweep]:
-    """One sweep for each method, with its bounds and no trials."""
+    scenario: Scenario,
+    options: Options,
+    parameter: str,
+    values: Sequence[float],
+    trials: int,
+    bounds: Sequence[Bound] = (),
+) -> tuple[Sweep, ...]:
+    """One sweep for each method, with its bounds and no trials.
+
+    `bounds` are the Cramér-Rao bound at each value, if the server has worked them out already.
+    """
     if not scenario.sources:
         raise InputError("a scene without sources has no error to measure")
     unsuited = refusals(scenario)
     # If no method suits the scene, the first says why when it is run.
     methods = [name for name in options.methods if name not in unsuited] or options.methods[:1]
-    plans = (_plan(scenario, parameter, tuple(values), method) for method in methods)
-    return [
-        replace(plan, trials=trials, known_count=options.known_count, max_lag=options.max_lag)
-        for plan in plans
-    ]
+    scenes = [vary(scenario, parameter, value) for value in values]
+    bounds = bounds or crb_of_each([check_scenario(scene) for scene in scenes])
+    number = round if find_parameter(parameter).whole else float
+    points = tuple(
+        SweepPoint(number(value), Totals(), measure_bounds(scene, bound))
+        for value, scene, bound in zip(values, scenes, bounds, strict=True)
+    )
+    plan = Sweep(scenario, parameter, methods[0], trials, options.known_count, options.max_lag, points)
+    return tuple(for_method(plan, method, scenes) for method in methods)
+
+
+_remembered_plan = lru_cache(maxsize=256)(plan_sweeps)  # Every batch of a job needs the same bounds.
 
 
 def read_sweeps(job: Any, state: Any = None) -> list[Sweep]:
@@ -62,7 +77,9 @@ def read_sweeps(job: Any, state: Any = None) -> list[Sweep]:
     parameter, values = job.get("parameter"), check_points(job.get("values"))
     if not isinstance(parameter, str) or not all(isinstance(value, int | float) for value in values):
         raise InputError("a sweep takes the name of a parameter and a list of numbers")
-    sweeps = plan_sweeps(scenario, options, parameter, values, check_trials(job.get("trials")))
+    sweeps = list(
+        _remembered_plan(scenario, options, parameter, tuple(values), check_trials(job.get("trials")))
+    )
     if state is None:
         return sweeps
     count = len(values)
@@ -73,22 +90,6 @@ def read_sweeps(job: Any, state: Any = None) -> list[Sweep]:
             position % count, Totals.from_json(totals)
         )
     return sweeps
-
-
-@lru_cache(maxsize=512)
-def _plan(scenario: Scenario, parameter: str, values: tuple[float, ...], method: str) -> Sweep:
-    """Every batch of a job needs the same bounds."""
-    plan, scenes = _plain_plan(scenario, parameter, values)
-    return for_method(plan, method, scenes)
-
-
-@lru_cache(maxsize=128)
-def _plain_plan(
-    scenario: Scenario, parameter: str, values: tuple[float, ...]
-) -> tuple[Sweep, list[Scenario]]:
-    """What all methods share: the Cramér-Rao bound, which is the paper's only one, and each point's scene."""
-    scenes = [check_scenario(vary(scenario, parameter, value)) for value in values]
-    return plan_sweep(scenario, parameter, values, method="paper"), scenes
 
 
 def advance(sweeps: Sequence[Sweep], live: bool = False) -> list[Sweep]:
@@ -137,18 +138,6 @@ def sweep_progress(sweeps: Sequence[Sweep], show: dict[str, dict[str, Any]]) -> 
     text = f"{done:,} of {wanted:,} trials" if done < wanted else f"{done:,} trials"
     text += f", {failed:,} failed" if failed else ""
     return Progress([each.to_json() for each in totals], done / wanted, text, show)
-
-
-def lock_note(scenario: Scenario, options: Options) -> str:
-    """Why a curve may pass below the bound, wherever one can."""
-    if is_ordinary(scenario):
-        return ORDINARY_NOTE
-    if "locked" not in options.methods:
-        return "No unbiased estimator that works from the array's phases alone can fall below the bound."
-    return (
-        "“locked” may fall below the bound: it uses a fact that the bound leaves out, that each band is "
-        "centred on its carrier."
-    )
 
 
 def bound_note(scenario: Scenario, methods: Sequence[str]) -> str:

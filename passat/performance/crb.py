@@ -1,6 +1,6 @@
 """The Cramér-Rao bound in the frequency domain, at a cost that does not grow with the samples."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -82,7 +82,7 @@ def crb(scenario: Scenario) -> Bound:
         [2.0, 2.0, 2.0]
     """
     require_kind(scenario, "scenario", Scenario)
-    return crb_of_each([scenario])[0]
+    return crb_at_snrs(scenario, [scenario.snr_db])[0]
 
 
 def crb_of_each(scenes: Iterable[Scenario]) -> list[Bound]:
@@ -90,12 +90,15 @@ def crb_of_each(scenes: Iterable[Scenario]) -> list[Bound]:
     bounds = []
     for _, alike in groupby(scenes, lambda one: vars(one) | {"snr_db": None}):
         first, *others = alike
-        snrs_db = [one.snr_db for one in (first, *others)]
-        none = np.zeros((len(snrs_db), 0, 0)), np.zeros((len(snrs_db), 0))
-        bounds += bounds_from_information(
-            first, *(whittle_information(first, snrs_db) if first.sources else none)
-        )
+        bounds += crb_at_snrs(first, [one.snr_db for one in (first, *others)])
     return bounds
+
+
+def crb_at_snrs(scenario: Scenario, snrs_db: Sequence[float]) -> list[Bound]:
+    """`crb` of one scene at each of these SNRs, for little more than the cost of one."""
+    if scenario.sources:
+        return bounds_from_information(scenario, *whittle_information(scenario, snrs_db))
+    return bounds_from_information(scenario, np.zeros((len(snrs_db), 0, 0)), np.zeros((len(snrs_db), 0)))
 
 
 def bounds_from_information(
@@ -109,10 +112,9 @@ def bounds_from_information(
     `from_spectra` is further information on each ω, which does not come from the array's phases.
     """
     receiver, count = scenario.receiver, len(scenario.sources)
-    further = (
-        np.zeros(2 * count) if from_spectra is None else np.concatenate([0 * from_spectra, from_spectra])
-    )
-    information, alone = information + np.diag(further), alone + further
+    if from_spectra is not None:
+        further = np.concatenate([np.zeros(count), from_spectra])
+        information, alone = information + np.diag(further), alone + further
     slope = detrended_delays(receiver)[0]
     omegas = 2 * np.pi * np.array([source.carrier_hz for source in scenario.sources])
     doas = np.radians([source.doa_deg for source in scenario.sources]) - axis_rad(receiver)
@@ -143,20 +145,26 @@ def bounds_from_information(
     var_theta = variance(theta, no_eta | no_omega | endfire)
     omega_std, theta_std = np.sqrt(var_omega), np.sqrt(var_theta)
     correlation = ((omega * theta).sum(axis=2) / omega_std / theta_std).clip(-1, 1)
-    hidden = _phases_hide_carrier(scenario) and not further[count:].all()
-    reasons = [_reason(scenario, hidden, twins, each, endfire) for each in no_eta | no_omega]
+    hidden = _phases_hide_carrier(scenario) and (from_spectra is None or not from_spectra.all())
+    unplaced = list(map(tuple, (no_eta | no_omega).tolist()))
+    reasons = {each: _reason(scenario, hidden, twins, np.array(each), endfire) for each in set(unplaced)}
+    psi, carrier_std_hz, doa_std_deg = (
+        var_omega / PSI_SCALE**2,
+        omega_std / (2 * np.pi),
+        np.degrees(theta_std),
+    )
     return [
         Bound(
             xi=var_xi[index],
-            psi=var_omega[index] / PSI_SCALE**2,
+            psi=psi[index],
             theta=var_theta[index],
-            carrier_std_hz=omega_std[index] / (2 * np.pi),
-            doa_std_deg=np.degrees(theta_std[index]),
+            carrier_std_hz=carrier_std_hz[index],
+            doa_std_deg=doa_std_deg[index],
             correlation=correlation[index],
-            identifiable=not reason,
-            reason=reason,
+            identifiable=not reasons[each],
+            reason=reasons[each],
         )
-        for index, reason in enumerate(reasons)
+        for index, each in enumerate(unplaced)
     ]
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,12 +17,16 @@ NEGLIGIBLE = 1e-11
 _VALUES_AT_ONCE = 1 << 18
 
 
+@lru_cache(maxsize=4)
 def scene_steering(scenario: Scenario) -> ComplexArray:
     """The steering matrix with the channels' known phases, which matter once the real part is taken."""
     carriers = [source.carrier_hz for source in scenario.sources]
     doas = np.radians([source.doa_deg for source in scenario.sources])
-    response = scenario.receiver.channel_response
-    return steering_matrix(scenario.receiver, carriers, doas) * (response / np.abs(response))[:, None]
+    steering = steering_matrix(scenario.receiver, carriers, doas)
+    if scenario.receiver.phases_deg:
+        steering *= np.exp(1j * np.radians(scenario.receiver.phases_deg))[:, None]
+    steering.flags.writeable = False
+    return steering
 
 
 def phase_ramps(scenario: Scenario) -> FloatArray:
@@ -36,7 +41,8 @@ def phase_ramps(scenario: Scenario) -> FloatArray:
         turning = arrival_delays_s(receiver, doas + np.pi / 2) - np.array(receiver.delays_s)[:, None]
         ramps = np.array([omegas * turning, arrival_delays_s(receiver, doas)])
         return ramps - ramps.mean(axis=1, keepdims=True)
-    ramps = np.array([receiver.slots - receiver.slots.mean(), detrended_delays(receiver)[1]])
+    slots = receiver.slots
+    ramps = np.array([slots - slots.mean(), detrended_delays(receiver)[1]])
     return ramps[:, :, None].repeat(len(sources), axis=2)
 
 

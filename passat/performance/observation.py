@@ -9,22 +9,28 @@ from ..model.scenario import Scenario
 from ..simulation.array import simulate
 from ..survey.power_map import PowerMap, power_map
 from ..survey.tracking import track
-from .crb import crb
-from .outcome import Outcome, run_scene
+from .crb import Bound, crb_at_snrs
+from .outcome import Outcome, estimate_scene
 from .track_scoring import TrackScore, score_tracks
 
 
 @dataclass(frozen=True)
 class Observation:
-    """With `tracks`, the outcome holds no estimate."""
+    """With `tracks`, the outcome holds no estimate. `bounds` are the scene's at other SNRs, by their dB."""
 
     outcome: Outcome
     tracks: TrackScore | None
     picture: PowerMap | None
+    bounds: dict[float, Bound]
 
 
 def observe(
-    scenario: Scenario, methods: Sequence[str], n_sources: int | None, max_lag: int | None, with_map: bool
+    scenario: Scenario,
+    methods: Sequence[str],
+    n_sources: int | None,
+    max_lag: int | None,
+    with_map: bool,
+    snrs_db: Sequence[float] = (),
 ) -> Observation:
     """A capture that is too short to map or to cut into windows is still estimated."""
     picture = tracks = None
@@ -34,7 +40,7 @@ def observe(
             picture = power_map(capture) if with_map else None
         with suppress(InputError):
             tracks = score_tracks(scenario, track(capture)) if scenario.changing else None
-    if tracks:
-        return Observation(Outcome(scenario, crb(scenario), (), {}), tracks, picture)
-    outcome = run_scene(scenario, methods, n_sources, max_lag)
-    return Observation(outcome, None, picture)
+    estimates, refusals = ((), {}) if tracks else estimate_scene(scenario, methods, n_sources, max_lag)
+    bound, *others = crb_at_snrs(scenario, [scenario.snr_db, *snrs_db])
+    outcome = Outcome(scenario, bound, estimates, refusals)
+    return Observation(outcome, tracks, picture, dict(zip(snrs_db, others, strict=True)))

@@ -64,8 +64,8 @@ def tracked_rows(scenario: Scenario, score: TrackScore) -> list[list[str]]:
     return rows
 
 
-def comparison_table(outcome: Outcome) -> tuple[list[str], list[list[str]]]:
-    """A header, and the cells for each of `comparison_rows`. ± is one standard error."""
+def comparison_table(outcome: Outcome, rows: list[dict[str, Any]]) -> tuple[list[str], list[list[str]]]:
+    """A header, and the cells for each of the outcome's `comparison_rows`. ± is one standard error."""
     scale, unit = frequency_unit(outcome.scenario.receiver.band_hz[1])
     header = [
         "Source",
@@ -80,10 +80,7 @@ def comparison_table(outcome: Outcome) -> tuple[list[str], list[list[str]]]:
         "Carrier is",
     ]
     several, aliased = len(outcome.estimates) > 1, not is_ordinary(outcome.scenario)
-    return header, [
-        [*_cells(row, scale, several), _status(row, aliased), *_band(row, scale)]
-        for row in comparison_rows(outcome, with_bounds=False)
-    ]
+    return header, [[*_cells(row, scale, several), _status(row, aliased), *_band(row, scale)] for row in rows]
 
 
 def _band(row: dict[str, Any], scale: float) -> list[str]:

@@ -138,13 +138,14 @@ def _source_rows(scenario: Scenario, bounds: Sequence[Bound]) -> list[list[str]]
 
 def _results(outcome: Outcome) -> tuple[list[str], list[list[str]]]:
     """The dashboard's table, with each estimate's bandwidth and power."""
-    header, cells = comparison_table(outcome)
+    compared = comparison_rows(outcome, with_bounds=False)
+    header, cells = comparison_table(outcome, compared)
     rows = [
         [
             *own,
             NOT_GIVEN if row.get("bandwidth_hz") is None else format_si(row["bandwidth_hz"]),
             NOT_GIVEN if row.get("power_db") is None else f"{row['power_db']:z.1f} dB",
         ]
-        for own, row in zip(cells, comparison_rows(outcome, with_bounds=False), strict=True)
+        for own, row in zip(cells, compared, strict=True)
     ]
     return [*header, "Bandwidth", "Power"], rows

@@ -182,7 +182,7 @@ from passat.performance.cost import trial_work
 from passat.performance.outcome import run_scene
 from passat.plots.evidence import evidence_figure
 from passat.plots.scatter import scatter_figure
-from passat.reports.comparison import comparison_table
+from passat.reports.comparison import comparison_rows, comparison_table
 
 scene = passat.preset("narrowband")
 said = CliRunner().invoke(main, "sweep narrowband --method guess --trials 2 --values 5 --csv").output
@@ -194,7 +194,7 @@ assert [each.harms for each in passat.check_conditions(uneven) if each.code == "
 
 assert ("guess", "guess: a guess") in QUESTIONS["method"].options
 outcome = run_scene(scene, Options(method="all").methods)
-assert comparison_table(outcome)[1][-1][0] == "2 guess"
+assert comparison_table(outcome, comparison_rows(outcome))[1][-1][0] == "2 guess"
 assert "guess" in [each.name for each in scatter_figure(scene.receiver, outcome.estimates).to_plotly().data]
 evidence_figure(outcome.estimates[-1]).to_plotly()
 assert "errors of guess" in passat.html_report(scene, "guess")

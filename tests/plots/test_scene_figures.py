@@ -11,11 +11,15 @@ from passat.plots import style
 from passat.plots.evidence import evidence_figure
 from passat.plots.scatter import scatter_figure
 from passat.plots.spectra import spectra_figure
-from passat.reports.comparison import comparison_table
+from passat.reports.comparison import comparison_rows, comparison_table
 from passat.reports.estimates import sources_csv
 
 # Not by rising carrier, so that a figure which forgot to pair estimates with sources would show it.
 SCENE = passat.preset("starter").replace(sources=passat.preset("starter").sources[::-1])
+
+
+def table_of(outcome):
+    return comparison_table(outcome, comparison_rows(outcome))
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +67,7 @@ def test_a_63_khz_source_fills_its_close_up_whatever_fold_it_was_put_in(seed):
 
 
 def test_the_table_sets_each_estimate_beside_its_source(outcome):
-    _, rows = comparison_table(outcome)
+    _, rows = table_of(outcome)
     assert [(row[0], row[1], row[4], row[7]) for row in rows] == [
         ("1", "425", "40", "locked"),
         ("2", "300", "80", "locked"),
@@ -73,7 +77,7 @@ def test_the_table_sets_each_estimate_beside_its_source(outcome):
 
 
 def test_a_missed_source_keeps_its_row():
-    _, rows = comparison_table(run_scene(SCENE, ["ml"], n_sources=2))
+    _, rows = table_of(run_scene(SCENE, ["ml"], n_sources=2))
     assert sum(row[7] == "missed" for row in rows) == 1
     assert len(rows) == 3
 
@@ -86,7 +90,7 @@ def test_a_row_names_a_warnings_code_once(outcome):
 
 
 def test_the_table_gives_band_edges_and_says_what_the_carrier_is(outcome):
-    header, rows = comparison_table(outcome)
+    header, rows = table_of(outcome)
     assert header[-2:] == ["Band edges (MHz)", "Carrier is"]
     assert [float(edge) for edge in rows[0][-2].split("–")] == pytest.approx([418, 432], abs=0.2)
     assert rows[0][-1] == "their midpoint"

@@ -52,12 +52,12 @@ def redraw(request: Any, stored_map: Any = False, with_locked: Any = False) -> d
 
 
 def _draw(scenario: Scenario, options: Options, serial: Any, with_map: bool, with_locked: bool) -> Show:
-    seen = results.observation(scenario, options, with_map)
+    seen = results.observation(scenario, options, with_map, live.snrs_db(scenario))
     diagnosis = results.diagnosis_of(seen, options.methods)
     rest = (
         _tracked(scenario, seen.tracks)
         if seen.tracks
-        else live.start(scenario, options, serial, with_locked) | _estimated(seen.outcome)
+        else live.start(seen, options, serial, with_locked) | _estimated(seen.outcome)
     )
     return {
         "explore-map": {"data": with_map},

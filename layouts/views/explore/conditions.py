@@ -13,6 +13,7 @@ from passat.performance.causes import Cause, Diagnosis
 from passat.performance.outcome import Outcome
 from passat.performance.scoring import pair
 
+from ...shared.components import Element, element
 from ...shared.phrases import counted
 from ...shared.widgets import hint, notice
 
@@ -45,15 +46,15 @@ def condition_list(outcome: Outcome, diagnosis: Diagnosis) -> list[Any]:
         parts.append(hint(f"These are the paper's conditions. They do not judge {join_words(rivals)}."))
     elif not diagnosis.causes and (lost := _lost_sources(outcome)):
         parts.append(notice(_why_lost(outcome.scenario, lost), "warning"))
-    ticks = html.Ul([_tick(each, methods) for each in diagnosis.conditions], className="ticks")
+    ticks = element("ul", [_tick(each, methods) for each in diagnosis.conditions], className="ticks")
     return [ticks, *parts, hint(_hardware_note(outcome.scenario))]
 
 
-def _tick(condition: Condition, methods: tuple[str, ...]) -> Component:
+def _tick(condition: Condition, methods: tuple[str, ...]) -> Element:
     mark, kind = ("✓", "good") if condition.ok else ("–", "aside")
     if condition.concerns(methods):
         mark, kind = ("✕", "bad") if condition.harms else ("!", "flag")
-    return html.Li([html.B(mark, className=kind), f" {condition.title}"], title=condition.code)
+    return element("li", [element("b", mark, className=kind), f" {condition.title}"], title=condition.code)
 
 
 def _explained(condition: Condition) -> list[Any]:

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 
 from passat import Scenario
 from passat.performance.cost import shared_trial_work
+from passat.performance.observation import Observation
 from passat.performance.sweep import Sweep
 from passat.plots import style
 from passat.plots.accuracy import RMS_MEASURES, accuracy_figure
@@ -56,11 +57,13 @@ def card(height: str) -> Component:
     return html.Section([plot, trials, Static(id="explore-lock", className="hint")], className="card live")
 
 
-def start(
-    scenario: Scenario, options: Options, serial: Any, with_locked: bool = False
-) -> dict[str, dict[str, Any]]:
-    """The plot without trials, and the job that fills it. `serial` makes every job a new one."""
-    if not scenario.sources or scenario.changing:
+def start(seen: Observation, options: Options, serial: Any, with_locked: bool) -> dict[str, dict[str, Any]]:
+    """The plot without trials, and the job that fills it. `serial` makes every job a new one.
+
+    `seen` must hold the bounds at the scene's `snrs_db`.
+    """
+    scenario = seen.outcome.scenario
+    if not seen.bounds:
         note = "The bound is for steady sources" if scenario.sources else "Add a source to measure an error"
         empty = style.figure(
             [],
@@ -73,11 +76,12 @@ def start(
     methods = opening_methods(options)
     work = shared_trial_work(scenario, methods, options.known_count)
     trials = min(TRIALS, max(int(_WORK_PER_POINT / work), _FEWEST_TRIALS), get_settings().max_trials)
-    plan = "snr_db", _snrs_db(scenario.snr_db), trials
+    plan = "snr_db", list(seen.bounds), trials
     overlaid = options.replace(method=",".join(methods))
     drawn = overlaid.replace(method=f"{overlaid.method},locked") if with_locked else overlaid
     job = {**sweep_job(scenario, overlaid, *plan), "serial": serial}
-    return {"explore-trials": {"job": job}, **_plot(plan_sweeps(scenario, drawn, *plan))}
+    sweeps = plan_sweeps(scenario, drawn, *plan, list(seen.bounds.values()))
+    return {"explore-trials": {"job": job}, **_plot(sweeps)}
 
 
 def step(job: Any, state: Any) -> Progress:
@@ -85,9 +89,11 @@ def step(job: Any, state: Any) -> Progress:
     return sweep_progress(sweeps, _plot(sweeps))
 
 
-def _snrs_db(snr_db: float) -> list[int]:
-    """From −10 to 20 dB, moved only as far as is needed to take in the scene's own SNR."""
-    steps = snr_db / _STEP_DB
+def snrs_db(scenario: Scenario) -> list[int]:
+    """From −10 to 20 dB, moved just enough to take in the scene's own SNR. Empty where there is no plot."""
+    if not scenario.sources or scenario.changing:
+        return []
+    steps = scenario.snr_db / _STEP_DB
     lowest = min(max(-10, _STEP_DB * math.ceil(steps) - _SPAN_DB), _STEP_DB * math.floor(steps))
     return list(range(lowest, lowest + _SPAN_DB + 1, _STEP_DB))[: get_settings().max_points]
 

@@ -1,5 +1,7 @@
 """Named arrangements of the delay lines, each scaled by its longest delay."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from passat import Receiver
@@ -31,6 +33,7 @@ def delay_scale(receiver: Receiver) -> float:
     return max(map(abs, receiver.delays_s)) or 0.5 / (receiver.band_hz[1] - receiver.band_hz[0])
 
 
+@lru_cache(maxsize=16)
 def pattern_of(receiver: Receiver) -> str:
     """The pattern that the delays follow, `NONE` or `OWN`."""
     if not any(receiver.delays_s):

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from dash import html
 from dash.development.base_component import Component
 
 from passat import EstimateWarning, Scenario, check_conditions
@@ -30,15 +29,18 @@ from passat.reports.comparison import (
 from passat.reports.summaries import geometry_caveat
 
 from ...server.jobs import run_for_scene
+from ...shared.components import Element, element
 from ...shared.phrases import counted
 from ...shared.scene import Options
 from ...shared.widgets import hint, notice, swatch, table
 from .conditions import headline
 
 
-def observation(scenario: Scenario, options: Options, with_map: bool = False) -> Observation:
+def observation(
+    scenario: Scenario, options: Options, with_map: bool = False, snrs_db: Sequence[float] = ()
+) -> Observation:
     chosen = options.methods, options.n_sources(scenario), options.max_lag
-    return run_for_scene(scenario, observe, scenario, *chosen, with_map)
+    return run_for_scene(scenario, observe, scenario, *chosen, with_map, snrs_db)
 
 
 def scatter(seen: Observation) -> dict[str, Any]:
@@ -65,20 +67,20 @@ def diagnosis_of(seen: Observation, methods: Sequence[str]) -> Diagnosis:
     )
 
 
-def summary(seen: Observation, diagnosis: Diagnosis) -> list[Component]:
+def summary(seen: Observation, diagnosis: Diagnosis) -> list[Any]:
     """The verdict in a line. Where something harms it, the first cause and its remedy take the rest."""
     outcome, scenario = seen.outcome, seen.outcome.scenario
     parts = _tracked_verdict(seen.tracks) if seen.tracks else _verdict(outcome)
     if diagnosis.causes and diagnosis.causes[0].condition.harms:
         return [parts[0], headline(diagnosis.causes[0])]
     share = 100 * scenario.receiver.sample_rate_hz / nyquist_rate_hz(scenario.receiver, scenario.real_samples)
-    parts.append(html.Span(f"samples at {float(f'{share:.2g}'):g}% of the Nyquist rate"))
+    parts.append(element("span", f"samples at {float(f'{share:.2g}'):g}% of the Nyquist rate"))
     warnings = len(diagnosis.unexplained) + len(outcome.refusals)
     for count, noun in ((warnings, "warning"), (len(diagnosis.causes), "broken condition")):
         if count:
-            parts.append(html.Span(counted(count, noun), className="flag"))
+            parts.append(element("span", counted(count, noun), className="flag"))
     if scenario.impairments.active:
-        parts.append(html.Span("hardware not ideal", className="aside"))
+        parts.append(element("span", "hardware not ideal", className="aside"))
     return parts
 
 
@@ -94,32 +96,36 @@ def _warnings(outcome: Outcome) -> list[EstimateWarning]:
     ]
 
 
-def _verdict(outcome: Outcome) -> list[Component]:
+def _verdict(outcome: Outcome) -> list[Element]:
     if not outcome.estimates:
-        return [html.Strong("No estimate", className="bad")]
+        return [element("strong", "No estimate", className="bad")]
     pairing = pair(time_averaged(outcome.scenario), outcome.estimates[0])
     found = sum(match.is_right() for match in pairing.matches)
     count = len(outcome.scenario.sources)
     text = f"{found} of {count} found" if count else "Noise alone"
     text += f", {len(pairing.extra)} extra" if pairing.extra else ""
     text += f" by {outcome.estimates[0].method}" if len(outcome.estimates) > 1 else ""
-    parts: list[Component] = [
-        html.Strong(text, className="good" if pairing.detected and found == len(pairing.matches) else "bad")
+    parts = [
+        element(
+            "strong", text, className="good" if pairing.detected and found == len(pairing.matches) else "bad"
+        )
     ]
     if pairing.matches:
         angle = max(abs(match.doa_error_deg) for match in pairing.matches)
         carrier = max(abs(match.carrier_error_hz) for match in pairing.matches)
-        parts.append(html.Span(f"worst error {float(f'{angle:.2g}'):g}°, {format_si(carrier, digits=2)}"))
+        parts.append(
+            element("span", f"worst error {float(f'{angle:.2g}'):g}°, {format_si(carrier, digits=2)}")
+        )
     return parts
 
 
-def _tracked_verdict(tracks: TrackScore) -> list[Component]:
+def _tracked_verdict(tracks: TrackScore) -> list[Element]:
     on_air = [each for each in tracks.sources if not math.isnan(each.coverage)]
     found, stray = sum(each.found for each in on_air), tracks.owners.count(None)
     text = f"{found} of {len(on_air)} followed" + (f", {counted(stray, 'stray track')}" if stray else "")
     return [
-        html.Strong(text, className="good" if found == len(on_air) and not stray else "bad"),
-        html.Span(counted(len(tracks.owners), "track")),
+        element("strong", text, className="good" if found == len(on_air) and not stray else "bad"),
+        element("span", counted(len(tracks.owners), "track")),
     ]
 
 
@@ -132,10 +138,11 @@ def comparison(seen: Observation, diagnosis: Diagnosis) -> list[Component]:
         tracked = enumerate(tracked_rows(scenario, seen.tracks))
         rows: list[list[Any]] = [[swatch(name, at), *rest] for at, (name, *rest) in tracked]
         return [table(TRACKED_HEADER, rows, "Sources and their tracks"), *warnings, caveat]
-    header, cells = comparison_table(outcome)
+    compared = comparison_rows(outcome, with_bounds=False)
+    header, cells = comparison_table(outcome, compared)
     rows = [
         [swatch(name, row["source"] - 1) if row["source"] else name, *rest]
-        for row, (name, *rest) in zip(comparison_rows(outcome, with_bounds=False), cells, strict=True)
+        for row, (name, *rest) in zip(compared, cells, strict=True)
     ]
     parts = [table(header, rows, "True and estimated sources")] if rows else []
     parts += [notice(reason, "error", f"{method} cannot run:") for method, reason in outcome.refusals.items()]

@@ -9,7 +9,7 @@ from layouts.views.explore.array import LAYOUTS, layout_of
 from layouts.views.explore.edits import apply_edit
 from layouts.views.explore.ranges import describe_controls
 from passat.performance.outcome import run_scene
-from passat.reports.comparison import comparison_table
+from passat.reports.comparison import comparison_rows, comparison_table
 
 STARTER, CIRCLE = passat.preset("starter"), passat.preset("circle")
 
@@ -60,5 +60,6 @@ def test_unusable_positions_are_refused(text):
 def test_errors_go_the_shorter_way_round(doa_deg):
 
     scene = CIRCLE.replace(sources=[CIRCLE.sources[0].replace(doa_deg=doa_deg)], n_samples=2048)
-    (row,) = comparison_table(run_scene(scene, ["ml"], None, None))[1]
+    outcome = run_scene(scene, ["ml"])
+    (row,) = comparison_table(outcome, comparison_rows(outcome))[1]
     assert abs(float(row[6].replace("−", "-").removesuffix("°"))) < 0.5
