@@ -1,11 +1,16 @@
-"""Whether approved designs hold: random requirements, each design tried again on fresh seeds and scenes."""
+"""Whether approved designs hold: random requirements, each design tried again on fresh seeds and scenes.
+
+A design promises that few captures are miscounted, and that the RMS errors of the rest are within target.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 import passat
 from passat.design.scenes import random_scene
 from passat.design.tolerances import ordinary_parts
-from passat.performance.scoring import pair
+from passat.performance.scoring import Pairing, pair
 
 from .common import Report, is_short
 
@@ -36,12 +41,27 @@ def draw_requirement(random: np.random.Generator) -> passat.Requirement:
     )
 
 
-def retry(wanted: passat.Requirement, scenes: list[passat.Scenario]) -> tuple[float, float]:
-    """The larger RMS error as a share of its target, and the share of scenes that were counted right."""
-    pairings = [pair(scene, passat.estimate(passat.simulate(scene))) for scene in scenes]
-    errors = [(each.carrier_error_hz, each.doa_error_deg) for one in pairings for each in one.matches]
-    shares = np.sqrt(np.mean(np.square(errors), axis=0)) / list(wanted.targets.values())
-    return float(shares.max()), float(np.mean([one.detected for one in pairings]))
+class Retrial(NamedTuple):
+    """The larger RMS error as a share of its target, without and with the captures that were `miscounted`."""
+
+    promised: float
+    over_all: float
+    miscounted: float
+
+
+def score(wanted: passat.Requirement, pairings: list[Pairing]) -> Retrial:
+    def share(chosen: list[Pairing]) -> float:
+        errors = [(each.carrier_error_hz, each.doa_error_deg) for one in chosen for each in one.matches]
+        if not errors:
+            return np.inf
+        return float(np.max(np.sqrt(np.mean(np.square(errors), axis=0)) / list(wanted.targets.values())))
+
+    right = [one for one in pairings if one.detected]
+    return Retrial(share(right), share(pairings), 1 - len(right) / len(pairings))
+
+
+def retry(wanted: passat.Requirement, scenes: list[passat.Scenario]) -> Retrial:
+    return score(wanted, [pair(scene, passat.estimate(passat.simulate(scene))) for scene in scenes])
 
 
 def main() -> None:
@@ -59,12 +79,19 @@ def main() -> None:
             each.replace(sources=random_scene(wanted, each.receiver, random).sources) for each in hardest
         ]
         results += [retry(wanted, hardest), retry(wanted, anywhere)]
-        worst = max(share for share, _ in results[-2:])
-        report.note(f"{design.assessment.antennas} antennas for {wanted.n_sources}, error over target", worst)
-    shares, counted = np.array(results).T
+        worst = Retrial(*np.max(results[-2:], axis=0))
+        report.note(
+            f"{design.assessment.antennas} antennas for {wanted.n_sources}, error over target",
+            f"{worst.promised:.2f}; {worst.miscounted:.1%} miscounted, and {worst.over_all:.2f} with those",
+        )
+    promised, over_all, miscounted = np.array(results).T
     report.note("Requirements approved", len(results) // 2, f"of {count}")
-    report.at_least("Retrials within their targets", 100 * np.mean(shares <= 1), 95, "%")
-    report.at_least("Captures counted right", 100 * counted.mean(), 95, "%")
+    report.at_least(
+        "Retrials within their targets, where counted right", 100 * np.mean(promised <= 1), 95, "%"
+    )
+    report.note("Retrials within their targets, miscounts included", 100 * np.mean(over_all <= 1), "%")
+    report.at_least("Captures counted right", 100 * (1 - miscounted.mean()), 95, "%")
+    report.note("Most miscounted in one retrial", 100 * miscounted.max(), "%")
 
 
 if __name__ == "__main__":

@@ -167,7 +167,7 @@ def faults(scenario: Scenario, **options: Any) -> None:
     _report(assessed_designs(fault_by_fault(scenario)), options, shown=BOUNDS)
 
 
-@command.command()
+@command.command(short_help="Compare PASSAT with four rival systems.")
 @click.argument("scenario", type=SCENARIO)
 @click.option("--equal", type=click.Choice(list(BUDGETS)), help="What all have as many of.  [default: both]")
 @_trial_options(50)

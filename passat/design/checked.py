@@ -16,7 +16,8 @@ from .remedies import remedies
 from .requirement import Requirement
 from .search import USUAL_TRIALS, Brief, Candidate, Search, advance
 from .sizing import Proposal
-from .trials import failures
+from .trials import miscounts
+from .wording import REMEDIES
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,13 +27,14 @@ class CheckedDesign(Proposal):
     Attributes:
         decided_by: the term of the budget that decides it, such as "noise", "fold", "resolution" or "phase".
         errors: by "carrier_hz" and "doa_deg", the RMS error that is not exceeded at the worst place, with 95%
-            confidence; None if no trial found its sources.
+            confidence, in the trials that were counted right; None if none was.
         budget: the terms that add, in quadrature, to each of those.
         trials: run on this design.
-        failures: those that missed a source or reported a false one.
+        failures: those that missed a source or reported a false one. The `errors` leave them out.
         needs_calibration: whether ordinary parts fall short without it.
-        remedies: what would meet a requirement that is not met.
+        remedies: what should meet a requirement that is not met. They come from theory, and are untried.
         sheet: tables by name. One that is not met has only "asked", "check" and "budget".
+        revised: for each remedy, the question with that change made; None where it gives no figure.
     """
 
     decided_by: str
@@ -43,6 +45,7 @@ class CheckedDesign(Proposal):
     needs_calibration: bool
     remedies: tuple[str, ...]
     sheet: dict[str, Table]
+    revised: tuple[Brief | None, ...] = ()
 
     @property
     def tolerances(self) -> Impairments:
@@ -70,7 +73,7 @@ class CheckedDesign(Proposal):
         return {name: getattr(self, name) for name in names} | {"sheet": tables}
 
     def _tables(self) -> list[Table]:
-        advice = ["What would meet it:", *(f"- {each}" for each in self.remedies)] if self.remedies else []
+        advice = [f"{REMEDIES}:", *(f"- {each}" for each in self.remedies)] if self.remedies else []
         return [Table(self.headline, (), (), [self.reason, *advice]), *self.sheet.values()]
 
     def __repr__(self) -> str:
@@ -93,8 +96,9 @@ def design_receiver(
     """Size a receiver from its error budget, check it by Monte Carlo, and enlarge it until it passes.
 
     Each trial builds a new unit within the tolerances, and the estimator counts the sources itself. A design
-    passes if its RMS errors are within their targets with 95% confidence, at the lowest carrier, at the
-    highest and over random scenes, and at most one trial in 40 misses a source or reports a false one.
+    passes if at most about one trial in 40 misses a source or reports a false one, and the RMS errors of the
+    rest are within their targets with 95% confidence: at the lowest carrier, at the highest and over random
+    scenes.
 
     Args:
         requirement: what the receiver must do.
@@ -108,7 +112,8 @@ def design_receiver(
     Returns:
         A design that prints as its sheet. It has a proposal's `met`, `reason`, `scenario` and `assessment`,
         the `errors` and their `budget`, the term that it is `decided_by`, the `tolerances`, whether it
-        `needs_calibration`, and `remedies` if it is not met.
+        `needs_calibration`, and untried `remedies` if it is not met. Its `failures` are the
+        miscounted `trials`.
 
     Raises:
         InputError: an argument is of the wrong kind or out of range.
@@ -161,8 +166,9 @@ def conclude(brief: Brief, search: Search) -> CheckedDesign:
         errors={quantity: candidate.assured(quantity) for quantity in QUANTITIES},
         budget=budget,
         trials=len(search.trials),
-        failures=failures(search.trials),
+        failures=miscounts(search.trials),
         needs_calibration=bool(sheet.to_calibrate(candidate)) or any(each.calibrates for each in changes),
         remedies=tuple(each.text for each in changes),
         sheet=tables | {"asked": sheet.asked(brief)},
+        revised=tuple(each.brief for each in changes),
     )

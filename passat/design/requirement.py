@@ -118,6 +118,11 @@ class Requirement(Frozen):
         return self.adc_rate_hz or _RATE_OVER_BANDWIDTH * self.bandwidth_hz
 
     @property
+    def unfolded_rate_hz(self) -> float:
+        """The least ADC rate at which nothing folds, though a source may overhang the band's edges."""
+        return self.band_hz[1] - self.band_hz[0] + self.bandwidth_hz
+
+    @property
     def separations(self) -> tuple[float, float]:
         """How close two sources come, in hertz and in degrees, with the defaults filled in."""
         carrier_hz, doa_deg = self.carrier_separation_hz, self.doa_separation_deg

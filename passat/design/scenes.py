@@ -24,15 +24,14 @@ def locks(requirement: Requirement, method: str) -> bool:
 
 def lay_out(requirement: Requirement, n_antennas: int, method: str) -> Receiver:
     """An even line with designed delays, or with none if the spectrum alone tells the carrier."""
-    low, high = requirement.band_hz
     receiver = Receiver(
         delays_s=(0,) * n_antennas,
-        spacing_m=float(f"{SPACING_WAVELENGTHS * requirement.wave_speed_m_s / high:.3g}"),
+        spacing_m=float(f"{SPACING_WAVELENGTHS * requirement.wave_speed_m_s / requirement.band_hz[1]:.3g}"),
         sample_rate_hz=requirement.sample_rate_hz,
         band_hz=requirement.band_hz,
         wave_speed_m_s=requirement.wave_speed_m_s,
     )
-    if locks(requirement, method) and requirement.sample_rate_hz >= high - low + requirement.bandwidth_hz:
+    if locks(requirement, method) and requirement.sample_rate_hz >= requirement.unfolded_rate_hz:
         return receiver
     return _with_delays(receiver, requirement.bandwidth_hz, requirement.max_delay_s)
 

@@ -28,13 +28,12 @@ from .sizing import (
     suffices,
 )
 from .tolerances import free_parts, tightened, with_ordinary_parts
-from .trials import PLACES, Measured, Trial, failures, measure, run_trials, usual_margin
+from .trials import PLACES, Measured, Trial, measure, miscounts, run_trials, usual_margin
 
 USUAL_ANTENNAS = 8
 USUAL_TRIALS = 180
 FEWEST_TRIALS = 30
-TRIALS_PER_FAILURE = 40
-"""One trial in so many may miss a source or report a false one."""
+_TRIALS_PER_MISCOUNT = 40
 
 _HEADROOM = 0.83  # of a target: room for the trials to come out worse than theory
 _NEAR_THE_FLOOR = 1.05
@@ -74,6 +73,11 @@ class Brief(Frozen):
     def aim(self) -> float:
         """The share of each target that a candidate is sized for, so that trials can show it to be within."""
         return _HEADROOM / usual_margin(self.trials)
+
+    @property
+    def miscounts_allowed(self) -> int:
+        """How many of the trials may miss a source or report a false one."""
+        return round(self.trials / _TRIALS_PER_MISCOUNT)
 
     @property
     def most_samples(self) -> int:
@@ -129,7 +133,7 @@ class Candidate:
     @property
     def tried_samples(self) -> int:
         """The length of a trial's capture. The errors of a longer design are scaled from it."""
-        return min(self.search.n_samples, _MOST_VALUES // self.search.n_antennas, _MOST_SAMPLES)
+        return min(self.search.n_samples, longest_trial(self.search.n_antennas))
 
     @property
     def scenes(self) -> list[Scenario]:
@@ -159,12 +163,18 @@ class Candidate:
         return hypot(found.high, rare) if found else None
 
     @property
-    def failures_allowed(self) -> int:
-        return round(self.brief.trials / TRIALS_PER_FAILURE)
+    def miscounts_too_often(self) -> bool:
+        return miscounts(self.search.trials) > self.brief.miscounts_allowed
 
     @property
-    def miscounts(self) -> bool:
-        return failures(self.search.trials) > self.failures_allowed
+    def below_threshold(self) -> bool:
+        """Whether, in theory, the capture is too short to find a source this weak."""
+        return self.search.n_samples < self.prediction.threshold_samples
+
+    @property
+    def at_its_floor(self) -> bool:
+        """Whether, in theory, the tolerances miss a target however long the capture."""
+        return not self.prediction.load(ENDLESS) <= 1
 
     @property
     def missed_targets(self) -> list[str]:
@@ -173,13 +183,14 @@ class Candidate:
 
     @property
     def passes(self) -> bool:
-        return len(self.search.trials) >= self.brief.trials and not self.miscounts and not self.missed_targets
+        finished = len(self.search.trials) >= self.brief.trials
+        return finished and not self.miscounts_too_often and not self.missed_targets
 
     @property
     def plainly_fails(self) -> bool:
         """Whether the remaining trials can be spared."""
         targets = self.brief.requirement.targets
-        return self.miscounts or (
+        return self.miscounts_too_often or (
             len(self.search.trials) >= FEWEST_TRIALS
             and any((found := self.measured(name)) and found.rms > targets[name] for name in targets)
         )
@@ -187,7 +198,11 @@ class Candidate:
     @property
     def sees_false_sources(self) -> bool:
         outcomes = [each.outcome for each in self.search.trials]
-        return self.miscounts and outcomes.count("extra") > outcomes.count("missed")
+        return self.miscounts_too_often and outcomes.count("extra") > outcomes.count("missed")
+
+
+def longest_trial(n_antennas: int) -> int:
+    return min(_MOST_VALUES // n_antennas, _MOST_SAMPLES)
 
 
 @lru_cache(maxsize=64)
@@ -248,23 +263,20 @@ def _length(brief: Brief, n_antennas: int) -> int:
 
 
 def _next_candidate(failed: Candidate) -> Search | None:
+    """Better parts against false sources; else more antennas while they are allowed; else more time."""
     brief, search = failed.brief, failed.search
     following = search.replace(trials=(), rejected=min(search.rejected + 1, _MOST_ROUNDS))
     may_tighten = free_parts(brief.requirement) and search.tightenings < _MOST_RETRIES_TIGHTER
     # One failure may be chance, and better parts cost more than a size up.
     if failed.sees_false_sources and search.rejected and may_tighten:
         return following.replace(tightenings=search.tightenings + 1)
-    if brief.fixed_antennas:
-        longest = max(
-            _MORE_SAMPLES**2 * _length(brief, search.n_antennas), _QUICK_VALUES // search.n_antennas
-        )
-        longer = min(_MORE_SAMPLES * search.n_samples, longest, brief.most_samples)
-        helps = longer > search.n_samples and failed.prediction.load(ENDLESS) <= 1
-        return following.replace(n_samples=longer) if helps else None
     more = min(ceil(_MORE_ANTENNAS * search.n_antennas - 0.5), brief.requirement.max_antennas)
-    if more == search.n_antennas:
-        return None
-    return _shortened(brief, following.replace(n_antennas=more, n_samples=_length(brief, more)))
+    if not brief.fixed_antennas and more > search.n_antennas:
+        return _shortened(brief, following.replace(n_antennas=more, n_samples=_length(brief, more)))
+    longest = max(_MORE_SAMPLES**2 * _length(brief, search.n_antennas), _QUICK_VALUES // search.n_antennas)
+    longer = min(_MORE_SAMPLES * search.n_samples, longest, brief.most_samples)
+    helps = longer > search.n_samples and not failed.at_its_floor
+    return following.replace(n_samples=longer) if helps else None
 
 
 def advance(brief: Brief, search: Search | None) -> Search:
@@ -287,9 +299,16 @@ def advance(brief: Brief, search: Search | None) -> Search:
     return _next_candidate(candidate) or search.replace(done=len(search.trials) >= FEWEST_TRIALS)
 
 
-def trade_off(brief: Brief, tolerances: Impairments) -> list[Proposal]:
-    """The shortest capture that the budget allows, for several numbers of antennas with these parts."""
-    wanted = brief.requirement
-    counts = (count for count in _TRADED_ANTENNAS if wanted.least_antennas <= count <= wanted.max_antennas)
-    built = wanted.replace(tolerances=tolerances)
-    return [propose_capture(predict(built, count, brief.method), brief.aim) for count in counts]
+def trade_off(brief: Brief, search: Search) -> list[Proposal]:
+    """The shortest capture that the budget allows with a candidate's parts, for its antennas and for others.
+
+    The margin is the usual one, or the candidate's own if that is less, so it never lies below the curve.
+    """
+    chosen, wanted = Candidate.of(brief, search), brief.requirement
+    built = wanted.replace(tolerances=chosen.tolerances)
+    aim = max(brief.aim, predict(built, search.n_antennas, brief.method).load(search.n_samples))
+    return [
+        propose_capture(predict(built, count, brief.method), aim)
+        for count in sorted({*_TRADED_ANTENNAS, search.n_antennas - 1, search.n_antennas})
+        if wanted.least_antennas <= count <= wanted.max_antennas
+    ]

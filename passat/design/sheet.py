@@ -6,16 +6,16 @@ import numpy as np
 
 from ..model.receiver import SPEED_OF_LIGHT_M_S, Receiver
 from ..model.tables import NOT_GIVEN, Table
-from ..model.units import error_text, format_si, rounded, si_scale
+from ..model.units import format_si, rounded, si_scale
 from ..model.wording import join_words
 from .assessment import Assessment
 from .budget import Budget
 from .scenes import locks
 from .search import Brief, Candidate
 from .tolerances import CALIBRATED, PARTS, ordinary_parts, stated_parts, tolerance_text
-from .trials import CONFIDENCE, failures
-from .verdict import assured_text
-from .wording import NOUNS, TERMS
+from .trials import CONFIDENCE, miscounts, most_miscounted
+from .verdict import assured_text, target_text
+from .wording import NOUNS, TERMS, asked_text, share_text
 
 UNMET = "NOT MET"
 _LONGEST_CABLE_M = 100
@@ -33,8 +33,8 @@ def asked(brief: Brief) -> Table:
         ("Accuracy holds over", f"{carriers}, {wanted.sector_deg[0]:g}° to {wanted.sector_deg[1]:g}°"),
         ("Sources", f"{wanted.n_sources}, {'each ' * (wanted.n_sources > 1)}{each}"),
         *[("Closest pair", f"{format_si(apart_hz)} and {apart_deg:g}° apart")] * (wanted.n_sources > 1),
-        *((f"RMS {NOUNS[name]} error", error_text(name, value)) for name, value in wanted.targets.items()),
-        ("Time allowed", format_si(brief.observation_s, "s"))
+        *((f"RMS {NOUNS[name]} error", target_text(wanted, name)) for name in wanted.targets),
+        ("Time allowed", asked_text(brief.observation_s, "s"))
         if brief.observation_s
         else ("Antennas", str(brief.fixed_antennas)),
         ("Wave speed", f"{rounded(wanted.wave_speed_m_s, 9)} m/s"),
@@ -50,28 +50,52 @@ def check(candidate: Candidate) -> Table:
         (
             f"{NOUNS[name].capitalize()} error",
             assured_text(candidate, name),
-            error_text(name, brief.requirement.targets.get(name)),
+            target_text(brief.requirement, name),
             _result(name not in candidate.missed_targets) if name in brief.requirement.targets else NOT_GIVEN,
         )
-        for name in ([] if candidate.miscounts else NOUNS)
+        for name in ([] if candidate.miscounts_too_often else NOUNS)
     ]
-    wrong, allowed = failures(search.trials), f"{candidate.failures_allowed} of {brief.trials}"
-    finished = candidate.miscounts or len(search.trials) >= brief.trials
-    counted = _result(not candidate.miscounts) if finished else NOT_GIVEN
-    rows.append(("Miscounts", f"{wrong} of {len(search.trials)}", allowed, counted))
-    notes = [
-        f"Each RMS error is an upper limit at {CONFIDENCE:.0%} confidence, for the worst of the lowest "
-        "carrier, the highest, and random scenes. Each trial builds a new unit, and the estimator counts the "
-        "sources. A miscount is a source missed, or a false one."
-    ]
+    tried = len(search.trials)
+    decided = candidate.miscounts_too_often or tried >= brief.trials
+    rows.append(
+        (
+            "Miscounted",
+            share_text(miscounts(search.trials), tried),
+            share_text(brief.miscounts_allowed, brief.trials),
+            _result(not candidate.miscounts_too_often) if decided else "undecided",
+        )
+    )
+    notes = [_miscount_note(candidate)]
+    if not candidate.miscounts_too_often:
+        notes.append(
+            "Each RMS error is for the trials that were counted right. It is an upper limit at "
+            f"{CONFIDENCE:.0%} confidence, for the worst of the lowest carrier, the highest, and random "
+            "scenes."
+        )
     if locks(brief.requirement, brief.method):
-        notes.append("It takes each band to be flat and centred on its carrier. If not, design for ml.")
+        notes.append(
+            "The method takes each band to be flat and centred on its carrier. If not, design for ml."
+        )
     if candidate.tried_samples < search.n_samples:
         notes.append(
             f"Trials were cut to {candidate.tried_samples:,} samples, and their errors scaled by theory."
         )
     title = "Checked by Monte Carlo" if candidate.passes else "The nearest design, by Monte Carlo"
     return Table(title, ("Measure", "Found", "Allowed", "Result"), rows, notes)
+
+
+def _miscount_note(candidate: Candidate) -> str:
+    trials = candidate.search.trials
+    note = "Each trial builds a new unit, and the estimator counts the sources."
+    if len(trials) < candidate.brief.trials:
+        note += f" The trials were stopped after {len(trials)}, since the design had plainly failed."
+    if not miscounts(trials):
+        return f"{note} None missed a source or reported a false one."
+    place, there = most_miscounted(trials)
+    return (
+        f"{note} {miscounts(trials)} of {len(trials)} missed a source or reported a false one, and "
+        f"{miscounts(there)} of the {len(there)} {place}."
+    )
 
 
 def _result(met: bool) -> str:
@@ -81,7 +105,7 @@ def _result(met: bool) -> str:
 def budget(candidate: Candidate, terms: Budget) -> Table:
     """Each term's share of the squared error. In hertz or degrees, one alone might pass for the whole."""
     title, header = "Error budget", ("Term", *(noun.capitalize() for noun in NOUNS.values()))
-    if candidate.miscounts:
+    if candidate.miscounts_too_often:
         return Table(title, header, (), ["There is none until the sources are found and counted."])
     shares = [
         {name: (value / (candidate.assured(quantity) or 1)) ** 2 for name, value in terms[quantity].items()}

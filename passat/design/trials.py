@@ -26,14 +26,20 @@ _Error = Annotated[float, Field(ge=0, le=1e16)]
 class Trial(NamedTuple):
     """One capture. Each error is the first source's or the RMS over all, whichever is larger.
 
+    The errors of a trial that is `miscounted` are void.
+
     Attributes:
-        outcome: "missed" if a source has no estimate in its main lobe, and then the errors are void; "extra"
-            if there is also a false source; "fold" if a carrier is nearer to another fold than to its own.
+        outcome: "missed" if a source has no estimate in its main lobe; "extra" if all have, but there is a
+            false source too; "fold" if a carrier is nearer to another fold than to its own.
     """
 
     outcome: Literal["found", "fold", "extra", "missed"]
     carrier_hz: _Error = 0.0
     doa_deg: _Error = 0.0
+
+    @property
+    def miscounted(self) -> bool:
+        return self.outcome in ("missed", "extra")
 
 
 def run_trials(
@@ -56,10 +62,12 @@ def _trial(scene: Scenario, method: str, number: int) -> Trial:
     pairing = estimate and pair(scene, estimate)
     if not pairing or pairing.missed or not all(each.is_right(MAIN_LOBE) for each in pairing.matches):
         return Trial("missed")
+    if pairing.extra:
+        return Trial("extra")
     errors = np.abs([(each.carrier_error_hz, each.doa_error_deg) for each in pairing.matches])
     carrier_hz, doa_deg = np.maximum(errors[0], np.sqrt(np.mean(errors**2, axis=0))).tolist()
     folded = errors[:, 0].max() > scene.receiver.sample_rate_hz / 2
-    return Trial("extra" if pairing.extra else "fold" if folded else "found", carrier_hz, doa_deg)
+    return Trial("fold" if folded else "found", carrier_hz, doa_deg)
 
 
 @dataclass(frozen=True)
@@ -76,10 +84,10 @@ class Measured:
 
 
 def measure(trials: Sequence[Trial], quantity: str) -> Measured | None:
-    """The error at the place where it may be highest; None until a trial has found its sources."""
+    """The error at the place where it may be highest; None until a trial has counted its sources right."""
     found = []
     for first, place in enumerate(PLACES):
-        kept = [each for each in trials[first :: len(PLACES)] if each.outcome != "missed"]
+        kept = [each for each in trials[first :: len(PLACES)] if not each.miscounted]
         if kept:
             found.append(_interval([getattr(each, quantity) ** 2 for each in kept], place))
     return max(found, key=lambda each: each.high, default=None)
@@ -98,6 +106,12 @@ def usual_margin(trials: int) -> float:
     return _interval([1.0] * (trials // len(PLACES)), "").high
 
 
-def failures(trials: Sequence[Trial]) -> int:
+def miscounts(trials: Sequence[Trial]) -> int:
     """How many missed a source or reported a false one."""
-    return sum(each.outcome in ("missed", "extra") for each in trials)
+    return sum(each.miscounted for each in trials)
+
+
+def most_miscounted(trials: Sequence[Trial]) -> tuple[str, Sequence[Trial]]:
+    """The place with the most miscounts, and its trials."""
+    by_place = ((place, trials[first :: len(PLACES)]) for first, place in enumerate(PLACES))
+    return max(by_place, key=lambda each: miscounts(each[1]))

@@ -3,13 +3,14 @@
 from dataclasses import replace
 from math import inf, isfinite, sqrt
 
+from ..model.tables import NOT_GIVEN
 from ..model.units import error_text, format_si
 from .budget import Terms, largest, total
-from .requirement import FEWEST_SAMPLES
+from .requirement import FEWEST_SAMPLES, Requirement
 from .search import Candidate
 from .tolerances import PARTS
-from .trials import failures
-from .wording import ALONG_THE_AXIS, NOUNS, TERMS
+from .trials import miscounts
+from .wording import ALONG_THE_AXIS, NOUNS, TERMS, UNITS, asked_text, rounded_up, share_text
 
 
 def measured_terms(candidate: Candidate, quantity: str) -> Terms:
@@ -49,15 +50,14 @@ def deciding_quantity(candidate: Candidate) -> str:
 
 
 def deciding_term(candidate: Candidate) -> str:
-    search = candidate.search
     if candidate.hopeless:
         return "resolution" if inf in candidate.prediction.corners[0].crowding else "noise"
-    if search.n_samples < candidate.prediction.threshold_samples and candidate.miscounts:
+    if candidate.below_threshold and candidate.miscounts_too_often:
         return "noise"
     if candidate.sees_false_sources:
         return _worst_mismatch(candidate)
     terms = measured_terms(candidate, deciding_quantity(candidate))
-    if candidate.miscounts or not terms:
+    if candidate.miscounts_too_often or not terms:
         return "resolution" if candidate.brief.requirement.n_sources > 1 else _worst_mismatch(candidate, True)
     return largest({name: value for name, value in terms.items() if name != "margin"})
 
@@ -81,41 +81,67 @@ def _named(candidate: Candidate, term: str) -> str:
 
 
 def reason(candidate: Candidate) -> str:
-    search, requirement = candidate.search, candidate.brief.requirement
+    search, brief, requirement = candidate.search, candidate.brief, candidate.brief.requirement
     if search.n_samples < FEWEST_SAMPLES:
         least_s = format_si(FEWEST_SAMPLES / requirement.sample_rate_hz, "s", 3)
         return f"The time is too short: the estimator takes {FEWEST_SAMPLES} samples, or {least_s}."
     term = deciding_term(candidate)
     if candidate.hopeless:
         return ALONG_THE_AXIS if term == "noise" else "Resolution decides it: the sources look exactly alike."
-    size = (
-        f"{search.n_antennas} antennas and {format_si(search.n_samples / requirement.sample_rate_hz, 's', 3)}"
-    )
-    if candidate.miscounts:
-        fault = "reported a false source" if candidate.sees_false_sources else "missed a source"
+    decides = f"{_named(candidate, term)} decides it: with {_size(candidate)},"
+    if candidate.miscounts_too_often:
+        fault = "reporting a false one" if candidate.sees_false_sources else "missing one"
         return (
-            f"{_named(candidate, term)} decides it: with {size}, {failures(search.trials)} of "
-            f"{len(search.trials)} trials went wrong, and most of those {fault}."
+            f"{decides} {_miscounted(candidate)} miscounted the sources, most by {fault}, where "
+            f"{share_text(brief.miscounts_allowed, brief.trials)} may."
         )
     quantity = deciding_quantity(candidate)
-    found, target = candidate.measured(quantity), error_text(quantity, requirement.targets[quantity])
-    error = f"the {NOUNS[quantity]}'s RMS error"
-    assured = assured_text(candidate, quantity)
-    if candidate.passes:
-        return (
-            f"With {size}, {error} is at most {assured} of the {target} allowed. "
-            f"{_sets_size(candidate, term)}"
-        )
-    return (
-        f"{_named(candidate, term)} decides it: with {size}, {error} may reach {assured} "
-        f"{found.place if found else 'anywhere'}, where {target} is allowed."
+    found, target = candidate.measured(quantity), target_text(requirement, quantity)
+    error, assured = f"the {NOUNS[quantity]}'s RMS error", assured_text(candidate, quantity)
+    counted = (
+        f"The sources were miscounted in {_miscounted(candidate)}; the errors are for the rest."
+        if miscounts(search.trials)
+        else f"The sources were counted right in all {len(search.trials)} trials."
     )
+    if candidate.passes:
+        within = f"{error} is at most {assured} of the {target} allowed"
+        return f"With {_size(candidate)}, {within}. {counted} {_sets_size(candidate, term)}"
+    place = found.place if found else "anywhere"
+    floor = " No capture is long enough to mend that." if candidate.at_its_floor else ""
+    return f"{decides} {error} may reach {assured} {place}, where {target} is allowed.{floor} {counted}"
+
+
+def _size(candidate: Candidate) -> str:
+    """A refusal gives the time only where it matters, and says how it stands to the time allowed."""
+    brief, search = candidate.brief, candidate.search
+    antennas = f"{search.n_antennas} antennas"
+    time = format_si(search.n_samples / brief.requirement.sample_rate_hz, "s", 3)
+    if candidate.passes:
+        return f"{antennas} and {time}"
+    if candidate.at_its_floor and not candidate.miscounts_too_often:
+        return antennas
+    if brief.observation_s and brief.most_samples == search.n_samples < brief.requirement.max_samples:
+        return f"{antennas} and the full {asked_text(brief.observation_s, 's')}"
+    return f"{antennas} and {time}, the longest capture tried"
+
+
+def _miscounted(candidate: Candidate) -> str:
+    wrong, tried = miscounts(candidate.search.trials), len(candidate.search.trials)
+    return f"{wrong} of {tried} trials ({share_text(wrong, tried)})"
+
+
+def target_text(requirement: Requirement, quantity: str) -> str:
+    target = requirement.targets.get(quantity)
+    return asked_text(target, UNITS[quantity]) if target else NOT_GIVEN
 
 
 def assured_text(candidate: Candidate, quantity: str) -> str:
-    """An error that is over its target never rounds down to it."""
+    """An upper limit is rounded up, but never across its target."""
     value, target = candidate.assured(quantity), candidate.brief.requirement.targets.get(quantity, inf)
-    return error_text(quantity, max(value, 1.01 * target) if value and value > target else value)
+    if not value or not isfinite(value):
+        return error_text(quantity, value)
+    shown = rounded_up(value, 3)
+    return asked_text(min(shown, target) if value <= target else shown, UNITS[quantity])
 
 
 def _sets_size(candidate: Candidate, term: str) -> str:

@@ -1,6 +1,7 @@
 """A checked design as one HTML file."""
 
 from ..design.checked import CheckedDesign
+from ..design.wording import REMEDIES
 from ..io.documents import dumps
 from ..model.checks import require_kind
 from ..plots.design.array import array_figure
@@ -27,4 +28,6 @@ def design_report(design: CheckedDesign) -> str:
     """
     require_kind(design, "design", CheckedDesign)
     figures = {"array": array_figure(design.scenario.receiver)} if design.met else {}
-    return render("sheet.html", figures, design=design, scenario=dumps(design.scenario))
+    return render(
+        "sheet.html", figures, design=design, remedies_title=REMEDIES, scenario=dumps(design.scenario)
+    )

@@ -75,13 +75,16 @@ def typed(page):
 
 def test_a_requirement_outlives_becoming_the_scene_and_travels_in_a_link(visit, set_hidden, scene_of, settle):
     page = visit("design", SCENE, hidden=True, page="requirement")
-    wanted = {"Band from": "2.4 GHz", "Band to": "2.5 GHz", "Bandwidth": "20 MHz", "Carrier": "300 kHz"}
-    for label, text in (wanted | {"Angle": "0.3", "Trials": "45", "Off broadside": "90"}).items():
+    wanted = {"Band from": "2.4 GHz", "Band to": "2.5 GHz", "Bandwidth": "20 MHz", "Carrier error": "300 kHz"}
+    for label, text in (wanted | {"Angle error": "0.3", "Trials": "45", "Off broadside": "90"}).items():
         enter(page, label, text)
     set_hidden(page, False)
     verdict = page.locator("#design-proposal")
     expect(verdict).to_contain_text("along its own axis")
     enter(page, "Off broadside", "45")
+    enter(page, "Time allowed", "1 µs")
+    expect(verdict).to_contain_text("The time is too short")
+    page.get_by_role("listitem").filter(has_text="Listen for").get_by_role("button", name="Try it").click()
     expect(verdict).to_contain_text("meets the requirement")
     expect(page.locator("#design-run")).to_have_text("45 trials")
     before = typed(page), verdict.inner_text()
@@ -108,9 +111,9 @@ def test_a_requirement_outlives_becoming_the_scene_and_travels_in_a_link(visit, 
     shared = visit(url=page.url, hidden=True)
     assert typed(shared) == typed(page)
     press(shared, "Start afresh")
-    expect(shared.get_by_role("textbox", name="Angle", exact=True)).to_have_value("0.5")
+    expect(shared.get_by_role("textbox", name="Angle error", exact=True)).to_have_value("0.5")
     shared.goto(page.url)
-    expect(shared.get_by_role("textbox", name="Angle", exact=True)).to_have_value("0.3")
+    expect(shared.get_by_role("textbox", name="Angle error", exact=True)).to_have_value("0.3")
 
 
 def test_a_sweep_gives_the_librarys_numbers_and_can_be_cancelled(open_tab, plotted):
@@ -176,9 +179,9 @@ def test_every_tab_fills_in_fits_and_is_accessible(open_tab, check_axe, settle, 
     for title in TABS:
         press(page, title)
         if title == "Requirement":
-            expect(page.get_by_role("textbox", name="Angle", exact=True)).to_be_visible()
-            enter(page, "Angle", "5")
-            enter(page, "Carrier", "5 MHz")
+            expect(page.get_by_role("textbox", name="Angle error", exact=True)).to_be_visible()
+            enter(page, "Angle error", "5")
+            enter(page, "Carrier error", "5 MHz")
             enter(page, "Trials", "30")
             expect(page.locator("#design-run")).to_have_text("30 trials")
             page.evaluate("scrollTo(0, 0)")

@@ -1,6 +1,6 @@
 import json
-import re
 from itertools import combinations
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -8,11 +8,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import passat
+from benchmarks.requirement import score
+from passat.design import verdict
 from passat.design.budget import predict, total
+from passat.design.checked import conclude
 from passat.design.scenes import corner_scene, lay_out, random_scene
-from passat.design.search import Brief, Search, advance
+from passat.design.search import Brief, Search, advance, first_candidate, trade_off
 from passat.design.tolerances import ordinary_parts
 from passat.design.trials import Trial, measure
+from passat.performance.locked_bound import locked_bound
+from passat.performance.scoring import Match, Pairing
+from passat.plots.design import trade_off_figure
 
 WANTED = passat.Requirement(
     band_hz=(200e6, 500e6), bandwidth_hz=10e6, snr_db=5, doa_std_deg=2, carrier_std_hz=100e3, max_antennas=8
@@ -71,9 +77,111 @@ def test_a_refusal_shows_an_error_over_the_target_and_a_remedy_that_works():
     assert design.errors["doa_deg"] > 0.5
     assert "bound" not in str(design)
     assert "channels" not in design.sheet
-    phase_deg = re.match(r"Calibrate, to bring phase mismatch to ([\d.]+)°", design.remedies[0])[1]
-    mended = wanted.replace(tolerances=passat.Impairments(phase_error_deg=float(phase_deg)))
-    assert passat.design_receiver(mended, 20e-6, trials=45).met
+    assert design.remedies[0].startswith("Calibrate, to bring phase mismatch to 1°. Untried")
+    assert design.revised[0].requirement == wanted.replace(tolerances=passat.Impairments(phase_error_deg=1))
+    assert answer(design.revised[0]).met
+
+
+def answer(brief):
+    return passat.design_receiver(**dict(brief))
+
+
+@pytest.mark.parametrize(
+    ("changes", "time_s", "advice"),
+    [
+        ({"snr_db": -12, "adc_rate_hz": 40e6}, 5e-6, "Listen for"),
+        ({"carrier_std_hz": 10e3, "tolerances": ORDINARY}, 30e-6, ", and listen for"),
+    ],
+)
+def test_the_first_remedy_works(changes, time_s, advice):
+    design = passat.design_receiver(WANTED.replace(**changes), time_s, trials=30)
+    assert advice in design.remedies[0]
+    assert answer(design.revised[0]).met
+
+
+def concluded(wanted, trials, n_samples=1000):
+    """The design that these trials of 8 antennas would give, out of 180 and with 150 µs allowed."""
+    search = Search(n_antennas=8, n_samples=n_samples, trials=trials, done=True)
+    return conclude(Brief(requirement=wanted, observation_s=150e-6), search)
+
+
+def test_miscounts_are_stated_and_the_errors_are_for_the_rest():
+    right, wild = [Trial("found", 1e3, 0.1)] * 180, [Trial("extra", 5e6, 9), Trial("missed")]
+    design = concluded(WANTED, [*right[:3], wild[0], *right[:2], wild[1], *right[7:]])
+    assert (design.met, design.failures) == (True, 2)
+    assert design.errors["doa_deg"] < 0.12
+    for shown in (str(design), passat.design_report(design)):
+        assert "miscounted in 2 of 180 trials (1.1%); the errors are for the rest" in shown
+        assert "2 of the 60 at the lowest carrier" in shown
+    assert design.sheet["check"].rows[-1] == ("Miscounted", "1.1%", "2.2%", "met")
+
+
+@pytest.mark.parametrize(
+    ("phase_deg", "n_samples", "said"),
+    [
+        (20, 2048, "with 8 antennas, the angle's RMS error may reach"),
+        (0.1, 2100, "with 8 antennas and the full 150 µs,"),
+        (0.1, 1400, "with 8 antennas and 100 µs, the longest capture tried,"),
+    ],
+)
+def test_a_refusal_says_how_its_time_and_trials_stand_to_those_allowed(phase_deg, n_samples, said):
+    wanted = WANTED.replace(carrier_std_hz=None, tolerances=passat.Impairments(phase_error_deg=phase_deg))
+    design = concluded(wanted, [Trial("found", 1e3, 3)] * 30, n_samples)
+    assert said in design.reason
+    assert ("No capture is long enough" in design.reason) == (phase_deg == 20)
+    assert design.sheet["check"].rows[-1] == ("Miscounted", "0%", "2.2%", "undecided")
+    assert "stopped after 30" in design.sheet["check"].notes[0]
+
+
+@settings(max_examples=40, deadline=None, derandomize=True)
+@given(st.integers(1000, 9999), st.floats(-2e-3, 2e-3))
+def test_rounding_never_carries_an_error_across_its_target(digits, excess):
+    target, candidate = digits / 1e4, Mock()
+    candidate.brief.requirement = WANTED.replace(doa_std_deg=target)
+    candidate.assured.return_value = error = target * (1 + round(excess, 8))
+    shown = float(verdict.assured_text(candidate, "doa_deg")[:-1])
+    assert (shown > target) == (error > target)
+    assert error <= shown < 1.01 * error
+    assert float(verdict.target_text(candidate.brief.requirement, "doa_deg")[:-1]) == target
+
+
+def test_the_benchmark_scores_the_captures_that_were_counted_right_and_reports_the_rest():
+    def capture(doa_error_deg, missed=()):
+        return Pairing((Match(0, 0, 0, doa_error_deg, 0, 1, 0, True),), missed, ())
+
+    assert score(WANTED, [capture(1)] * 3 + [capture(14, missed=(1,))]) == pytest.approx(
+        (0.5, (199 / 4) ** 0.5 / 2, 0.25)
+    )
+
+
+def traded(wanted, time_s):
+    brief = Brief(requirement=wanted, observation_s=time_s)
+    search = first_candidate(brief)
+    return brief, search, trade_off(brief, search)
+
+
+def test_antennas_trade_against_time_as_the_bound_says():
+    fine = passat.Impairments(
+        phase_error_deg=0.01, delay_error_s=1e-14, position_error_m=1e-6, coupling_db=-90
+    )
+    wanted = WANTED.replace(snr_db=0, doa_std_deg=0.2, adc_rate_hz=100e6, tolerances=fine)
+    brief, search, options = traded(wanted, 1e-3)
+    assert len(options) >= 3
+    for option in options:
+        assert locked_bound(option.scenario).doa_std_deg[0] == pytest.approx(0.2 * brief.aim, rel=0.05)
+    (own,) = (each for each in options if each.assessment.antennas == search.n_antennas)
+    assert own.scenario.n_samples <= search.n_samples
+
+
+def test_the_trade_off_shows_where_tolerances_end_it_and_where_the_estimator_flattens_it():
+    ism = passat.Requirement(
+        band_hz=(2.4e9, 2.5e9), bandwidth_hz=20e6, snr_db=10, doa_std_deg=0.3, max_antennas=12
+    )
+    _, search, options = traded(ism, 150e-6)
+    figure = trade_off_figure(options)
+    shade, floor = figure["layout"]["shapes"]
+    assert shade["x1"] + 0.5 == figure["data"][0]["x"][0] == search.n_antennas
+    assert floor["y0"] == figure["data"][0]["y"][-1] == pytest.approx(128 / 28e6)
 
 
 @pytest.mark.parametrize(
@@ -93,6 +201,7 @@ def test_a_refusal_names_what_decides_it(changes, size, term):
     design = passat.design_receiver(WANTED.replace(max_antennas=4, **changes), **size, trials=30)
     assert (design.met, design.decided_by) == (False, term)
     assert design.remedies
+    assert all("Untried" in each for each in design.remedies)
 
 
 @pytest.mark.parametrize(

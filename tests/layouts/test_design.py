@@ -154,6 +154,24 @@ def test_the_page_gives_the_librarys_design_and_keeps_it_when_it_becomes_the_sce
     assert (again["design-proposal"], steps) == (show["design-proposal"], 2)
 
 
+def test_a_remedy_can_be_tried_and_changes_only_what_it_names():
+    refused = edit(RADIO, *ISM, ("requirement.observation_s", 1e-6))
+    show, memory = finished(refused)[0], refused["show"]["design-memory"]["data"]
+    kept = json.loads(json.dumps(show["design-kept"]["data"]))
+    assert show["design-remedy-0-text"]["content"].startswith("Listen for 46 µs. Untried")
+    assert (show["design-remedy-0-button"], show["design-remedy-4"]) == ({"hidden": False}, {"hidden": True})
+    tried = edit(RADIO, ("remedy-0", 1), memory=memory, kept=kept)
+    assert values(tried, "requirement") == values(refused, "requirement") | {
+        "requirement.observation_s": 46e-6
+    }
+    for stale in (
+        None,
+        {"remedies": {"remedy-0": {"colour": 1}}},
+        {"remedies": {"remedy-0": {"trials": 1e9}}},
+    ):
+        assert "show" not in edit(RADIO, ("remedy-0", 1), memory=memory, kept=stale)
+
+
 @pytest.mark.parametrize("tab", ["delays", "requirement"])
 def test_a_scene_that_the_view_offers_changes_no_setting_on_screen_and_none_that_was_typed(tab):
     first = edit(RADIO, ("sweep.first", 5), ("tab", tab))

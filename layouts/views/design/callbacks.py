@@ -17,7 +17,7 @@ from ...shared.scene import Options, read_scene, scene_data
 from ...shared.sweeping import bound_note
 from ..explore.edits import apply_edit
 from ..explore.ranges import Controls, describe_controls
-from . import requirement
+from . import remedies, requirement
 from .hardware import edit_impairment, impairment_ends
 from .link import from_link, to_link
 from .memory import FIELDS, Memory
@@ -83,11 +83,13 @@ def redraw(request: Any, remembered: Any, kept: Any = None) -> dict[str, Any]:
             memory = recall(scenario).on_tab(value)
         elif field == RESET:
             memory = recall(scenario).forgetting(recall(scenario).tab)
+        elif field in remedies.TRY:
+            memory = recall(scenario).choosing(remedies.offered_settings(kept, field), scenario)
         elif field == _LINK:
             recall(scenario)
         elif field in FIELDS:
             memory = recall(scenario).choosing(
-                field, scene_data(scenario) if field == PIN else value, scenario
+                {field: scene_data(scenario) if field == PIN else value}, scenario
             )
         else:
             return apply_edit(scenario, options, field, value)
@@ -103,7 +105,7 @@ def redraw(request: Any, remembered: Any, kept: Any = None) -> dict[str, Any]:
 
 def _controls(scenario: Scenario, options: Options, memory: Memory) -> Controls:
     controls = describe_controls(scenario, options) | {"tab": {"value": memory.tab}}
-    controls |= {action: {"value": None} for action in (RESET, _LINK)}
+    controls |= {action: {"value": None} for action in (RESET, _LINK, *remedies.TRY)}
     groups: dict[str, tuple[Any, Controls]] = {
         "impairments": (scenario.impairments, impairment_ends(scenario))
     }

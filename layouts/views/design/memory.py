@@ -84,8 +84,16 @@ class Memory:
         kind, own = FORMS[group], self._chosen_in(group)
         return kind(**kind.suited_to(scenario, own) | own)
 
-    def choosing(self, name: str, value: Any, scenario: Scenario) -> Self:
-        """With one more setting, if it is valid."""
+    def choosing(self, settings: dict[str, Any], scenario: Scenario) -> Self:
+        """With these settings too, if all are valid."""
+        changed = self
+        for name, value in settings.items():
+            changed = changed._with(name, value, scenario)
+        return changed
+
+    def _with(self, name: str, value: Any, scenario: Scenario) -> Self:
+        if name not in FIELDS:
+            raise InputError("there is no such setting")
         group, _, setting = name.partition(".")
         kind, chosen = FORMS[group], {name: value}
         if setting in kind.own_band:

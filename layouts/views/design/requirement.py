@@ -20,11 +20,15 @@ from ...shared.components import Static, static
 from ...shared.phrases import sentence
 from ...shared.runner import Progress
 from ...shared.widgets import figure_card, hint, notice, table
+from . import remedies
 from .comparison import Show
 from .panel import Panel, Task, scene_button, tiles
 from .requirement_form import RequirementForm, controls
 
-_TRADE_OFF_NOTE = "Each point is the shortest capture that should do, by the error budget and untried."
+_TRADE_OFF_NOTE = (
+    "The shortest capture that should do with these tolerances, by the error budget. Only the proposal has "
+    "been tried. It may listen for longer, since spare time adds margin."
+)
 _CONCLUDED = 0.97  # of the progress bar
 
 
@@ -38,6 +42,7 @@ def _results() -> list[Component]:
     actions = html.Div([Static(id="design-requirement-offer"), report], className="actions")
     verdict = [
         Static(id="design-proposal", className="verdict", role="status"),
+        remedies.layout(),
         html.Div(actions, id="design-concluded", hidden=True),
     ]
     channels = Static(id="design-sheet-channels", className="sheet")
@@ -91,28 +96,36 @@ def _next(task: Task[RequirementForm], state: Any) -> Progress:
             {"search": search.model_dump()}, _CONCLUDED * done / brief.trials, text, _checking(brief, search)
         )
     design, ended = run_anywhere(conclude, brief, search), {"search": search.model_dump()}
-    show = _concluded(design) | {"design-kept": {"data": ended | {"of": _identity(brief)}}}
+    offered = remedies.offers(brief, design)
+    kept = ended | {"of": _identity(brief), "remedies": offered}
+    show = _concluded(design) | remedies.show(design, offered) | {"design-kept": {"data": kept}}
     if design.met and not state.get("shown"):
         show["design-trade-off"] = {"figure": trade_off_figure([], design)}
         return Progress(ended | {"shown": True}, _CONCLUDED, "Trying other sizes", show)
     if design.met:
         show["design-trade-off"] = {
-            "figure": trade_off_figure(run_anywhere(trade_off, brief, design.tolerances), design)
+            "figure": trade_off_figure(run_anywhere(trade_off, brief, search), design)
         }
     return Progress(ended, 1, f"{design.trials} trials", show)
 
 
-def _withdrawn(verdict: Component) -> Show:
+def _withdrawn(*verdict: Component) -> Show:
     """No verdict or sheet stays beside a requirement that it does not answer."""
-    hidden = {f"design-{name}": {"hidden": True} for name in ("concluded", "evidence", "build")}
+    hidden = {f"design-{name}": {"hidden": True} for name in ("remedies", "concluded", "evidence", "build")}
     return hidden | {"design-proposal": static(verdict)}
 
 
 def _checking(brief: Brief, search: Search) -> Show:
-    time = format_si(search.n_samples / brief.requirement.sample_rate_hz, "s", 3)
-    before = f" {search.rejected} before it failed." if search.rejected else ""
-    text = f"Trying {search.n_antennas} antennas and {time}, with a new unit in each trial.{before}"
-    return _withdrawn(notice(text, "info", "Checking by Monte Carlo."))
+    failed = f" Cheaper designs that failed: {search.rejected}." if search.rejected else ""
+    text = f"Theory proposes this design. Each trial builds a new unit of it.{failed}"
+    rate_hz, tried = brief.requirement.sample_rate_hz, len(search.trials)
+    figures = {
+        "Antennas": str(search.n_antennas),
+        "ADC rate": format_si(rate_hz),
+        "Observation time": format_si(search.n_samples / rate_hz, "s", 3),
+        "Trials": f"{tried} of {brief.trials}",
+    }
+    return _withdrawn(notice(text, "info", "Checking by Monte Carlo."), tiles(figures))
 
 
 def _concluded(design: CheckedDesign) -> Show:
@@ -129,8 +142,6 @@ def _concluded(design: CheckedDesign) -> Show:
             offer = scene_button("Make it the scene", design.scenario)
         except InputError as error:
             offer = hint(f"It cannot be the scene here: {error.reason}.")
-    elif design.remedies:
-        verdict += [html.H2("What would meet it"), html.Ul([html.Li(each) for each in design.remedies])]
     return show | {
         "design-proposal": static(verdict),
         "design-requirement-offer": static(offer),

@@ -159,6 +159,21 @@ class RequirementForm(_Setting):
         return Brief(requirement=requirement, method=self.estimator, trials=self.trials, **fixed)
 
 
+def changed_settings(old: Brief, new: Brief) -> dict[str, Any] | None:
+    """The settings that turn one brief into another; None if it lifts the server's limit on antennas."""
+    if new.requirement.max_antennas > old.requirement.max_antennas:
+        return None
+    before = _settings(old)
+    return {name: value for name, value in _settings(new).items() if value != before[name]}
+
+
+def _settings(brief: Brief) -> dict[str, Any]:
+    wanted = brief.requirement
+    values = dict(wanted) | dict(wanted.tolerances) | {"sector_deg": 90 - wanted.sector_deg[0]}
+    values |= {"observation_s": brief.observation_s, "antennas": brief.n_antennas, "estimator": brief.method}
+    return {name: value for name, value in values.items() if name in RequirementForm.model_fields}
+
+
 def _control(name: str, label: str, unit: str, tip: str, **settings: Any) -> Component:
     return field_slider(f"requirement.{name}", label, unit, tip, **settings)
 
@@ -178,10 +193,12 @@ def controls() -> list[Component]:
             field_choice("requirement.goal", "Find", _GOALS, "What is made as small as it can be."),
             _control("observation_s", "Time allowed", "s", "How long the receiver may listen.", log=True),
             _control("antennas", "Antennas", "", "How many antennas, each with one ADC.", integer=True),
-            _control("carrier_std_hz", "Carrier", "Hz", "An RMS error. Leave it empty for any.", **free),
-            _control("doa_std_deg", "Angle", "°", "An RMS error. Leave it empty for any.", **free),
+            _control(
+                "carrier_std_hz", "Carrier error", "Hz", "An RMS error. Leave it empty for any.", **free
+            ),
+            _control("doa_std_deg", "Angle error", "°", "An RMS error. Leave it empty for any.", **free),
             _control("sector_deg", "Off broadside", "°", "The accuracy must hold this far to either side."),
-            _control("lowest_carrier_hz", "Down to", "Hz", lowest, **auto),
+            _control("lowest_carrier_hz", "Lowest carrier", "Hz", lowest, **auto),
         ),
         section(
             "On the air",

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 from ...design.comparison import ComparedDesign
-from ...design.sizing import Proposal
 from ...model.units import error_text
 from .. import style
 from ..style import Figure
-from .parts import error_axis, error_bars, finite, log_axis, with_unit
+from .parts import error_axis, error_bars, finite
 
 _OWN = style.SOURCE_COLOURS[1]
 
@@ -82,48 +81,4 @@ def comparison_figure(designs: Sequence[ComparedDesign], quantity: str = "carrie
             "ticklabelstandoff": 6,
             "tickfont": {"size": 12, "color": style.INK},
         },
-    )
-
-
-def trade_off_figure(options: Sequence[Proposal], chosen: Proposal | None = None) -> Figure:
-    """Observation time against antennas, for the shortest captures that meet a requirement.
-
-    Args:
-        options: what `shortest_capture` returned for each number of antennas.
-        chosen: one to point out.
-
-    Returns:
-        A figure as a dictionary. A notebook shows it, and `to_plotly()` gives the Plotly object.
-
-    Examples:
-        >>> from passat.plots.design import trade_off_figure
-        >>> wanted = passat.Requirement(
-        ...     band_hz=(0, 500e6), bandwidth_hz=10e6, snr_db=10, doa_std_deg=1, max_antennas=4
-        ... )
-        >>> figure = trade_off_figure([passat.shortest_capture(wanted, 4)]).to_plotly()
-    """
-
-    def trace(proposals: Sequence[Proposal], name: str, **look: object) -> style.Trace:
-        met = [each.assessment for each in proposals if each.met]
-        return {
-            "x": [each.antennas for each in met],
-            "y": [each.observation_s for each in met],
-            "name": name,
-            "hovertext": [with_unit(each.observation_s, "s") for each in met],
-            "hovertemplate": "%{x} antennas, %{hovertext}<extra></extra>",
-            **look,
-        }
-
-    ring = {"symbol": "circle-open", "size": 16, "color": style.INK, "line": {"width": 2}}
-    traces = [
-        trace(options, "Shortest capture", mode="lines+markers", line={"color": style.ACCENT}),
-        trace([chosen] if chosen else [], "Proposed", mode="markers", marker=ring),
-    ]
-    times = [time for each in traces for time in each["y"]]
-    return style.figure(
-        traces,
-        showlegend=True,
-        xaxis=style.axis("Antennas", rangemode="tozero", visible=bool(times)),
-        yaxis=log_axis("Observation time", times, "s"),
-        annotations=[] if times else [style.caption("No design meets the requirement", 0.5, 0.5)],
     )

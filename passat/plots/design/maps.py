@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...design.wording import UNITS
 from ...model.ambiguity import ambiguity_surface
 from ...model.arrays import FloatArray
 from ...model.geometry import aperture_m, greatest_doa_deg
@@ -12,7 +13,7 @@ from ...model.units import error_text
 from ...performance.bound_map import BoundMap
 from .. import style
 from ..style import Figure, Trace
-from .parts import QUANTITY_UNITS, log_ticks
+from .parts import log_ticks
 
 _POINTS_PER_CYCLE = 12
 _FEWEST_CARRIERS, _MOST_CARRIERS = 160, 1200
@@ -71,7 +72,7 @@ def bound_map_figure(
         >>> figure = bound_map_figure(scene, found).to_plotly()
     """
     values = found.carrier_std_hz if quantity == "carrier_hz" else found.doa_std_deg
-    bounded, unit = values[np.isfinite(values)], QUANTITY_UNITS[quantity]
+    bounded, unit = values[np.isfinite(values)], UNITS[quantity]
     if not len(bounded):
         empty = {"visible": False}
         note = style.caption("There is no bound anywhere", 0.5, 0.5)

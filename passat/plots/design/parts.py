@@ -4,12 +4,11 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ...design.wording import NOUNS
+from ...design.wording import NOUNS, UNITS
 from ...model.units import format_si, rounded
 from ...performance.totals import Interval
 from .. import style
 
-QUANTITY_UNITS = {"carrier_hz": "Hz", "doa_deg": "°"}
 _MARGIN = 1.35
 _PREFIXED = ("Hz", "s", "m")
 _LADDERS = ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7), (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
@@ -71,4 +70,4 @@ def error_axis(
 ) -> dict[str, Any]:
     """An axis that spans these bounds and the intervals of these errors."""
     ends = [end for each in errors if each for end in (each.low, each.high)]
-    return log_axis(f"RMS {NOUNS[quantity]} error", [*bounds, *ends], QUANTITY_UNITS[quantity], most)
+    return log_axis(f"RMS {NOUNS[quantity]} error", [*bounds, *ends], UNITS[quantity], most)
