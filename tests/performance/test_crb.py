@@ -231,7 +231,15 @@ def test_a_line_without_delays_is_blamed_only_below_the_nyquist_rate(rate_hz, ca
 @pytest.mark.parametrize("real", [False, True])
 def test_scenes_that_share_their_work_get_the_bounds_that_they_would_alone(name, real):
     scene = passat.preset(name).replace(real_samples=real)
-    scenes = [*(scene.replace(snr_db=snr) for snr in (-20, 5, 40)), scene.replace(n_samples=500)]
+    highest_db = 50 if name == "crowded" else 120  # See the limit in `crb`'s docstring.
+    scenes = [*(scene.replace(snr_db=snr) for snr in (-20, 5, highest_db)), scene.replace(n_samples=500)]
     for shared, alone in zip(crb_of_each(scenes), map(passat.crb, scenes), strict=True):
         np.testing.assert_allclose([shared.psi, shared.theta], [alone.psi, alone.theta], rtol=1e-4)
         assert shared.reason == alone.reason
+
+
+def test_the_most_crowded_scene_keeps_its_digits_to_50_db():
+    """The values come from the Slepian-Bangs formula, inverted directly in 400-bit arithmetic."""
+    stds_hz = passat.crb(passat.preset("crowded").replace(real_samples=True, snr_db=50)).carrier_std_hz
+    exact_hz = [90970.07, 13498.32, 18172.85, 3089.731, 1444950]
+    assert [*stds_hz[:3], stds_hz.min(), stds_hz.max()] == pytest.approx(exact_hz, rel=1e-4)
