@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from passat import InputError
 from passat.plots.style import SOURCE_COLOURS, Figure
 
-from .components import Choice, Element, Plot, Slider, Static, element, static
+from .components import Choice, Element, Plot, Static, element, static
 from .phrases import sentence
 
 
@@ -43,24 +43,6 @@ def figure_card(
     """A themed graph with SVG and PNG export. `height` is in pixels, or any CSS length."""
     plot = Plot(id=id, title=title, height=height, figure=figure, children=tools)
     return html.Section([plot, hint(note) if isinstance(note, str) else note], className="card")
-
-
-def slider(
-    id: str,
-    label: str,
-    value: float,
-    low: float,
-    high: float,
-    unit: str = "",
-    *,
-    tip: str,
-    log: bool = False,
-    integer: bool = False,
-) -> Component:
-    """A slider whose `value` is in SI units. A typed value may lie off its steps and beyond its ends."""
-    return Slider(
-        id=id, label=label, value=value, min=low, max=high, unit=unit, tip=tip, log=log, integer=integer
-    )
 
 
 def choice(id: str, label: str, options: Mapping[Any, str], value: Any, *, tip: str) -> Component:

@@ -61,13 +61,6 @@ def bound_for(method: str, scenario: Scenario) -> Bound:
     return locked_bound(scenario) if knows_centres(method, scenario) else crb(scenario)
 
 
-def wrong_fold_chance(scenario: Scenario) -> FloatArray:
-    """For each source, the least chance that the array prefers the fold above or below the true one."""
-    stds = crb(scenario).carrier_std_hz / scenario.receiver.sample_rate_hz
-    pairs = zip(scenario.sources, stds.tolist(), strict=True)
-    return np.array([2 * _fold_errors(scenario, source, std, np.ones(1))[0] for source, std in pairs])
-
-
 def _carrier_variance(scenario: Scenario, source: Source, array_std: float) -> float:
     """The bound on one carrier, of which the phases alone would leave `array_std`."""
     if array_std == inf and not is_ordinary(scenario):

@@ -7,7 +7,7 @@ from scipy import integrate, linalg, special
 import passat
 from passat.model.geometry import steering_matrix
 from passat.model.waveforms import WAVEFORMS
-from passat.performance.locked_bound import bound_for, locked_bound, wrong_fold_chance
+from passat.performance.locked_bound import bound_for, locked_bound
 from passat.performance.monte_carlo import run_trials
 from passat.performance.rms import rms_error
 
@@ -90,7 +90,7 @@ def test_the_angle_is_bounded_as_if_the_carrier_were_known(receiver):
 
 def test_an_array_that_cannot_tell_the_fold_gains_little():
     scene = passat.preset("narrowband").replace(snr_db=0)
-    assert (wrong_fold_chance(scene) > 0.9).all()
+    assert (passat.crb(scene).carrier_std_hz > 2 * scene.receiver.sample_rate_hz).all()
     assert locked_bound(scene).carrier_std_hz == pytest.approx(passat.crb(scene).carrier_std_hz, rel=0.1)
 
 
