@@ -15,7 +15,10 @@ class OwnComponent(Component):
         self._type = type(self).__name__
         self._valid_wildcard_attributes = self.available_wildcard_properties = []
         self.available_properties = self._prop_names = ["id", *self._properties.split()]
-        super().__init__(**{name: value for name, value in props.items() if value is not None})
+        # Dash's own check would search the disk for a Python package of that namespace, for each property.
+        if unknown := props.keys() - self._prop_names:
+            raise TypeError(f"{self._type} has no property {min(unknown)}")
+        vars(self).update({name: value for name, value in props.items() if value is not None})
 
 
 class Plot(OwnComponent):

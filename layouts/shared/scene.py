@@ -10,15 +10,13 @@ from pydantic import AfterValidator
 
 from passat import InputError, Receiver, Scenario
 from passat.estimation.methods import ESTIMATORS, method_names
-from passat.io.links import decode_scenario, encode_scenario
 from passat.model.base import Frozen
 
 from ..server.limits import check_lag, check_scenario
+from .links import link_of, scenario_of
 
 METHOD_NAMES = {each.name: f"{each.name}: {each.summary}" for each in ESTIMATORS}
 METHODS_OR_ALL = {**METHOD_NAMES, "all": f"{', '.join(method_names(rivals=False))}: overlaid"}
-
-_link = lru_cache(maxsize=4)(encode_scenario)  # A reply holds the scene, and so does any job in it.
 
 
 def _known(name: str) -> str:
@@ -78,11 +76,11 @@ def method_menu(
 
 
 def read_scene(data: Any) -> Scenario:
-    return check_scenario(decode_scenario(data))
+    return check_scenario(scenario_of(data))
 
 
 def scene_data(scenario: Scenario) -> str:
-    return _link(check_scenario(scenario))
+    return link_of(check_scenario(scenario))
 
 
 def read_options(data: Any) -> Options:

@@ -12,8 +12,7 @@ from passat.performance.cost import costliest
 from passat.performance.crb import Bound, crb_of_each
 from passat.performance.locked_bound import knows_centres
 from passat.performance.monte_carlo import batches, run_methods
-from passat.performance.parameters import find_parameter
-from passat.performance.sweep import Sweep, SweepPoint, for_method, measure_bounds, vary
+from passat.performance.sweep import Sweep, for_method, plan_points, vary
 from passat.performance.totals import Totals
 
 from ..server.jobs import run_anywhere, waiting_jobs
@@ -57,11 +56,7 @@ def plan_sweeps(
     methods = [name for name in options.methods if name not in unsuited] or options.methods[:1]
     scenes = [vary(scenario, parameter, value) for value in values]
     bounds = bounds or crb_of_each([check_scenario(scene) for scene in scenes])
-    number = round if find_parameter(parameter).whole else float
-    points = tuple(
-        SweepPoint(number(value), Totals(), measure_bounds(scene, bound))
-        for value, scene, bound in zip(values, scenes, bounds, strict=True)
-    )
+    points = plan_points(parameter, values, scenes, bounds)
     plan = Sweep(scenario, parameter, methods[0], trials, options.known_count, options.max_lag, points)
     return tuple(for_method(plan, method, scenes) for method in methods)
 

@@ -1,5 +1,6 @@
 """One emitter, and its true spectrum."""
 
+from itertools import compress
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
@@ -94,16 +95,15 @@ class Source(Frozen):
     @model_serializer(mode="wrap")
     def _without_unused_changes(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
         """Files, links and the identities of sweeps name only the changes that a source makes."""
-        unused = {name for name, steady in _STEADY.items() if getattr(self, name) == steady}
+        fields = vars(self)
+        unused = {name for name, steady in _STEADY.items() if fields[name] == steady}
         return {name: value for name, value in dump(self).items() if name not in unused}
 
     @property
     def changes(self) -> tuple[str, ...]:
         """Which of "moves", "hops", "sweeps" and "bursts" it does; empty for a steady source."""
         uses = (self.doa_rate_deg_s, self.hops_hz, self.sweep_hz_s, self.burst_s)
-        return tuple(
-            verb for verb, used in zip(("moves", "hops", "sweeps", "bursts"), uses, strict=True) if used
-        )
+        return tuple(compress(("moves", "hops", "sweeps", "bursts"), uses)) if any(uses) else ()
 
     def steady(self) -> Self:
         """This source, always on and held at its first carrier and angle."""

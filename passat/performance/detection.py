@@ -12,6 +12,7 @@ to the conditions on distinct sources and uniqueness.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import gammaincc, gammainccinv
@@ -19,10 +20,11 @@ from scipy.special import gammaincc, gammainccinv
 from ..estimation.ml.evidence import FALSE_SOURCE
 from ..estimation.ml.likelihood import MAX_BINS
 from ..estimation.runs import dyadic_runs
-from ..model.arrays import FloatArray
+from ..model.arrays import FloatArray, IntArray
 from ..model.conditions.verdict import Fault, Remedies, with_sources
 from ..model.errors import InputError
 from ..model.manifold import manifold_of
+from ..model.receiver import Receiver
 from ..model.scaling import with_noise_held
 from ..model.scenario import Scenario
 from ..model.segments import spectral_segments
@@ -65,23 +67,30 @@ class EnergyDetector:
 
     def __init__(self, scenario: Scenario) -> None:
         receiver, real = scenario.receiver, scenario.real_samples
-        cells = manifold_of(receiver, real).visible.sum() * len(dyadic_runs(MAX_BINS)[0])
+        bins, self._lines, self._thresholds = _tests(receiver, real, scenario.n_samples)
         # Real samples put half of a source's power into its mirror image.
         densities = _binned_densities(scenario, MAX_BINS * (1 + real)) / (1 + real)
         best_first = -np.sort(-receiver.n_channels * densities / scenario.noise_power, axis=0)
-        bins = np.unique(np.geomspace(1, len(densities), 16).round().astype(int))
         self._snrs = best_first.cumsum(axis=0)[bins - 1] / bins[:, None]
-        self._lines = bins[:, None] * scenario.n_samples / len(densities)
-        self._thresholds = gammainccinv(self._lines, FALSE_SOURCE / cells)
 
     def chances(self, gain: float = 1.0) -> FloatArray:
         """P_D of each source, if it alone were stronger by this factor."""
         return gammaincc(self._lines, self._thresholds / (1 + gain * self._snrs)).max(axis=0)
 
 
+@lru_cache(maxsize=16)
+def _tests(receiver: Receiver, real: bool, n_samples: int) -> tuple[IntArray, FloatArray, FloatArray]:
+    """The numbers of bins to try, and as columns the lines in that many and their threshold."""
+    cells = manifold_of(receiver, real).visible.sum() * len(dyadic_runs(MAX_BINS)[0])
+    every_bin = MAX_BINS * (1 + real)
+    bins = np.unique(np.geomspace(1, every_bin, 16).round().astype(int))
+    lines = bins[:, None] * n_samples / every_bin
+    return bins, lines, gammainccinv(lines, FALSE_SOURCE / cells)
+
+
 def _binned_densities(scenario: Scenario, bins: int) -> FloatArray:
     """Each source's mean density (bins, sources) over equal parts of fs."""
-    segments, edges = spectral_segments(scenario), np.linspace(0, 1, bins + 1)
+    segments, edges = spectral_segments(scenario), np.arange(bins + 1) / bins
     starts, ends = segments.edges[:-1], segments.edges[1:]
     overlaps = np.minimum(edges[1:, None], ends) - np.maximum(edges[:-1, None], starts)
     return bins * overlaps.clip(0) @ segments.densities

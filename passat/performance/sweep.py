@@ -156,18 +156,28 @@ def _number(parameter: str, value: Any) -> float:
 
 def measure_bounds(scenario: Scenario, bound: Bound) -> dict[str, float]:
     """The bound of each measure, summed over the sources as the measure is."""
-    omega = (bound.carrier_std_hz / np.array([source.carrier_hz for source in scenario.sources])) ** 2
-    variances = (bound.xi, bound.psi, bound.theta, omega)
-    return {measure: float(each.sum()) for measure, each in zip(MEASURES, variances, strict=True)}
+    stds = zip(bound.carrier_std_hz.tolist(), scenario.sources, strict=True)
+    omega = [(std / source.carrier_hz) ** 2 for std, source in stds]
+    variances = (bound.xi.tolist(), bound.psi.tolist(), bound.theta.tolist(), omega)
+    return dict(zip(MEASURES, map(math.fsum, variances), strict=True))
+
+
+def plan_points(
+    parameter: str, values: Sequence[float], scenes: Sequence[Scenario], bounds: Sequence[Bound]
+) -> tuple[SweepPoint, ...]:
+    """Points without trials, given the scene and its Cramér-Rao bound at each value."""
+    return tuple(
+        SweepPoint(_number(parameter, value), Totals(), measure_bounds(scene, bound))
+        for value, scene, bound in zip(values, scenes, bounds, strict=True)
+    )
 
 
 def for_method(plan: Sweep, method: str, scenes: Sequence[Scenario]) -> Sweep:
-    """A plan for a method, with its own bound in those of the points' `scenes` where it has one."""
+    """A plan of `plan_points` for a method, with its own bound in those of the `scenes` where it has one."""
     points = (
-        replace(
-            point,
-            locked_bound=measure_bounds(scene, locked_bound(scene)) if knows_centres(method, scene) else None,
-        )
+        replace(point, locked_bound=measure_bounds(scene, locked_bound(scene)))
+        if knows_centres(method, scene)
+        else point
         for point, scene in zip(plan.points, scenes, strict=True)
     )
     return replace(plan, method=method, points=tuple(points))
@@ -191,14 +201,11 @@ def plan_sweep(
     numbers = [_number(parameter, value) for _, value in zip(range(MAX_POINTS + 1), values, strict=False)]
     check_whole(len(numbers), 1, MAX_POINTS, "the number of values")
     scenes = [vary(scenario, parameter, at) for at in numbers]
-    points = (
-        SweepPoint(at, Totals(), measure_bounds(scene, bound))
-        for at, scene, bound in zip(numbers, scenes, crb_of_each(scenes), strict=True)
-    )
+    points = plan_points(parameter, numbers, scenes, crb_of_each(scenes))
     trials = check_whole(trials, 1, MAX_TRIALS, "trials")
     lag = None if max_lag is None else check_whole(max_lag, 1, MAX_TRIALS, "max_lag")
     estimator = find_estimator(method)
-    plan = Sweep(scenario, parameter, estimator.name, trials, bool(known_count), lag, tuple(points))
+    plan = Sweep(scenario, parameter, estimator.name, trials, bool(known_count), lag, points)
     if estimator is registered(estimator.name):
         return for_method(plan, estimator.name, scenes)
     return replace(plan, fingerprint=fingerprint(estimator.function), estimator=estimator)

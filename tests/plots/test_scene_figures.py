@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import passat
 from passat.performance.outcome import run_scene
 from passat.plots import style
 from passat.plots.evidence import evidence_figure
 from passat.plots.scatter import scatter_figure
-from passat.plots.spectra import spectra_figure
+from passat.plots.spectra import _thinned, spectra_figure
 from passat.reports.comparison import comparison_rows, comparison_table
 from passat.reports.estimates import sources_csv
 
@@ -120,3 +122,12 @@ def test_the_whole_band_keeps_the_outline_and_the_gaps_of_each_close_up(name):
         for trace in (outline, whole):
             assert (np.interp(middles, trace["x"], trace["y"]) == whole["y"][0]).all()
     assert sum(len(each["x"]) for each in outlines.values()) < sum(len(each["x"]) for each in close_ups)
+
+
+@given(st.lists(st.integers(-99, 99), min_size=5, max_size=60, unique=True), st.integers(1, 12))
+def test_a_thinned_curve_keeps_each_columns_ends_and_extremes(levels, width):
+    columns = [levels[first : first + width] for first in range(0, len(levels), width)]
+    wanted = [
+        level for each in columns for level in each if level in (each[0], each[-1], min(each), max(each))
+    ]
+    assert _thinned({"x": np.arange(len(levels)), "y": np.array(levels)}, width)["y"].tolist() == wanted

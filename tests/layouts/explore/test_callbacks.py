@@ -7,6 +7,7 @@ from plotly.io.json import to_json_plotly
 
 import passat
 from layouts.shared.scene import read_scene, scene_data
+from layouts.shared.sweeping import read_sweeps
 from layouts.views.explore.callbacks import redraw
 from passat.model.waveforms import WAVEFORMS
 
@@ -178,3 +179,13 @@ def test_a_rivals_receiver_is_offered_its_own_algorithm_and_no_other_rivals(plac
     assert rival.own_method in offered
     assert ("l_shaped_esprit" in offered) == (place == 4)
     assert "paper" not in offered
+
+
+@pytest.mark.parametrize("snr_db", [3.3, 31])
+def test_the_live_plot_keeps_the_bounds_that_came_with_the_redraw(snr_db):
+    show = answer(STARTER.replace(snr_db=snr_db))["show"]
+    sweep, _ = read_sweeps(json.loads(json.dumps(show["explore-trials"]["job"])))
+    drawn = show["explore-mse"]["figure"]["in_papers_units"]["data"][0]
+    alone = [passat.crb(STARTER.replace(snr_db=each)).theta.sum() for each in drawn["x"]]
+    assert drawn["y"] == pytest.approx(alone)
+    assert [point.bound["theta"] for point in sweep.points] == pytest.approx(alone)
