@@ -5,7 +5,7 @@ import re
 from ..model.errors import InputError
 from ..model.positions import Positions, circle_positions, l_positions
 from ..model.receiver import MAX_CHANNELS
-from .csv.position_tables import tabled_positions
+from .csv.position_tables import closing_unit, metres, tabled_positions, with_metres_joined
 from .quantities import parse_quantity
 from .storage.text import decode, plain, quoted
 
@@ -35,8 +35,8 @@ def parse_positions(text: str | bytes) -> Positions:
             raise InputError(f"{quoted(text)} needs from 3 to {MAX_CHANNELS} antennas and a size above zero")
         return _SHAPES[name.lower()](int(count), size_m)
 
-    text = re.sub(r"(?<=\d) (?=[cm]?m\b)", "", re.sub(r" ?, ?", ",", re.sub(r"[ \t]+", " ", text)))
-    unit = found[0] if (found := re.search(r"[cm]?m$", text)) else ""
+    text = with_metres_joined(re.sub(r" ?, ?", ",", re.sub(r"[ \t]+", " ", text)))
+    unit = closing_unit(text)
     rows = [row for part in re.split(r"[;\n()\[\]]", text.removesuffix(unit)) if (row := part.strip(" ,"))]
     if rows and re.fullmatch(r"x(_m)?[, ]y(_m)?", rows[0], re.IGNORECASE):
         del rows[0]
@@ -45,8 +45,4 @@ def parse_positions(text: str | bytes) -> Positions:
     pairs = [re.split("[, ]", row) for row in rows]
     if len(pairs) < 2 or any(len(pair) != 2 for pair in pairs):
         raise InputError(f"{quoted(text)} is not a list of (x, y) positions; write {_EXAMPLES}")
-
-    def metres(item: str) -> float:
-        return parse_quantity(item if item.endswith("m") else item + unit, "m")
-
-    return tuple((metres(x), metres(y)) for x, y in pairs)
+    return tuple((metres(x, unit), metres(y, unit)) for x, y in pairs)

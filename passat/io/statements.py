@@ -201,11 +201,16 @@ def in_text(text: str, decimal_comma: bool = False) -> Iterator[Statement]:
                 break
 
 
+def are_times(values: FloatArray) -> bool:
+    """Whether they are finite, and small enough to square."""
+    return bool(np.all(np.abs(values) < 1e30))
+
+
 def from_times(times: FloatArray, unit_s: float | None, source: str) -> Statement | None:
     """The rate of the straight line through evenly spaced times, as precise as their scatter allows."""
     weight: Weight = "named" if unit_s else "guessed"
     unit_s = unit_s or 1.0
-    if len(times) < 3 or not np.all(np.abs(times) < 1e30):
+    if len(times) < 3 or not are_times(times):
         return None
     counts, elapsed = np.arange(len(times)) - (len(times) - 1) / 2, times - times[0]
     step = float(counts @ elapsed / (counts @ counts))

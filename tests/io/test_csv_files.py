@@ -94,12 +94,15 @@ def test_rows_labelled_by_channel_and_stamped_rows(write, read, samples, receive
     assert np.array_equal(read(write(stamped), receiver, iq="pairs").samples, samples)
 
 
-def test_columns_sorted_as_text_are_put_back(write, samples, receiver):
-    order = [0, 2, 1, 3, 4, 5, 7, 6]
-    with pytest.warns(UserWarning, match="order of the channel numbers"):
-        capture = passat.load_capture(
-            write([[f"ch{n}" for n in order], *samples[order].T.tolist()]), receiver
-        )
+@pytest.mark.parametrize(
+    "heading",
+    ["ch{n}", "{n}0 (mV)", "Dev1/ai{n}", "rx.{n}", "{letter}", "Channel {letter} (V)", "CH{letter}"],
+)
+def test_numbered_or_lettered_columns_are_put_in_order(heading, write, samples, receiver):
+    order = [7, 2, 1, 3, 4, 5, 0, 6]
+    headings = [heading.format(n=n + 5, letter="ABCDEFGH"[n]) for n in order]
+    with pytest.warns(UserWarning, match="put in the order"):
+        capture = passat.load_capture(write([headings, *samples[order].T.tolist()]), receiver)
     assert np.array_equal(capture.samples, samples)
 
 

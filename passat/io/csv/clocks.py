@@ -8,7 +8,7 @@ import numpy as np
 from ...model.errors import InputError
 from ...model.scenario import MIN_SAMPLES
 from ..recording import Recording, Samples
-from ..statements import Statement, from_times, seconds_in
+from ..statements import Statement, are_times, from_times, seconds_in
 from ..storage.text import quoted
 
 TIME = re.compile(r"(t|time\w*|zeit|temps|tiempo|sec(ond)?s?|x-axis)(?![a-z\d])", re.IGNORECASE)
@@ -30,7 +30,7 @@ def is_clock(column: Samples, name: str) -> bool:
 
 def in_order(recording: Recording, times: Samples, name: str) -> Recording:
     """The recording with its rows running forwards, and with a note of any that are missing."""
-    if len(times) < 2 or not np.all(np.abs(times) < 1e30):
+    if len(times) < 2 or not are_times(times):
         return recording
     if np.all(np.diff(times) <= 0) and times[-1] < times[0]:
         whole, times = recording.read(0, recording.n_samples)[:, ::-1], times[::-1]
@@ -64,7 +64,7 @@ def _jumps(times: Samples) -> Samples:
 
 def rate_of(times: Samples, name: str, unit: str = "") -> Statement | None:
     """The rate over a column's longest unbroken stretch. A unit in its `name` comes before `unit`."""
-    if len(times) < 3 or not np.all(np.abs(times) < 1e30) or _INDEX.fullmatch(name):
+    if len(times) < 3 or not are_times(times) or _INDEX.fullmatch(name):
         return None
     times = times[::-1] if times[-1] < times[0] else times
     edges = np.r_[0, _jumps(times), len(times)]

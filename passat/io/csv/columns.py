@@ -8,6 +8,7 @@ import numpy as np
 from ...model.errors import InputError
 from ..channels.fill import without_fill
 from ..channels.iq import paired
+from ..channels.order import channel_order, is_out_of_order
 from ..channels.units import in_one_unit, without_unit
 from ..options import MAX_FILE_CHANNELS
 from ..recording import Recording, Request, Samples, as_complex
@@ -26,10 +27,8 @@ def from_columns(columns: Samples, names: list[str], settings: Settings, request
     """`columns` has shape (columns, time), and `names` holds a heading, perhaps empty, for each."""
     constants = _constants(columns, names)
     if constants:
-        columns, names = (
-            np.delete(columns, list(constants), 0),
-            [name for index, name in enumerate(names) if index not in constants],
-        )
+        columns = np.delete(columns, list(constants), 0)
+        names = [name for index, name in enumerate(names) if index not in constants]
     if tag := _channel_column(columns, names):
         columns, names = _widened(columns, names, *tag)
     clocks = [index for index, name in enumerate(names) if is_clock(columns[index], name)]
@@ -62,7 +61,7 @@ def _constants(columns: Samples, names: list[str]) -> dict[int, Statement | None
 
 
 def _channels(samples: Samples, headings: list[str], units: tuple[str, ...], request: Request) -> Recording:
-    """Columns of samples in one unit, with I and Q paired and the channels in the order of their numbers."""
+    """Columns of samples in one unit, with I and Q paired and the channels in the order of their names."""
     if polar := next(filter(_POLAR.search, headings), None):
         raise InputError(f"the column {quoted(polar)} holds a magnitude or a phase; save I and Q instead")
     if np.iscomplexobj(samples) and not samples.imag.any():
@@ -143,12 +142,8 @@ def _paired_by_name(
 
 
 def _in_channel_order(recording: Recording, names: list[str]) -> Recording:
-    numbers = [re.findall(r"\d{1,6}", name) for name in names]
-    if any(len(found) != 1 for found in numbers) or len({re.sub(r"\d+", "", name) for name in names}) > 1:
+    if not is_out_of_order(names):
         return recording
-    keys = [int(found[0]) for found in numbers]
-    if keys == sorted(keys) or len(set(keys)) < len(keys):
-        return recording
-    order = np.argsort(keys)
-    message = "The columns were put in the order of the channel numbers in their headings."
+    order = channel_order(names)
+    message = "The columns were put in the order of the channels' numbers or letters in their headings."
     return recording.mapped(lambda block: block[order]).noting("file_columns_sorted", message)

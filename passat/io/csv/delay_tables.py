@@ -9,8 +9,10 @@ from .cells import (
     CHANNEL_TITLE,
     UNIT,
     VALUE,
+    cell_at,
     counts,
     fitted,
+    heading_cells,
     require_channel_order,
     separator_of,
     split_cells,
@@ -24,6 +26,7 @@ _COLUMN_TITLE = re.compile(
 )
 _BARE_UNIT = re.compile(rf"(?:in )?[(\[]?{UNIT}[)\]]?", re.IGNORECASE)
 _ANY_UNIT = re.compile(rf"{_BARE_UNIT.pattern}|[(\[].*[)\]]|[cm]?m|ft|deg(?:rees)?|°|rad|samples|[-:]+", re.I)
+_MOST_HEADINGS = 3
 
 
 @dataclass(frozen=True)
@@ -34,23 +37,32 @@ class Column:
     headings: list[str]
 
 
+@dataclass(frozen=True)
+class _Heading:
+    """A line that may head the table. `delays` is the index of their column among the `names`."""
+
+    line: int
+    separator: str
+    names: list[str]
+    delays: int
+
+
 def named_column(lines: list[str]) -> Column | None:
     """The delays under the last line that names them among other columns, if the rows bear that out."""
-    heads: list[tuple[int, str, list[str], int]] = []
+    heads: list[_Heading] = []
     for place, line in enumerate(lines):
         separator = separator_of(line)
-        text = line.lstrip("#% ")
-        names = split_cells(re.sub(r"(?<=\w) (?=[(\[])", "", text) if separator == " " else text, separator)
+        names = heading_cells(line, separator)
         if any(map(VALUE.fullmatch, names)) and not line.lstrip().startswith("#"):
-            if heads and separator == heads[-1][1]:
+            if heads and separator == heads[-1].separator:
                 break
             continue
         named = [index for index, name in enumerate(names) if _DELAY_WORD.search(name)]
         if len(named) == 1 and sum(bool(name) and not _BARE_UNIT.fullmatch(name) for name in names) > 1:
-            heads.append((place, separator, names, named[0]))
-    for place, separator, names, index in reversed(heads[:3]):
-        if column := _under(names, index, lines[place + 1 :], separator):
-            return Column(column.cells, [*column.headings, *reversed(lines[:place])])
+            heads.append(_Heading(place, separator, names, named[0]))
+    for head in reversed(heads[:_MOST_HEADINGS]):
+        if column := _under(head.names, head.delays, lines[head.line + 1 :], head.separator):
+            return Column(column.cells, [*column.headings, *reversed(lines[: head.line])])
     return None
 
 
@@ -69,18 +81,16 @@ def _under(names: list[str], index: int, lines: list[str], separator: str) -> Co
                 f"{where} has {len(row)} cells under {len(names)} headings; put quotes round a label, "
                 f"and use decimal points"
             )
-        if len(row) <= index or not row[index]:
+        if not cell_at(row, index):
             raise InputError(f"row {number} has no delay: {quoted(line.strip())}")
         if not VALUE.fullmatch(row[index]):
             raise InputError(
                 f"{where} has {quoted(row[index])} for its delay, which is not a time such as 1.5 ns"
             )
     require_channel_order(names, rows, [index])
-    cells = [row[index] for row in rows]
-    for place, name in enumerate(names):
-        if place == index + 1 and name.lower() in ("unit", "units"):
-            cells = [f"{row[index]} {''.join(row[place : place + 1])}".strip() for row in rows]
-    return Column(cells, headings)
+    if cell_at(names, index + 1).lower() in ("unit", "units"):
+        return Column([f"{row[index]} {cell_at(row, index + 1)}".strip() for row in rows], headings)
+    return Column([row[index] for row in rows], headings)
 
 
 def _is_table(names: list[str], index: int, rows: list[list[str]], separator: str, is_parted: bool) -> bool:
@@ -103,7 +113,7 @@ def _unit_in(cells: list[str], index: int, separator: str) -> str | None:
         return None
     if separator == " " and len(cells) == 1:  # Spaces cannot mark empty cells.
         index = 0
-    cell = "".join(cells[index : index + 1])
+    cell = cell_at(cells, index)
     is_dash = set(cell) <= set("-:") and any(
         re.search(r"\w", each) and not _ANY_UNIT.fullmatch(each) for each in cells
     )

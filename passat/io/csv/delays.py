@@ -7,7 +7,7 @@ from ...model.errors import InputError
 from ...model.receiver import MAX_CHANNELS
 from ..quantities import may_be_thousands, prefix_scale, scaled
 from ..storage.text import decode, plain, quoted
-from .cells import CHANNEL_TITLE, CHANNEL_WORD, UNIT, VALUE, counts, filled_lines, split_cells
+from .cells import CHANNEL_TITLE, CHANNEL_WORD, UNIT, VALUE, counts, filled_lines, require_sorted, split_cells
 from .delay_tables import Column, named_column
 
 MAX_CHARACTERS = 50_000
@@ -54,6 +54,8 @@ def _listed(lines: list[str]) -> Column:
     titles = re.split(r"[\t;|,]", headings[-1].strip(" \t;|,")) if headings else []
     if titles and CHANNEL_TITLE.fullmatch(titles[0]) and not label and counts(cells):
         raise InputError(f"there are channel numbers under {quoted(headings[-1])}, but no delays")
+    if len(body) == 1:
+        require_sorted(names[-len(cells) :])
     return Column(cells, [label, *reversed(headings)])
 
 

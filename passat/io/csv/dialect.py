@@ -3,12 +3,14 @@
 import csv
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ...model.errors import InputError
 from ..options import MissingOptionError
 from ..statements import is_setting
 from ..storage.text import quoted
+from .cells import counts
 
 SAMPLED_LINES = 400
 _SAMPLED_CELLS = 600
@@ -26,10 +28,20 @@ _NUMBER = re.compile(
 _MAX_CELL = 120
 MISSING = ("na", "n/a", "#n/a", "null", "none")
 
+_Shape = tuple[int, tuple[bool, ...]]
+"""A row's width, and which of its cells are numbers."""
+
 
 @dataclass(frozen=True)
 class Dialect:
-    """`decimals` holds the marks that mean a decimal point; the other one groups thousands."""
+    """How the rows of samples are written.
+
+    Attributes:
+        decimals: the marks that mean a decimal point. The other one groups thousands.
+        first_row: the line at which they start.
+        width: the cells in each.
+        columns: the cells that hold numbers.
+    """
 
     separator: str
     decimals: str
@@ -79,12 +91,11 @@ def split(line: str, separator: str) -> list[str]:
     """A line's cells, without quotes, padding or empty ones at the end."""
     if separator == " ":
         line = " ".join(re.sub(r"(?<=[\d.]) ([+-]) +(?=[\d.])", r"\1", line).split())
-    try:
-        quotes = '"' in line
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if quotes else None
-    except csv.Error:
-        cells = None
-    cells = [cell.strip(" \t'") for cell in cells or line.split(separator)]
+    cells = line.split(separator)
+    if '"' in line:
+        with suppress(csv.Error):
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    cells = [cell.strip(" \t'") for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -96,16 +107,26 @@ def detect(lines: list[str], decimal: str | None) -> Dialect:
     present = [mark for mark in _SEPARATORS if any(mark in line for line in sample)] or [","]
     separator = max(present, key=lambda mark: _fit(sample, mark))
     rows = [split(line, separator) for line in sample]
-    kinds = [(len(row), tuple(map(is_number, row[:_SAMPLED_CELLS]))) for row in rows]
-    # The usual row is the commonest kind; a long one outweighs several short lines of settings.
-    votes: Counter[tuple[int, tuple[bool, ...]]] = Counter()
-    for kind in kinds:
-        votes[kind] += sum(kind[1])
+    shapes = [(len(row), tuple(map(is_number, row[:_SAMPLED_CELLS]))) for row in rows]
+    width, numeric = usual = _usual(shapes)
+    columns = tuple(index for index in range(width) if index >= _SAMPLED_CELLS or numeric[index])
+    first = _first_row(rows, [place for place, shape in enumerate(shapes) if shape == usual], columns)
+    cells = [cell for row in rows[first:] for cell in row[:_SAMPLED_CELLS] if is_number(cell)]
+    return Dialect(separator, _decimals(cells, separator, decimal), first, width, columns)
+
+
+def _usual(shapes: list[_Shape]) -> _Shape:
+    """The shape that holds the most numbers, so that a long row outweighs several short lines of settings."""
+    votes: Counter[_Shape] = Counter()
+    for width, numeric in shapes:
+        votes[width, numeric] += sum(numeric)
     if not any(votes.values()):
         raise InputError("the file holds no table of numbers")
-    width, numeric = max(reversed(votes), key=votes.__getitem__)
-    columns = tuple(index for index in range(width) if index >= _SAMPLED_CELLS or numeric[index])
-    usual = [place for place, kind in enumerate(kinds) if kind == (width, numeric)]
+    return max(reversed(votes), key=votes.__getitem__)
+
+
+def _first_row(rows: list[list[str]], usual: list[int], columns: tuple[int, ...]) -> int:
+    """Where the samples start. `usual` holds the places of the rows that have their shape."""
     # A setting with a value for each channel has the shape of a row that starts with a date, or with nothing.
     is_indented = 2 * sum(not rows[place][0] for place in usual) > len(usual)
     usual = [place for place in usual if not (is_indented and rows[place][0])]
@@ -114,8 +135,7 @@ def detect(lines: list[str], decimal: str | None) -> Dialect:
     # A faulty row at the top is still data, to be reported, and not a title.
     while first and looks_like_data(rows[first - 1], columns) and not _is_setting(rows[first - 1], columns):
         first -= 1
-    cells = [cell for row in rows[first:] for cell in row[:_SAMPLED_CELLS] if is_number(cell)]
-    return Dialect(separator, _decimals(cells, separator, decimal), first, width, columns)
+    return first
 
 
 def _is_setting(row: list[str], columns: tuple[int, ...]) -> bool:
@@ -135,8 +155,7 @@ def looks_like_data(row: list[str], columns: tuple[int, ...]) -> bool:
     """Whether a row is mostly numbers, other than a label followed by the numbers of the channels."""
     sampled = columns[:_SAMPLED_CELLS]
     numbers = [row[index] for index in sampled if index < len(row) and is_number(row[index])]
-    counting = any(numbers == [str(start + step) for step in range(len(numbers))] for start in (0, 1))
-    return 2 * len(numbers) > len(sampled) and not counting
+    return 2 * len(numbers) > len(sampled) and not counts(numbers)
 
 
 def _decimals(cells: list[str], separator: str, decimal: str | None) -> str:

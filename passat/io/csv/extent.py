@@ -9,6 +9,7 @@ from ...model.results import EstimateWarning
 from ..options import ReadOptions
 from ..recording import cut_short
 from ..storage.text import quoted
+from .cells import cell_at
 from .clocks import is_clock
 from .dialect import MISSING, SAMPLED_LINES, Dialect, is_number, looks_like_data, split
 
@@ -45,13 +46,9 @@ def extent(lines: list[str], dialect: Dialect, options: ReadOptions) -> Extent:
         top = first = dialect.first_row
     if bottom - end == 1 and not _is_timed([*body, lines[end]], dialect):
         end = bottom
-    notes = []
-    for edge, count in (("first", first - top), ("last", bottom - end)):
-        if count:
-            rows = (
-                "row has empty cells, and was" if count == 1 else f"{count:,} rows have empty cells, and were"
-            )
-            notes.append(EstimateWarning("file_part_skipped", f"The table's {edge} {rows} left out."))
+    notes = [
+        _left_out(edge, count) for edge, count in (("first", first - top), ("last", bottom - end)) if count
+    ]
     if bottom < len(lines):
         message = f"The table was taken to end before {quoted(lines[bottom].strip())}."
         notes.append(EstimateWarning("file_part_skipped", message))
@@ -61,14 +58,18 @@ def extent(lines: list[str], dialect: Dialect, options: ReadOptions) -> Extent:
     return Extent(top, first, end, tuple(notes))
 
 
+def _left_out(edge: str, count: int) -> EstimateWarning:
+    rows = "row has empty cells, and was" if count == 1 else f"{count:,} rows have empty cells, and were"
+    return EstimateWarning("file_part_skipped", f"The table's {edge} {rows} left out.")
+
+
 def _before_remarks(lines: list[str], dialect: Dialect) -> int:
     """Where the rows stop, short of any closing remarks or totals."""
     end, lead = len(lines), dialect.columns[0]
     while end > max(dialect.first_row + 1, len(lines) - SAMPLED_LINES):
         cells = split(lines[end - 1], dialect.separator)
-        leading = "".join(cells[lead : lead + 1])
-        is_row = re.match(r"[\d(+.-]", leading) or looks_like_data(cells, dialect.columns)
-        if (is_row or _has_empty_cells(lines[end - 1], dialect)) and not _TOTALS.match("".join(cells[:1])):
+        is_row = re.match(r"[\d(+.-]", cell_at(cells, lead)) or looks_like_data(cells, dialect.columns)
+        if (is_row or _has_empty_cells(lines[end - 1], dialect)) and not _TOTALS.match(cell_at(cells, 0)):
             break
         end -= 1
     return end
@@ -77,20 +78,17 @@ def _before_remarks(lines: list[str], dialect: Dialect) -> int:
 def _has_empty_cells(line: str, dialect: Dialect) -> bool:
     """Whether a row that is not cut short holds some numbers, and otherwise nothing or NaN."""
     cells, lead = split(line, dialect.separator), dialect.columns[0]
-    has_all_cells = (
-        max(len(cells) - 1, line.count(dialect.separator) * (dialect.separator != " ")) >= dialect.columns[-1]
-    )
-    if not has_all_cells and not (len(cells) == lead + 1 and line.endswith(dialect.separator)):
+    n_separators = 0 if dialect.separator == " " else line.count(dialect.separator)
+    has_all_cells = max(len(cells) - 1, n_separators) >= dialect.columns[-1]
+    has_time_alone = len(cells) == lead + 1 and line.endswith(dialect.separator)
+    if not has_all_cells and not has_time_alone:
         return False
-    filled = [
-        column for column in dialect.columns if column < len(cells) and cells[column].lower() not in _EMPTY
-    ]
-    is_setting = lead > 0 and cells[:1] != [""] and lead not in filled
-    return (
-        0 < len(filled) < len(dialect.columns)
-        and all(is_number(cells[column]) for column in filled)
-        and not is_setting
-    )
+    filled = {
+        column: cell for column in dialect.columns if (cell := cell_at(cells, column)).lower() not in _EMPTY
+    }
+    if lead > 0 and cell_at(cells, 0) and lead not in filled:  # A label, and then a setting's value.
+        return False
+    return 0 < len(filled) < len(dialect.columns) and all(map(is_number, filled.values()))
 
 
 def _is_timed(lines: list[str], dialect: Dialect) -> bool:

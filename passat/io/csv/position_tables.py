@@ -1,12 +1,21 @@
 """Antenna positions in a table, as a spreadsheet saves or pastes it."""
 
 import re
+from dataclasses import dataclass
 
 from ...model.errors import InputError
 from ...model.positions import Positions
 from ..quantities import parse_quantity
 from ..storage.text import quoted
-from .cells import filled_lines, fitted, require_channel_order, separator_of, split_cells
+from .cells import (
+    cell_at,
+    filled_lines,
+    fitted,
+    heading_cells,
+    require_channel_order,
+    separator_of,
+    split_cells,
+)
 
 _UNIT = r"[(\[]?(?P<unit>[cm]?m|ft|in(?:ch)?)[)\]]?"
 _AXIS = re.compile(
@@ -17,63 +26,52 @@ _LISTED = re.compile(r"[(\[] ?[-+.\d]|;")
 _METRES = {"ft": 0.3048, "in": 0.0254, "inch": 0.0254}
 
 
+@dataclass(frozen=True)
+class _Axis:
+    column: int
+    unit: str = ""
+
+
 def tabled_positions(text: str) -> Positions | None:
     """The positions under headings such as "x (cm)" and "y (cm)", or in two bare columns. Else None."""
-    lines = filled_lines(text)
-    is_listed = _LISTED.search(text) is not None
-    for place, line in enumerate(lines):
+    lines, is_listed = filled_lines(text), _LISTED.search(text) is not None
+    return _headed(lines, is_listed) or _bare([line.strip() for line in lines], is_listed)
+
+
+def _headed(lines: list[str], is_listed: bool) -> Positions | None:
+    for place, line in enumerate(lines[:-2]):
         separator = separator_of(line)
-        heading = line.lstrip("#% ")
-        names = split_cells(
-            re.sub(r"(?<=\w) (?=[(\[])", "", heading) if separator == " " else heading, separator
-        )
+        names = heading_cells(line, separator)
         axes = {
-            match["axis"].lower(): (index, match["unit"])
-            for index, name in enumerate(names)
+            match["axis"].lower(): _Axis(column, match["unit"] or "")
+            for column, name in enumerate(names)
             if (match := _AXIS.fullmatch(name))
         }
-        if (
-            {"x", "y"} <= set(axes)
-            and len(lines) > place + 2
-            and not (is_listed and len(names) == 2 and separator != ";")
-        ):
+        heads_a_list = is_listed and len(names) == 2 and separator != ";"
+        if {"x", "y"} <= set(axes) and not heads_a_list:
             return _under(names, axes, lines[place + 1 :], separator)
-    for separator in "\t;":
-        rows = [split_cells(line.strip(), separator) for line in lines]
-        # "0,0; 1,0" on every line would be pairs, and not decimal commas.
-        are_pairs = (
-            all("," in cell or " " in cell for row in rows for cell in row) if separator == ";" else is_listed
-        )
-        if (
-            len(rows) > 1
-            and all(len(row) == 2 for row in rows)
-            and not are_pairs
-            and not rows[-1][1].endswith("m")
-        ):
-            return _under(
-                ["x", "y"], {"x": (0, ""), "y": (1, "")}, [line.strip() for line in lines], separator
-            )
     return None
 
 
-def _under(names: list[str], axes: dict[str, tuple[int, str]], lines: list[str], separator: str) -> Positions:
+def _bare(lines: list[str], is_listed: bool) -> Positions | None:
+    for separator in "\t;":
+        rows = [split_cells(line, separator) for line in lines]
+        if len(rows) < 2 or any(len(row) != 2 for row in rows) or rows[-1][1].endswith("m"):
+            continue
+        # "0,0; 1,0" on every line would be pairs, and not decimal commas.
+        all_parted = all("," in cell or " " in cell for row in rows for cell in row)
+        if not (all_parted if separator == ";" else is_listed):
+            return _under(["x", "y"], {"x": _Axis(0), "y": _Axis(1)}, lines, separator)
+    return None
+
+
+def _under(names: list[str], axes: dict[str, _Axis], lines: list[str], separator: str) -> Positions:
     lines = [line for line in lines if not line.lstrip().startswith("#") and re.search(r"\w", line)]
-    rows = [
-        fitted(split_cells(re.sub(r"(?<=\d) (?=[cm]?m\b)", "", line), separator), len(names))
-        for line in lines
-    ]
-    units = {axis: unit or "" for axis, (_, unit) in axes.items()}
-    below = {
-        axis: re.fullmatch(_UNIT, "".join(rows[0][index : index + 1]))
-        for axis, (index, _) in axes.items()
-        if rows
-    }
-    if below.get("x") and below.get("y"):
-        units |= {axis: match["unit"] for axis, match in below.items() if match}
-        rows, lines = rows[1:], lines[1:]
-    cells = [row[index] for row in rows for index, _ in axes.values() if index < len(row)]
-    # A unit after the last value serves all that have none.
-    shared = last[0] if cells and (last := re.search("[cm]?m$", cells[-1])) else ""
+    rows = [fitted(split_cells(with_metres_joined(line), separator), len(names)) for line in lines]
+    if rows and (with_units := _with_units(axes, rows[0])):
+        axes, rows, lines = with_units, rows[1:], lines[1:]
+    cells = [row[axis.column] for row in rows for axis in axes.values() if axis.column < len(row)]
+    shared_unit = closing_unit(cells[-1]) if cells else ""
     points = []
     for number, (row, line) in enumerate(zip(rows, lines, strict=True), 1):
         if len(row) > len(names):
@@ -81,11 +79,11 @@ def _under(names: list[str], axes: dict[str, tuple[int, str]], lines: list[str],
                 f"row {number}, {quoted(line)}, has {len(row)} cells under {len(names)} headings"
             )
         point = {}
-        for axis, (index, _) in axes.items():
-            if not "".join(row[index : index + 1]):
-                raise InputError(f"row {number} has no {axis}: {quoted(line)}")
+        for name, axis in axes.items():
+            if not cell_at(row, axis.column):
+                raise InputError(f"row {number} has no {name}: {quoted(line)}")
             try:
-                point[axis] = _metres(row[index], units[axis].lower() or shared)
+                point[name] = metres(row[axis.column], axis.unit.lower() or shared_unit)
             except InputError as error:
                 raise InputError(f"in row {number}, {error.reason}") from None
         points.append(point)
@@ -93,11 +91,32 @@ def _under(names: list[str], axes: dict[str, tuple[int, str]], lines: list[str],
         raise InputError("the table needs a row for each of at least two antennas")
     if len({point.get("z") for point in points}) > 1:
         raise InputError("the antennas differ in z, but they must lie in one level plane")
-    require_channel_order(names, rows, [index for index, _ in axes.values()])
+    require_channel_order(names, rows, [axis.column for axis in axes.values()])
     return tuple((point["x"], point["y"]) for point in points)
 
 
-def _metres(cell: str, unit: str) -> float:
+def _with_units(axes: dict[str, _Axis], row: list[str]) -> dict[str, _Axis] | None:
+    """The axes with the units in this row, if it is a row of units."""
+    given = {
+        name: _Axis(axis.column, match["unit"])
+        for name, axis in axes.items()
+        if (match := re.fullmatch(_UNIT, cell_at(row, axis.column)))
+    }
+    return axes | given if {"x", "y"} <= set(given) else None
+
+
+def with_metres_joined(text: str) -> str:
+    """With "20 cm" as "20cm", so that spaces may part the values."""
+    return re.sub(r"(?<=\d) (?=[cm]?m\b)", "", text)
+
+
+def closing_unit(text: str) -> str:
+    """A unit after the last value serves all that have none."""
+    return match[0] if (match := re.search(r"[cm]?m$", text)) else ""
+
+
+def metres(cell: str, unit: str) -> float:
+    """A length in its own unit, or else in `unit`."""
     value = parse_quantity(cell, "m")
     if cell.endswith("m"):
         return value

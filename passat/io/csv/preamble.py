@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..channels.units import is_unit, without_unit
 from ..statements import Statement, in_text, is_setting, labelled, seconds_in
+from .cells import cell_at, with_units_joined
 from .dialect import SAMPLED_LINES, Dialect, is_number, split
 
 _UNITS_LABEL = re.compile(r"(?:([xy]|horizontal|vertical|time|[hv])[ _]?)?units?(?:_label)?:?", re.IGNORECASE)
@@ -41,6 +42,11 @@ def settings(above: list[str], rows: list[str], below: list[str], dialect: Diale
     lines = [*above, *(dialect.separator.join(row) for row in beside), *below[:SAMPLED_LINES]]
     text = "\n".join(line[:_LONGEST_LINE] for line in lines)
     statements = (*in_text(text, decimal_comma=dialect.separator != ","), *_under_labels(grid))
+    return Settings(statements, *_units(grid))
+
+
+def _units(grid: list[list[str]]) -> tuple[tuple[str, ...], str]:
+    """The channels' units and that of time, from rows such as "Vertical Units,V,mV"."""
     units: tuple[str, ...] = ()
     time_unit = ""
     for label, *values in filter(None, ([cell for cell in row if cell] for row in grid)):
@@ -49,7 +55,7 @@ def settings(above: list[str], rows: list[str], below: list[str], dialect: Diale
             if (match[1] or "y")[0].lower() in "yv":
                 units = tuple(filter(is_unit, named)) or units
             time_unit = next(filter(seconds_in, named), time_unit)
-    return Settings(statements, units, time_unit)
+    return units, time_unit
 
 
 def _under_labels(grid: list[list[str]]) -> Iterator[Statement]:
@@ -58,7 +64,7 @@ def _under_labels(grid: list[list[str]]) -> Iterator[Statement]:
         if any(map(is_number, labels[:_MOST_CELLS])):
             continue
         for column, label in enumerate(labels[:_MOST_CELLS]):
-            below = ["".join(row[column : column + 1]) for row in grid[place + 1 : place + 3]]
+            below = [cell_at(row, column) for row in grid[place + 1 : place + 3]]
             unit = below.pop(0) if below and not re.search(r"\d", below[0]) else ""
             if label and below and (statement := labelled(label, below[0], unit)):
                 yield statement
@@ -81,7 +87,7 @@ def headings(preamble: list[str], dialect: Dialect) -> list[str]:
     names = [""] * len(dialect.columns)
     filled = [line.lstrip("#%/ ") for line in preamble if line.strip(' \t,;|"')][-2:]
     if dialect.separator == " ":
-        filled = [re.sub(r"(?<=\w) (?=[(\[])", "", line) for line in filled]
+        filled = [with_units_joined(line) for line in filled]
     rows = [split(line, dialect.separator) for line in filled]
     if dialect.width == 1:  # A heading cannot be told from a title, so only its unit counts.
         return [without_unit(filled[-1][:_LONGEST_LINE])[1] if filled else ""]
@@ -94,8 +100,8 @@ def headings(preamble: list[str], dialect: Dialect) -> list[str]:
         label, value = cells[:2]
         if label and not is_number(label) and is_number(value) and (is_setting(label) or not value.isdigit()):
             break  # A setting and its value.
-        cells.append("")
         names = [
-            f"{cells[column]} {name}".strip() for column, name in zip(dialect.columns, names, strict=True)
+            f"{cell_at(cells, column)} {name}".strip()
+            for column, name in zip(dialect.columns, names, strict=True)
         ]
     return names

@@ -25,25 +25,18 @@ _REMEDY = Remedy("save the samples as .npy or SigMF, which are streamed, or rais
 _PAIR = re.compile(r"\( *([+-]?[\d.][\d.eE+-]{0,40}) *, *([+-]?[\d.][\d.eE+-]{0,40}) *\)")
 """A complex number as C++ and Fortran print it."""
 _COMMENTS = ("#", "%", "//", "```")
+_SPREADSHEET_ERRORS = ("#N/A", "#DIV", "#VAL", "#NUM", "#REF")
 
 
 def read_csv(blob: Blob, request: Request) -> Recording:
     options = request.options
     everything = _lines(blob, options.max_bytes)
     places = [place for place, line in enumerate(everything) if _has_content(line)]
+    dialect = detect([everything[place] for place in places[:SAMPLED_LINES]], options.decimal)
+    places, joined = _without_repeated_headings(everything, places, dialect.first_row)
     lines = [everything[place] for place in places]
-    dialect = detect(lines, options.decimal)
-    # Captures appended to one file bring their headings with them.
-    titles = set(lines[: dialect.first_row][-2:])
-    kept = [row for row, line in enumerate(lines) if row < dialect.first_row or line not in titles]
-    repeats = len(lines) - len(kept)
-    if repeats:
-        lines, places = [lines[row] for row in kept], [places[row] for row in kept]
     table = extent(lines, dialect, options)
-    first, end, notes = table.first, table.end, list(table.notes)
-    if repeats:
-        message = "The headings recur in mid-file, as if captures were appended. They were joined."
-        notes.append(EstimateWarning("file_gaps", message))
+    first, end = table.first, table.end
     require_size("the samples", 16 * (end - first) * len(dialect.columns), options.max_bytes, _REMEDY)
     above = everything[: places[table.top]]
     names = headings(above, dialect)
@@ -52,7 +45,7 @@ def read_csv(blob: Blob, request: Request) -> Recording:
         lines[row] = without_settings(lines[row], lines[table.top - 1] if table.top else "", dialect)
     values = _values(lines[first:end], places[first:end], dialect)
     # A table saved from a data frame may have column numbers for headings.
-    if values.shape[1] > 2 and any(np.array_equal(values[0], np.arange(values.shape[1]) + n) for n in (0, 1)):
+    if len(values) and _are_channel_numbers(values[0]):
         values, first = values[1:], first + 1
     if values.size == 0:
         raise InputError("the file holds no table of numbers")
@@ -61,7 +54,7 @@ def read_csv(blob: Blob, request: Request) -> Recording:
         labelled = dialect.columns[0] > 0
         names = [split(line, dialect.separator)[0] if labelled else "" for line in lines[first:end]]
         # Numbers for labels would pass for a first sample.
-        if len(values) > 2 and any(np.array_equal(values[:, 0], np.arange(len(values)) + n) for n in (0, 1)):
+        if _are_channel_numbers(values[:, 0]):
             values = values[:, 1:]
     else:
         require_few_channels(values.shape[1])
@@ -70,7 +63,22 @@ def read_csv(blob: Blob, request: Request) -> Recording:
             stamps = [split(line, dialect.separator)[0] for line in lines[first:end][:_MOST_STAMPS]]
             said = replace(said, statements=(*said.statements, *filter(None, [rate_of_stamps(stamps)])))
     recording = from_columns(values, names, said, request)
-    return replace(_counted_from_top(recording, table.first - table.top), notes=(*notes, *recording.notes))
+    notes = (*table.notes, *joined, *recording.notes)
+    return replace(_counted_from_top(recording, table.first - table.top), notes=notes)
+
+
+def _without_repeated_headings(
+    lines: list[str], places: list[int], first_row: int
+) -> tuple[list[int], list[EstimateWarning]]:
+    """Captures appended to one file bring their headings with them."""
+    titles = {lines[place] for place in places[:first_row][-2:]}
+    kept = places[:first_row] + [place for place in places[first_row:] if lines[place] not in titles]
+    message = "The headings recur in mid-file, as if captures were appended. They were joined."
+    return kept, [EstimateWarning("file_gaps", message)] if len(kept) < len(places) else []
+
+
+def _are_channel_numbers(values: Samples) -> bool:
+    return len(values) > 2 and any(np.array_equal(values, np.arange(len(values)) + start) for start in (0, 1))
 
 
 def _counted_from_top(recording: Recording, n_rows: int) -> Recording:
@@ -102,9 +110,7 @@ def _lines(blob: Blob, max_bytes: int) -> list[str]:
 
 def _has_content(line: str) -> bool:
     content = line.lstrip(' \t,;|"\f')
-    is_comment = content.startswith(_COMMENTS) and not content.startswith(
-        ("#N/A", "#DIV", "#VAL", "#NUM", "#REF")
-    )
+    is_comment = content.startswith(_COMMENTS) and not content.startswith(_SPREADSHEET_ERRORS)
     return bool(content) and not is_comment and not content.startswith("sep=")
 
 
