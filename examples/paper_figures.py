@@ -1,6 +1,8 @@
 """Draw the five result figures of Wang, Fang, Duan and Li, with maximum likelihood beside their method.
 
 Usage: python paper_figures.py [TRIALS]
+
+The default of 100 trials a point takes about a minute.
 """
 
 import sys

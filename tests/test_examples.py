@@ -55,13 +55,13 @@ def test_paper_figures(run):
 
 def test_recording(run, tmp_path):
     run("recording.py", "assert [round(each.doa_deg) for each in result.sources] == [118, 80, 40]", figures=2)
-    assert passat.load_capture(tmp_path / "capture.sigmf").receiver.spacing_m == 0.2398
+    assert passat.load_capture(tmp_path / "example-recording.sigmf").receiver.spacing_m == 0.2398
 
 
 def test_design(run, tmp_path):
     check = "before, after = (each.error('carrier_hz').value for each in designs); assert after < before / 4"
     run("design.py", check, figures=1)
-    assert max(passat.load_receiver(tmp_path / "receiver.json").delays_s) <= 5e-9
+    assert max(passat.load_receiver(tmp_path / "example-receiver.json").delays_s) <= 5e-9
 
 
 def test_calibration(run):
