@@ -56,13 +56,25 @@ def estimate_opened(
     progress: Progress | None = None,
 ) -> Estimate:
     """The estimate of an open recording. Notes on how the file was read lead its warnings."""
-    estimator = find_estimator(method)
-    data: Capture | Statistics
-    if estimator.takes == "statistics":
-        data = accumulate(opened, progress)
-    else:
-        data = Capture(opened.recording.load(opened.options.max_bytes), opened.receiver)
-    result = estimate(data, n_sources, estimator, max_lag=max_lag)
+    return estimate_read(opened, read_for(method, opened, progress), n_sources, method, max_lag)
+
+
+def read_for(method: Method, opened: OpenCapture, progress: Progress | None = None) -> Capture | Statistics:
+    """The statistics of an open recording, or its samples if the method needs them."""
+    if find_estimator(method).takes == "statistics":
+        return accumulate(opened, progress)
+    return Capture(opened.recording.load(opened.options.max_bytes), opened.receiver)
+
+
+def estimate_read(
+    opened: OpenCapture,
+    data: Capture | Statistics,
+    n_sources: int | None,
+    method: Method,
+    max_lag: int | None = None,
+) -> Estimate:
+    """As `estimate_opened`, from the `data` that `read_for` gave."""
+    result = estimate(data, n_sources, method, max_lag=max_lag)
     named = _other_readings(opened, data, result)
     warnings = (
         warning if named and warning.code in POOR else _with_remedy(warning, opened.options.channels)

@@ -24,10 +24,10 @@ from passat.reports.summaries import capture_summary
 from passat.survey.results import Survey
 from passat.workflows import (
     Calibration,
-    accumulate,
     calibrate_references,
-    estimate_opened,
+    estimate_read,
     follower_of,
+    read_for,
     read_reference,
 )
 
@@ -142,9 +142,10 @@ def analyse(job: RecordingJob) -> Analysis:
         summary = capture_summary(receiver, recording.n_samples, recording.is_complex)
         if start_s := opened.options.start_s:
             summary = f"From {format_si(start_s, 's')}: {summary}"
-        estimate, picture = estimate_opened(opened, job.n_sources, job.method), None
+        data = read_for(job.method, opened)
+        estimate, picture = estimate_read(opened, data, job.n_sources, job.method), None
         with suppress(InputError):
-            picture = power_map(accumulate(opened))
+            picture = power_map(data)
         return Analysis(summary, receiver, estimate, picture)
 
 
