@@ -9,11 +9,11 @@ from ..io.captures import open_capture
 from ..model.tables import format_table
 from ..reports.summaries import CHANNEL_HEADER, channel_rows
 from ..workflows import calibrate_references, read_reference
-from .reading import RECORDING, reading_options
+from .reading import RECORDING, ReadingCommand, reading_options
 from .shared import HERTZ, OUTPUT, progress_bar, require_distinct, warning_lines, write_receiver
 
 
-@click.command("calibrate")
+@click.command("calibrate", cls=ReadingCommand)
 @click.option(
     "--reference",
     "known",

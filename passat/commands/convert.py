@@ -9,11 +9,11 @@ from ..io.captures import open_capture
 from ..io.formats import require_writable, write_file
 from ..model.capture import Capture
 from ..reports.summaries import capture_summary
-from .reading import reading_options, recording_files
+from .reading import ReadingCommand, reading_options, recording_files
 from .shared import OUTPUT, progress_bar, require_distinct, warning_lines
 
 
-@click.command("convert")
+@click.command("convert", cls=ReadingCommand)
 @recording_files
 @click.option("-o", "--output", type=OUTPUT, required=True, help=".sigmf, .sigmf-meta, .npz, .mat or .npy.")
 @reading_options

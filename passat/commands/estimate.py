@@ -15,7 +15,7 @@ from ..reports.estimates import estimate_json, sources_csv, spectra_csv
 from ..reports.summaries import capture_summary, receiver_summary
 from ..workflows import estimate_opened
 from .flags import as_flag
-from .reading import reading_options, recording_files
+from .reading import ReadingCommand, reading_options, recording_files
 from .shared import OUTPUT, echo_csv, progress_bar, require_distinct, warning_lines
 
 
@@ -24,7 +24,7 @@ def _report(summary: str, result: Estimate) -> str:
     return "\n\n".join([summary, table, *filter(None, [warning_lines(result.warnings)])])
 
 
-@click.command("estimate")
+@click.command("estimate", cls=ReadingCommand)
 @recording_files
 @click.option(
     "-k", "--sources", "--n-sources", "n_sources", type=click.IntRange(0), help="How many, if known."
@@ -46,7 +46,7 @@ def command(
 ) -> None:
     """Find the sources in a recording.
 
-    FILE is SigMF, .npy, .npz, .mat, WAV, CSV, KrakenSDR's .iqf or raw samples. Several files, or their
+    FILE is SigMF, .npy, .npz, .mat, HDF5, WAV, CSV, KrakenSDR's .iqf or raw samples. Several files, or their
     folder, are read as a channel each, with rx2 before rx10. The receiver comes from the file, from
     --receiver, or field by field from the options below. Each ± is one standard error.
     """

@@ -21,7 +21,7 @@ from .shared import BAND, HERTZ, METRES, OUTPUT, SECONDS, progress_bar
 _NOT_MET = 1
 
 
-@click.command()
+@click.command(short_help="Size a receiver for a requirement, and print its build sheet.")
 @click.option("--band", "band_hz", type=BAND, required=True, help="Where carriers may lie, as 100:500MHz.")
 @click.option("--bandwidth", "bandwidth_hz", type=HERTZ, required=True, help="Of the widest source.")
 @click.option("--snr", "snr_db", type=float, required=True, help="In dB, of one source in one channel.")

@@ -47,6 +47,7 @@ def _scenario(text: str) -> Scenario:
 
 SCENARIO = Parsed("scenario", _scenario)
 """A preset's name, a scenario file or a share link."""
+PRESETS_HELP = f"Presets: {', '.join(PRESETS)}."
 HERTZ = Parsed("hertz", lambda text: parse_quantity(text, "Hz"))
 SECONDS = Parsed("seconds", lambda text: parse_quantity(text, "s"))
 BAND = Parsed("low:high", parse_band)

@@ -11,10 +11,10 @@ from ..model.errors import InputError
 from ..model.scenario import Scenario
 from ..reports.summaries import capture_summary
 from ..simulation.array import simulate
-from .shared import OUTPUT, SCENARIO, progress_bar, write_receiver
+from .shared import OUTPUT, PRESETS_HELP, SCENARIO, progress_bar, write_receiver
 
 
-@click.command("simulate")
+@click.command("simulate", epilog=PRESETS_HELP)
 @click.argument("scenario", type=SCENARIO)
 @click.option("-o", "--output", type=OUTPUT, help="The capture: .sigmf, .sigmf-meta, .npz, .mat or .npy.")
 @click.option("--seed", type=int, help="In place of the scenario's seed.")
@@ -33,7 +33,7 @@ def command(
 ) -> None:
     """Simulate a scene and save its capture.
 
-    SCENARIO is a preset (starter, three-sources, overlap, narrowband), a scenario file or a share link.
+    SCENARIO is a preset's name, a scenario file or a share link.
     """
     if not (output or save_scenario or save_receiver):
         raise InputError("name the file to write, as in --output capture.sigmf")

@@ -21,7 +21,7 @@ from ..performance.parameters import PARAMETERS, find_parameter
 from ..performance.resume import resume_sweep, save_sweep, sweep_document
 from ..performance.scoring import MEASURES
 from ..performance.sweep import MAX_POINTS, Sweep, continue_sweep, plan_sweep, vary
-from .shared import OUTPUT, SCENARIO, echo_csv, progress_bar
+from .shared import OUTPUT, PRESETS_HELP, SCENARIO, echo_csv, progress_bar
 
 _SAVE_EVERY_S = 1.0
 _INTERRUPTED = 130
@@ -112,7 +112,7 @@ def _table(sweep: Sweep) -> str:
     return format_table(header, rows)
 
 
-@click.command("sweep")
+@click.command("sweep", epilog=PRESETS_HELP)
 @click.argument("scenario", type=SCENARIO)
 @click.option(
     "-p",

@@ -20,7 +20,7 @@ from ..survey.tracker import Point
 from ..survey.tracking import Follower
 from ..workflows import blocks_of, follower_of
 from .piped import Piped
-from .reading import reading_options, recording_files
+from .reading import ReadingCommand, reading_options, recording_files
 from .shared import OUTPUT, SECONDS, echo_csv, progress_bar, require_distinct, warning_lines
 
 
@@ -40,7 +40,7 @@ def _check_output(path: Path, *inputs: Path | None) -> None:
         raise InputError(f"{path.name} belongs to a recording; choose another name for the annotations")
 
 
-@click.command("track")
+@click.command("track", cls=ReadingCommand)
 @recording_files
 @click.option(
     "--window", "--window-s", "window_s", type=SECONDS, help="As 40us.  [default: to suit the length]"

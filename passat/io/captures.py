@@ -1,5 +1,6 @@
 """Recordings in and out, whatever their format."""
 
+import os
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -15,7 +16,7 @@ from ..model.checks import require_kind
 from ..model.errors import InputError
 from ..model.receiver import Receiver
 from ..model.units import format_si
-from .documents import load_document, receiver_fields
+from .documents import RECEIVER_SUFFIX, load_document, receiver_fields
 from .options import MissingOptionError, ReadOptions, refuse_options
 from .receivers import assemble, channel_count, reversed_array
 from .recording import Recording, Request, Samples, as_complex
@@ -53,6 +54,15 @@ def _given_fields(receiver: GivenReceiver) -> dict[str, Any]:
     return load_document(receiver, receiver_fields)
 
 
+def _receiver_beside(named: Paths) -> Path | None:
+    """The receiver file that `save_capture` writes beside a .npy file."""
+    path = named[0] if isinstance(named, list | tuple) and len(named) == 1 else named
+    if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() != ".npy":
+        return None
+    beside = Path(path).with_suffix(RECEIVER_SUFFIX)
+    return beside if os.path.isfile(beside) else None
+
+
 @contextmanager
 def open_recording(path: Paths, options: ReadOptions, n_channels: int | None = None) -> Iterator[Recording]:
     """A file's own channels, before any choice of channels or time."""
@@ -74,7 +84,10 @@ def open_recording(path: Paths, options: ReadOptions, n_channels: int | None = N
 @contextmanager
 def open_capture(path: Paths, receiver: GivenReceiver = None, **choices: Any) -> Iterator[OpenCapture]:
     """As `load_capture`, but the samples stay on disk to be read block by block."""
-    (options, explicit), given = _split(choices), _given_fields(receiver)
+    options, explicit = _split(choices)
+    if receiver is None and "delays_s" not in explicit:
+        receiver = _receiver_beside(path)
+    given = _given_fields(receiver)
     with open_recording(path, options, channel_count({**given, **explicit})) as recording:
         rate_hz = options.recording_rate_hz
         if options.nyquist or rate_hz:

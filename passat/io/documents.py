@@ -13,6 +13,7 @@ from .storage.disk import PathLike, read_bytes, require_size, write_text
 from .storage.text import parse_json, quoted
 
 FORMAT = 1
+RECEIVER_SUFFIX = ".receiver.json"
 MAX_DOCUMENT_BYTES = 1_000_000
 
 _Value = TypeVar("_Value")

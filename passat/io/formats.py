@@ -8,7 +8,7 @@ from ..model.capture import Capture
 from ..model.errors import InputError
 from . import hdf5, kraken, matlab, numpy_files, raw, wav
 from .csv.samples import read_csv
-from .documents import save
+from .documents import RECEIVER_SUFFIX, save
 from .options import ReadOptions
 from .recording import Recording, Request
 from .sigmf import containers, writing
@@ -127,5 +127,5 @@ def write_file(capture: Capture, path: Path) -> list[Path]:
             writers[extension](capture, draft)
     if extension != ".npy":
         return [path]
-    save(capture.receiver, path.with_suffix(".receiver.json"))
-    return [path, path.with_suffix(".receiver.json")]
+    save(capture.receiver, path.with_suffix(RECEIVER_SUFFIX))
+    return [path, path.with_suffix(RECEIVER_SUFFIX)]

@@ -170,3 +170,24 @@ def test_a_pipe_of_sound_is_not_taken_for_radio_in_silence(run):
     output = CliRunner().invoke(main, line.split(), input=piped, catch_exceptions=False).output
     assert "Warning (wave_speed_doubtful)" in output
     assert "--wave-speed: 343" in output
+
+
+def test_a_simulated_npy_file_is_read_with_the_receiver_beside_it(run):
+    run("simulate starter -o c.npy")
+    sources = json.loads(run("estimate c.npy --json").stdout)["sources"]
+    assert [round(source["doa_deg"]) for source in sources] == [118, 80, 40]
+    assert "does not state" in run("estimate c.npy --delays", "0 0 0 0 1 1 1 1 ns").stderr
+
+
+def test_positions_in_a_spreadsheets_unicode_text(run):
+    rows = "".join(f"{-slot * SCENE.receiver.spacing_m}\t0\r\n" for slot in range(8))
+    Path("places.txt").write_bytes(f"x\ty\r\n{rows}".encode("utf-16"))
+    sources = json.loads(run("estimate x.npy -r rx.json --positions places.txt --json").stdout)["sources"]
+    assert [round(source["doa_deg"]) for source in sources] == [118, 80, 40]
+
+
+def test_help_parts_the_options_and_names_every_preset(run):
+    own, _, reading = run("estimate --help").stdout.partition("The receiver:")
+    assert "--sources" in own
+    assert "--datatype" in reading.partition("How to read the file:")[2]
+    assert "microphones" in run("simulate --help").stdout
