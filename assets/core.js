@@ -50,8 +50,8 @@ function propsOf(id) {
 
 passat.isMounted = (id) => propsOf(id)?.id === id;
 
-/** What a store holds now. */
-passat.stored = (id) => propsOf(id)?.data;
+/** What a store, or another property of a component, holds now. */
+passat.stored = (id, property = "data") => propsOf(id)?.[property];
 
 /** Set properties on several components, given by id. */
 passat.show = (updates) => {

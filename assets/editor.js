@@ -84,7 +84,7 @@
     return control && { ...control, change: (value) => edit(control.field, value) };
   };
 
-  components.SceneEditor = function SceneEditor({ id, reply, pageField, pages = [], setProps }) {
+  components.SceneEditor = function SceneEditor({ id, pageField, pages = [] }) {
     const state = React.useRef({ serial: null }).current;
     const error = editor.use(({ error, controls }) => (error && !controls[error.field] ? error.text : null));
     const stale = passat.useLasting(editor.use(({ waiting }) => waiting));
@@ -94,15 +94,18 @@
       return () => content.classList.remove("stale");
     }, [stale]);
 
-    function request() {
+    async function request() {
       const { queued } = editor.get();
-      state.serial = passat.serial();
+      const serial = (state.serial = passat.serial());
       // A request holds the edits of one gesture, so that each can be undone by itself.
       const later = queued.findIndex(([, , gesture]) => gesture !== queued[0][2]);
       const sent = later < 0 ? queued : queued.slice(0, later);
-      editor.set({ queued: queued.slice(sent.length), sent, waiting: state.serial });
+      editor.set({ queued: queued.slice(sent.length), sent, waiting: serial });
       const edits = sent.map(([field, value]) => [inMode(field), value]);
-      setProps({ request: { serial: state.serial, ...state.base, edits } });
+      const reply = await passat.ask(id, { serial, ...state.base, edits });
+      // The scene may have been replaced so lately that the editor has not been told.
+      if (serial === state.serial) followStores();
+      if (serial === state.serial && reply) take(reply);
     }
 
     // A scene from elsewhere (a preset, a link, a file) overrules whatever is under way.
@@ -115,20 +118,7 @@
       request();
     }
 
-    React.useEffect(() => {
-      send = () => state.serial === null && request();
-      passat.sceneChanged = followStores;
-      followStores();
-      return () => {
-        send = passat.sceneChanged = null;
-        editor.set(FRESH);
-      };
-    }, []);
-
-    React.useEffect(() => {
-      if (!reply) return;
-      followStores();
-      if (reply.serial !== state.serial) return;
+    function take(reply) {
       const { sent, source, controls: before } = editor.get();
       const controls = reply.controls ?? before;
       const count = controls.sources?.value ?? 0;
@@ -149,8 +139,19 @@
         passat.show({ scene: { data: reply.scene }, ...(!sameOptions && { options: { data: reply.options } }) });
       }
       passat.show(reply.show);
-      if (editor.get().queued.length) request();
-    }, [reply]);
+      // The next edits leave once this reply is drawn, so that a drag sends where the pointer is by then.
+      setTimeout(() => editor.get().queued.length && send?.());
+    }
+
+    React.useEffect(() => {
+      send = () => state.serial === null && request();
+      passat.sceneChanged = followStores;
+      followStores();
+      return () => {
+        send = passat.sceneChanged = state.serial = null;
+        editor.set(FRESH);
+      };
+    }, []);
 
     return h("div", { id, role: "alert", className: "notice error" }, error);
   };

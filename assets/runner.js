@@ -17,7 +17,7 @@
     return !quiet || (bottom > 0 && top < window.innerHeight);
   }
 
-  (window.passat_components ??= {}).Runner = function Runner({ id, job, reply, quiet, setProps }) {
+  (window.passat_components ??= {}).Runner = function Runner({ id, job, quiet, setProps }) {
     const [status, setStatus] = React.useState(IDLE);
     const run = React.useRef({}).current;
     const element = React.useRef();
@@ -47,11 +47,27 @@
 
     function ask(state, after) {
       bookmarks.set(id, { name, state });
-      run.timer = setTimeout(() => {
+      run.timer = setTimeout(async () => {
         if (!isSeen(element.current, quiet) || passat.isEditing()) return ask(state, QUIET_REST_MS);
-        run.serial = passat.serial();
-        setProps({ request: { serial: run.serial, job, state } });
+        const serial = (run.serial = passat.serial());
+        const reply = await passat.ask(id, { serial, job, state });
+        if (serial === run.serial && reply) take(reply);
       }, Math.max(after, waitLeft(id)));
+    }
+
+    function take({ error, wait_s, state, fraction, text, show }) {
+      if (error) return setStatus({ ...IDLE, error });
+      if (wait_s) {
+        waits.set(id, { until: performance.now() + 1000 * wait_s, text });
+        setStatus((before) => ({ ...before, waiting: text }));
+        return ask(state, 0);
+      }
+      const running = fraction < 1;
+      const isBlank = running && !Object.keys(show ?? {}).length;
+      setStatus(({ starting }) => ({ fraction, text, running, starting: starting && isBlank }));
+      passat.show(show);
+      if (!quiet) setProps({ result: { job, state } });
+      if (running) ask(state, quiet ? QUIET_REST_MS : 0);
     }
 
     // A layout effect ends the old job before any reply to it can be shown.
@@ -61,23 +77,6 @@
       if (job) start();
       return stop;
     }, [name]);
-
-    React.useEffect(() => {
-      if (!reply || reply.serial !== run.serial) return;
-      run.serial = null;
-      if (reply.error) return setStatus({ ...IDLE, error: reply.error });
-      if (reply.wait_s) {
-        waits.set(id, { until: performance.now() + 1000 * reply.wait_s, text: reply.text });
-        setStatus({ ...status, waiting: reply.text });
-        return ask(reply.state, 0);
-      }
-      const running = reply.fraction < 1;
-      const starting = status.starting && running && !Object.keys(reply.show ?? {}).length;
-      setStatus({ fraction: reply.fraction, text: reply.text, running, starting });
-      passat.show(reply.show);
-      if (!quiet) setProps({ result: { job, state: reply.state } });
-      if (running) ask(reply.state, quiet ? QUIET_REST_MS : 0);
-    }, [reply]);
 
     function cancel() {
       stop();
