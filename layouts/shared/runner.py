@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from dash import Dash, Input, Output
+from dash import Dash
 from dash.development.base_component import Component
 
 from passat import InputError
@@ -16,6 +16,7 @@ from passat import InputError
 from ..server.jobs import Busy, live_turn
 from ..server.spare_time import spare_time
 from .components import Runner
+from .replies import register_reply
 
 WAITING = "Server busy: trials wait"
 
@@ -61,7 +62,6 @@ def register_runner(app: Dash, id: str, step: Callable[[Any, Any], Progress], li
 
     advance = step_or_wait if live else step
 
-    @app.callback(Output(id, "reply"), Input(id, "request"), prevent_initial_call=True)
     def answer(request: Any) -> dict[str, Any]:
         request = request if isinstance(request, dict) else {}
         try:
@@ -69,3 +69,5 @@ def register_runner(app: Dash, id: str, step: Callable[[Any, Any], Progress], li
         except InputError as error:
             outcome = {"error": str(error)}
         return {"serial": request.get("serial"), **outcome}
+
+    register_reply(app, id, answer)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Dash, Input, Output, State
+from dash import Dash, State
 
 from passat import Scenario
 from passat.model.units import format_si
@@ -16,6 +16,7 @@ from passat.plots.timeline import timed
 
 from ...shared.components import static
 from ...shared.editing import answer_edits
+from ...shared.replies import register_reply
 from ...shared.runner import register_runner
 from ...shared.scene import Options
 from . import live, page, results
@@ -28,9 +29,7 @@ Show = dict[str, dict[str, Any]]
 
 
 def register(app: Dash) -> None:
-    reply, request = Output("explore-editor", "reply"), Input("explore-editor", "request")
-    states = State("explore-map", "data"), live.WITH_LOCKED
-    app.callback(reply, request, *states, prevent_initial_call=True)(redraw)
+    register_reply(app, "explore-editor", redraw, State("explore-map", "data"), live.WITH_LOCKED)
     register_runner(app, "explore-trials", live.step, live=True)
 
 
