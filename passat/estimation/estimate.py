@@ -1,6 +1,6 @@
 """The entry points: samples in, sources out, by any method of the registry or a user's function."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -70,7 +70,7 @@ def estimate_batch(
 
     def taken(capture: Capture | Statistics) -> Capture | Statistics:
         receivers.append(_checked(capture, n_sources, max_lag).receiver)
-        return _input_for(estimator, capture, n_sources)
+        return _input_for(estimator, capture, n_sources, borrow=isinstance(captures, Sequence))
 
     inputs = map(taken, captures)
     if estimator.batched:
@@ -141,11 +141,11 @@ def _require_suited(estimator: Estimator, capture: Capture | Statistics, n_sourc
 
 
 def _input_for(
-    estimator: Estimator, capture: Capture | Statistics, n_sources: int | None
+    estimator: Estimator, capture: Capture | Statistics, n_sources: int | None, borrow: bool
 ) -> Capture | Statistics:
     _require_suited(estimator, capture, n_sources)
     if estimator.takes == "statistics":
-        return summarise(capture)
+        return summarise(capture, borrow)
     if not isinstance(capture, Capture):
         raise InputError(
             f"{estimator.name} needs the samples, which statistics no longer hold; give it a Capture",

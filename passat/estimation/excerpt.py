@@ -9,8 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.arrays import ComplexArray
-
 SEGMENT = 128  # samples
 _MOST_VALUES = 1 << 17
 _FEWEST_SEGMENTS = 32
@@ -20,13 +18,13 @@ _FEWEST_SEGMENTS = 32
 class Excerpt:
     """Segments number 0, `stride`, 2 `stride`, … of the `total` so far, and the samples `left_over`."""
 
-    segments: ComplexArray  # (channels, segments, SEGMENT)
+    segments: NDArray[Any]  # (channels, segments, SEGMENT)
     stride: int
     total: int
     left_over: NDArray[Any] | None = None
 
-    def followed_by(self, samples: NDArray[Any]) -> "Excerpt":
-        """With the next samples' segments, all thinned by halves until they fit."""
+    def followed_by(self, samples: NDArray[Any], borrow: bool = False) -> "Excerpt":
+        """With the next samples' segments, all thinned by halves until they fit. It may `borrow` them."""
         if self.left_over is not None and samples.size:
             room = SEGMENT - self.left_over.shape[1]
             completed = np.hstack([self.left_over, samples[:, :room]])
@@ -38,6 +36,8 @@ class Excerpt:
             stride *= 2
         whole, rest = samples[:, : count * SEGMENT], samples[:, count * SEGMENT :]
         new = whole.reshape(channels, count, SEGMENT)[:, -self.total % stride :: stride]
+        if borrow and not self.total:
+            return Excerpt(new, stride, count, rest if rest.size else None)
         segments = self.segments[:, :: stride // self.stride]
         if new.size or not self.total:
             segments = np.concatenate([segments, new] if self.total else [new], axis=1, dtype=complex)

@@ -1,6 +1,6 @@
 """Finds faults of the recording itself, mends what can be mended, and says so.
 
-The tests for faults take each channel's power per bin, (captures, bins, channels).
+The tests for faults take each channel's power per bin, (captures, channels, bins).
 """
 
 import math
@@ -12,12 +12,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from ..model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from ..model.arrays import BoolArray, ComplexArray, FloatArray, IntArray, median
 from ..model.errors import InputError
 from ..model.geometry import antenna_indices, with_channels
 from ..model.receiver import Receiver
 from ..model.results import EstimateWarning
 from .covariance import Statistics
+from .packing import pack, unpack
 
 _DEAD_BELOW = 1e-3  # of the median channel's power
 _CLIPPED_ABOVE = 0.005  # of the values
@@ -32,7 +33,8 @@ class Screened:
 
     Attributes:
         live: the channels in use, of those in `statistics`.
-        raw_sums: their Σ X Xᴴ in each bin, before `factors` multiply the channels.
+        packed: their Σ X Xᴴ in each bin, packed, before `factors` multiply the channels.
+        powers: the sum of the squares in every channel, dead ones too, in the units of `statistics`.
         gain_spread: the variance of the natural logarithms of the gains that had to be levelled.
         amplitudes: those of a plane wave in each channel. They are ones until `whitened`.
     """
@@ -40,10 +42,11 @@ class Screened:
     statistics: Statistics
     receiver: Receiver
     live: IntArray
-    raw_sums: ComplexArray
+    packed: FloatArray
     factors: ComplexArray
     counts: FloatArray
     positions: FloatArray
+    powers: FloatArray
     level_db: float
     gain_spread: float
     amplitudes: FloatArray
@@ -63,22 +66,29 @@ class Screened:
 
     def pooled(self, bins: int) -> ComplexArray:
         """Σ X Xᴴ in so many bins."""
-        return _pooled(self.raw_sums, bins) * (self.factors[:, None] * self.factors.conj())
+        return pooled_sums([self], bins)[0]
 
     def filtered(self, filters: ComplexArray, bins: int) -> ComplexArray:
         """Fᴴ (Σ X Xᴴ) F in so many bins, grouped as (b, bins / b, m, m), for filters (b, n, m)."""
-        filters, (groups, channels, slots) = filters * self.factors.conj()[:, None], filters.shape
-        halves = _pooled(self.raw_sums, bins).reshape(groups, -1, channels) @ filters
+        filters, (groups, channels, slots) = self._folded_into(filters), filters.shape
+        halves = (_pooled(self.packed, bins).reshape(groups, -1, channels) @ filters.view(float)).view(
+            complex
+        )
         halves = halves.reshape(groups, -1, channels, slots).swapaxes(2, 3).reshape(groups, -1, channels)
-        return (halves @ filters.conj()).reshape(groups, -1, slots, slots).swapaxes(2, 3)
+        # For the packed P, the matrix is (1 + j) P / 2 and its Hermitian transpose.
+        half = (halves @ (filters.conj() * (0.5 + 0.5j))).reshape(groups, -1, slots, slots)
+        return half.swapaxes(2, 3) + half.conj()
 
     def filtered_powers(self, filters: ComplexArray) -> FloatArray:
         """The diagonals of `filtered` in the finest bins, per line."""
-        filters, (groups, channels, slots) = filters * self.factors.conj()[:, None], filters.shape
-        pairs = filters.swapaxes(1, 2)[..., None] * filters.conj().swapaxes(1, 2)[..., None, :]
-        pairs = np.ascontiguousarray(pairs).reshape(groups, slots, channels**2).view(float)
-        sums = np.ascontiguousarray(self.raw_sums).reshape(groups, -1, channels**2).view(float)
-        return sums @ pairs.swapaxes(1, 2) / self.counts.reshape(groups, -1, 1)
+        rows, (groups, channels, _) = self._folded_into(filters).swapaxes(1, 2), filters.shape
+        pairs = pack(rows[..., None] * rows.conj()[..., None, :]).reshape(groups, -1, channels**2)
+        powers = self.packed.reshape(groups, -1, channels**2) @ pairs.swapaxes(1, 2)
+        return powers / self.counts.reshape(groups, -1, 1)
+
+    def _folded_into(self, filters: ComplexArray) -> ComplexArray:
+        """Filters that do to the raw channels what these do to the screened ones."""
+        return np.multiply(filters, self.factors.conj()[:, None], order="C")
 
     def whitened(self, noise_powers: FloatArray) -> "Screened":
         """With the channels weighted so that noise of these relative powers becomes equal."""
@@ -98,10 +108,18 @@ class Screened:
         return float(10 * np.log10(max(power, 1e-20)) + self.level_db)
 
 
-def _pooled(sums: ComplexArray, bins: int) -> ComplexArray:
+def pooled_sums(batch: Sequence[Screened], bins: int) -> ComplexArray:
+    """Each capture's Σ X Xᴴ in so many bins."""
+    factors = np.array([one.factors for one in batch])[:, None]
+    sums = unpack(np.array([_pooled(one.packed, bins) for one in batch]))
+    sums *= factors[..., None] * factors[..., None, :].conj()
+    return sums
+
+
+def _pooled(packed: FloatArray, bins: int) -> FloatArray:
     """Matrices summed into fewer, wider bins. As a product, that takes a third of the time."""
-    parts = np.ascontiguousarray(sums).reshape(bins, len(sums) // bins, -1).view(float)
-    return (np.ones(parts.shape[1]) @ parts).view(complex).reshape(bins, *sums.shape[1:])
+    parts = packed.reshape(bins, len(packed) // bins, -1)
+    return (np.ones(parts.shape[1]) @ parts).reshape(bins, *packed.shape[1:])
 
 
 def screen(statistics: Statistics, equalise: bool = True) -> Screened:
@@ -112,49 +130,51 @@ def screen_all(batch: Sequence[Statistics], equalise: bool = True) -> list[Scree
     """`screen` for statistics of one receiver, length and kind."""
     receiver, real, dc_count = batch[0].receiver, batch[0].real, batch[0].dc_count
     kept = slice(len(batch[0].counts) // 2 if real else None)
-    counts, positions, factors = (
-        batch[0].counts[kept],
-        batch[0].positions[kept],
-        1 / receiver.channel_response,
-    )
-    dc_sums = np.array([one.dc_sum for one in batch])
-    dc_powers = np.einsum("tnn->tn", dc_sums).real * np.abs(factors) ** 2
-    powers = np.array([one.sums[kept].diagonal(0, 1, 2).real for one in batch]) * np.abs(factors) ** 2
-    powers[:, 0] = np.maximum(powers[:, 0] - dc_powers, 0)
+    counts, positions = batch[0].counts[kept], batch[0].positions[kept]
+    factors = 1 / receiver.channel_response
+    powers = np.array([one.packed.diagonal(0, 1, 2).T for one in batch])
+    raw_totals, calibration = powers.sum(axis=2), np.abs(factors) ** 2
+    dc_powers = np.array([one.dc_sum for one in batch]).diagonal(0, 1, 2).real * calibration
+    powers = powers[..., kept] * calibration[:, None]
+    powers[..., 0] = np.maximum(powers[..., 0] - dc_powers, 0)
     offsets = _dc_offsets(powers, counts, dc_powers, dc_count, real)
     sums = [
-        np.concatenate([[one.sums[0] - one.dc_sum], one.sums[kept][1:]]) if offset else one.sums[kept]
-        for one, offset in zip(batch, map(np.any, offsets), strict=True)
+        np.concatenate([[one.packed[0] - pack(one.dc_sum)], one.packed[kept][1:]])
+        if offset
+        else one.packed[kept]
+        for one, offset in zip(batch, offsets.any(axis=1).tolist(), strict=True)
     ]
     coherence, chance = _coherence(sums, counts)
-    alive = _live_channels(powers, dc_powers) & ~_unplugged(coherence, chance)
+    alive = _live_channels(powers.sum(axis=2), dc_powers) & ~_unplugged(coherence, chance)
     twins = _duplicates(coherence, alive)
     clipped = alive & (np.array([one.railed for one in batch]) > _CLIPPED_ABOVE)
-    faulty = (offsets | ~alive | clipped | twins.any(axis=2)).sum(axis=1) > 0
-    levels, gains = _levels(powers, counts, equalise)
+    faulty = (offsets | ~alive | clipped | twins.any(axis=2)).any(axis=1).tolist()
+    levelled = zip(*_levelled(factors, powers, counts, equalise), strict=True)
 
-    everything, screened = np.arange(receiver.n_channels), []
-    for index, one in enumerate(batch):
-        working, live, own, level, gain = receiver, everything, sums[index], levels[index], gains[index]
-        warnings = []
+    everything, ones, screened = np.arange(receiver.n_channels), np.ones(receiver.n_channels), []
+    for index, (one, own, (weights, level, spread)) in enumerate(zip(batch, sums, levelled, strict=True)):
+        working, live, warnings = receiver, everything, []
         if faulty[index]:
             live = np.flatnonzero(alive[index])
             if len(live) < receiver.n_channels:
                 working, own = _without_dead_channels(receiver, live), own[:, live[:, None], live]
-                level, gain = _levels(powers[index][:, live], counts, equalise)
+                (weights,), (level,), (spread,) = _levelled(
+                    factors[live], powers[None, index, live], counts, equalise
+                )
             warnings = _warnings(offsets[index], ~alive[index], twins[index], clipped[index] * one.railed)
         screened.append(
             Screened(
                 statistics=one,
                 receiver=working,
                 live=live,
-                raw_sums=own,
-                factors=factors[live] / np.sqrt(level * gain),
+                packed=own,
+                factors=weights,
                 counts=counts,
                 positions=positions,
+                powers=raw_totals[index],
                 level_db=10 * math.log10(level) + 20 * math.log10(one.scale),
-                gain_spread=float(np.log(gain).var() / 4) if gain[0] != 1 else 0.0,
-                amplitudes=np.ones(len(live)),
+                gain_spread=spread,
+                amplitudes=ones[: len(live)],
                 warnings=tuple(warnings),
             )
         )
@@ -187,51 +207,58 @@ def _warnings(
     return warnings
 
 
-def _levels(powers: FloatArray, counts: FloatArray, equalise: bool) -> tuple[FloatArray, FloatArray]:
-    """The mean power of a line, and each channel's power gain."""
-    gains = _unequal_gains(powers, counts) if equalise else np.ones_like(powers[..., 0, :])
-    return powers.sum(axis=(-2, -1)) / (counts.sum() * powers.shape[-1]), gains
+def _levelled(
+    factors: ComplexArray, powers: FloatArray, counts: FloatArray, equalise: bool
+) -> tuple[ComplexArray, list[float], list[float]]:
+    """Each capture's `factors` for a level of one, the mean power of a line before, and its `gain_spread`."""
+    levels = powers.sum(axis=(1, 2)) / (counts.sum() * len(factors))
+    gains = _unequal_gains(powers, counts) if equalise else None
+    if gains is None:
+        return factors / np.sqrt(levels[:, None] + 1e-300), levels.tolist(), [0.0] * len(levels)
+    spreads = np.log(gains).var(axis=1) / 4
+    return factors / np.sqrt(levels[:, None] * gains + 1e-300), levels.tolist(), spreads.tolist()
 
 
 def _dc_offsets(
     powers: FloatArray, counts: FloatArray, dc_powers: FloatArray, dc_count: int, real: bool
 ) -> BoolArray:
-    near = [0, 1, 2] if real else [-2, -1, 0, 1]
-    neighbours = powers[..., near, :].sum(axis=-2) / (counts[near].sum() - dc_count)
+    near = np.arange(3) if real else np.arange(-2, 2)
+    lines = float(counts[near].sum())
+    neighbours = powers[..., near].sum(axis=2) / (lines - dc_count)
     # Few neighbours give a rough level, so the bar rises with their scarcity.
-    bar = _DC_ABOVE * (1 + 20 / counts[near].sum()) / np.sqrt(dc_count) + 2
-    return dc_powers / dc_count > bar * neighbours + 1e-20 * dc_powers.max(axis=-1, keepdims=True)
+    bar = _DC_ABOVE * (1 + 20 / lines) / math.sqrt(dc_count) + 2
+    return dc_powers / dc_count > bar * neighbours + 1e-20 * dc_powers.max(axis=1, keepdims=True)
 
 
-def _live_channels(powers: FloatArray, dc_powers: FloatArray) -> BoolArray:
-    totals = powers.sum(axis=-2)
-    typical = np.sort(totals, axis=-1)[..., totals.shape[-1] // 2, None]
+def _live_channels(totals: FloatArray, dc_powers: FloatArray) -> BoolArray:
+    typical = np.sort(totals)[:, totals.shape[1] // 2, None]
     return (totals > 1e-12 * (totals + dc_powers)) & (totals > _DEAD_BELOW * typical)
 
 
-def _unequal_gains(powers: FloatArray, counts: FloatArray) -> FloatArray:
-    """Each channel's relative power gain, or ones if the channels do not plainly differ.
+def _unequal_gains(powers: FloatArray, counts: FloatArray) -> FloatArray | None:
+    """Each channel's relative power gain, with ones where they do not plainly differ; None if none do.
 
     Uncorrelated far-field sources put equal power in every channel. An echo does not, but unlike a gain
     it leaves the quietest bins alone.
     """
-    totals, levels = powers.sum(axis=-2) + 1e-300, powers.mean(axis=-1) + 1e-150
-    gains = totals / totals.mean(axis=-1, keepdims=True)
-    differ = gains.var(axis=-1) > 6 * (levels**2 / counts).sum(axis=-1) / levels.sum(axis=-1) ** 2
-    if differ.any():
-        quietest = np.argsort(levels / counts, axis=-1)[..., : len(counts) // 4 + 1, None]
-        quiet = np.take_along_axis(powers, quietest, axis=-2).sum(axis=-2) + 1e-300
-        differ &= np.log(quiet / gains).var(axis=-1) < np.log(quiet).var(axis=-1) / 2
-    return np.where(differ[..., None], gains, 1)
+    channels, totals, levels = powers.shape[1], powers.sum(axis=2) + 1e-300, powers.sum(axis=1) + 1e-150
+    gains = totals * (channels / totals.sum(axis=1, keepdims=True))
+    chance = levels**2 @ (1 / counts) / levels.sum(axis=1) ** 2
+    if not (differ := ((gains - 1) ** 2).sum(axis=1) > 6 * channels * chance).any():
+        return None
+    quietest = np.argsort(levels / counts, axis=1)[:, None, : len(counts) // 4 + 1]
+    quiet = np.take_along_axis(powers, quietest, axis=2).sum(axis=2) + 1e-300
+    differ &= np.log(quiet / gains).var(axis=1) < np.log(quiet).var(axis=1) / 2
+    return np.where(differ[:, None], gains, 1)
 
 
-def _coherence(sums: list[ComplexArray], counts: FloatArray) -> tuple[FloatArray, float]:
+def _coherence(sums: list[FloatArray], counts: FloatArray) -> tuple[FloatArray, float]:
     """The squared coherence of each pair of channels, averaged over a few sub-bands, and its chance level."""
     parts = max(min(len(counts) // 8, 8), 1)
     pooled = np.array([_pooled(one, parts) for one in sums])
-    sizes = np.sqrt(np.maximum(np.einsum("tbnn->tbn", pooled).real, 1e-150))
-    coherence = (np.abs(pooled) / (sizes[..., :, None] * sizes[..., None, :])) ** 2
-    return coherence.mean(axis=1), parts / counts.sum()
+    weights = 1 / np.maximum(pooled.diagonal(0, 2, 3), 1e-150)
+    halves = (pooled**2 * weights[..., None] * weights[..., None, :]).sum(axis=1) / (2 * parts)
+    return halves + halves.swapaxes(1, 2), parts / counts.sum()
 
 
 def _unplugged(coherence: FloatArray, chance: float) -> BoolArray:
@@ -244,9 +271,10 @@ def _unplugged(coherence: FloatArray, chance: float) -> BoolArray:
 
 def _duplicates(coherence: FloatArray, alive: BoolArray) -> BoolArray:
     """The pairs of live channels that are far more alike than the others."""
-    pairs = ~np.tri(coherence.shape[-1], dtype=bool)
-    typical = np.median(1 - coherence[:, pairs], axis=1)[:, None, None]
-    return (1 - coherence < 1e-9 * typical) & (typical > 1e-3) & pairs & alive[:, None] & alive[..., None]
+    unlike, channels = 1 - coherence, np.arange(coherence.shape[-1])
+    pairs = channels[:, None] < channels
+    typical = median(unlike[:, pairs])[:, None, None]
+    return (unlike < 1e-9 * typical) & (typical > 1e-3) & pairs & alive[:, None] & alive[..., None]
 
 
 def _without_dead_channels(receiver: Receiver, live: IntArray) -> Receiver:

@@ -56,7 +56,7 @@ def _batches(captures: Iterable[Statistics]) -> Iterator[list[Screened]]:
     """Runs of captures that can be fitted together: of one length, and on the same live channels."""
     for _, alike in groupby(captures, lambda one: (one.receiver, one.n_samples, one.real)):
         for first in alike:
-            batch = screen_all([first, *islice(alike, _VALUES_PER_BATCH // first.sums.size)])  # noqa: B031
+            batch = screen_all([first, *islice(alike, _VALUES_PER_BATCH // first.packed.size)])  # noqa: B031
             yield from (list(members) for _, members in groupby(batch, lambda one: one.receiver))
 
 

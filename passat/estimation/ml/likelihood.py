@@ -24,7 +24,7 @@ from numpy.typing import NDArray
 from ...model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from ...model.geometry import wrap
 from ...model.manifold import Manifold, manifold_of
-from ..preprocessing import Screened
+from ..preprocessing import Screened, pooled_sums
 
 MIN_LINES_PER_BIN = 12
 MAX_BINS = 64
@@ -56,7 +56,7 @@ class BinnedCovariance:
         first = batch[0]
         bins = bins or bins_for(first.counts, MAX_BINS)
         counts = first.counts.reshape(bins, -1).sum(axis=1)
-        covariances = np.array([one.pooled(bins) for one in batch])
+        covariances = pooled_sums(batch, bins)
         covariances *= 1 / counts[:, None, None]
         positions = (first.positions * first.counts).reshape(bins, -1).sum(axis=1) / counts
         return cls(manifold_of(first.receiver, first.real), covariances, counts, positions, first.amplitudes)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...model.arrays import median
 from ...model.geometry import mirror_images_deg
 from ...model.receiver import Receiver
 from ...model.results import ChannelEstimate, CountEvidence, Echo, Estimate, EstimateWarning, SourceEstimate
@@ -28,7 +29,7 @@ def report(
     )
     count = sum(not one.set_aside for one in detections) if wanted is None else wanted
     kept, dropped = sorted(ranked[:count], key=lambda one: one.source.carrier_hz), ranked[count:]
-    noise = float(np.median(fit.noise[0]))
+    noise = float(median(fit.noise[0]))
     eigenvalues = np.maximum(np.linalg.eigvalsh(data.total[0])[::-1] / noise, 1e-12)
     return Estimate(
         sources=tuple(_with_mirror_images(screened.receiver, one.source) for one in kept),
@@ -65,8 +66,7 @@ def _echoes(selection: Selection, kept: list[Detection], dropped: list[Detection
 
 def _channels(selection: Selection, noise: float) -> Iterator[ChannelEstimate]:
     screened, statistics = selection.screened, selection.screened.statistics
-    powers = statistics.sums.real.diagonal(0, 1, 2).sum(axis=0) / statistics.counts.sum()
-    levels = 10 * np.log10(powers + 1e-30) + 20 * math.log10(statistics.scale)
+    levels = 10 * np.log10(screened.powers / statistics.n_samples + 1e-30) + 20 * math.log10(statistics.scale)
     noises = 10 * np.log10(noise / np.abs(screened.factors) ** 2) + 20 * math.log10(statistics.scale)
     # What screening levelled out is a gain error too, unless calibration already knew of it.
     known = statistics.receiver.channel_response[screened.live]

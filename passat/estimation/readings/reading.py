@@ -58,7 +58,7 @@ class Candidate:
 def _reordered(statistics: Statistics, order: list[int]) -> Statistics:
     return replace(
         statistics,
-        sums=statistics.sums[:, order][:, :, order],
+        sums=statistics.packed[:, order][:, :, order],
         dc_sum=statistics.dc_sum[np.ix_(order, order)],
         railed=statistics.railed[order],
         excerpt=replace(statistics.excerpt, segments=statistics.excerpt.segments[order]),
