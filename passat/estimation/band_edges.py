@@ -6,67 +6,61 @@ steps, their midpoint is far finer; where its spectrum is lopsided, the midpoint
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from ..model.arrays import FloatArray, IntArray
-from .runs import best_run, best_straight_run, dyadic_runs, running_sums
+from ..model.arrays import FloatArray, median
+from .band_steps import find_steps
+from .runs import along, best_run, best_straight_run, dyadic_runs, run_mask, running_sums
 from .spectra import Aliased, Band
 
 _EDGE_LEVEL = 0.3  # of the level inside the band: 5 dB down
 OUTSIDE_SHARE = 0.005  # of the power lies beyond each edge of the occupied bandwidth, as the ITU defines it
 _LOPSIDED = 3.0  # standard errors between the centre of power and the midpoint
 _LOWEST_STEP = 0.03  # of the mean level; anything lower may be leakage
-_STEP_FLOOR = 0.04  # of the level beside a step: leakage and skirts lower than this do not move it
-_LEAKED_LINES = 2  # the most that the ends of the blocks spill over a step, in lines at its level
 _MOST_LEAKAGE = 3  # times the mean skirt, which one capture in twenty exceeds
 _LEAKING_BINS = 64
 _INVERSE_SQUARES = np.insert(np.r_[_LEAKING_BINS:0:-1, 1 : _LEAKING_BINS + 1] ** -2.0, _LEAKING_BINS, 0)
-_FILLS = (np.arange(8) + 0.5) / 8  # how much of its bin a step may leave inside the band
-_EMPTY_TO_FULL = np.concatenate([[0], _FILLS, [1]])
+_SIGMAS = np.arange(3.0)[:, None]
 _RIPPLE_GROUPS = 33
 _FILLS_ABOVE = 0.97  # of fs
 
 
 def find_band(aliased: Aliased) -> Band:
-    levels, spread, bins = aliased.levels, aliased.spread, len(aliased.levels)
-    core, level = _core(aliased)
-    inside = core % bins
-    mean = max(levels.sum(), level) / max(len(core), int(np.count_nonzero(levels > 3 * spread)))
-    run = _with_skirts(core, levels - np.maximum(0.5 * spread, 0.002 * min(level, mean)))
-
-    within, positions = run % bins, aliased.positions_of(run)
-    counts, lines = aliased.counts[within], aliased.counts / _roughness(aliased, inside)
-    weights = levels[within] * counts
-    total = max(weights.sum(), 1e-3 * level * counts.min())
-    variances = (counts * (np.maximum(levels, 0) + aliased.background)[within]) ** 2 / (lines[within] + 1)
-    first, last = positions.item(0), positions.item(-1)
-    centroid = min(max(first + float(weights @ (positions - first) / total), first), last)
-    # A band one bin wide may lie anywhere in that bin.
-    centroid_variance = variances @ (positions - centroid) ** 2 / total**2 + 1 / (
-        12 * (bins * len(core)) ** 2
+    bins, all_lines, (core, level) = len(aliased.levels), float(aliased.counts.sum()), _core(aliased)
+    standing = max(len(core), int(np.count_nonzero(aliased.levels > 3 * aliased.spread)))
+    typical = min(level, max(float(aliased.levels.sum()), level) / standing)
+    run = _with_skirts(core, np.maximum(0.5 * aliased.spread, 0.002 * typical) - aliased.levels)
+    levels, background, spread, counts = (
+        along(each, run) for each in (aliased.levels, aliased.background, aliased.spread, aliased.counts)
     )
+    positions, inside = aliased.positions_of(run), slice(core.start - run.start, core.stop - run.start)
 
-    leakage = _leakage(levels[within], aliased.counts[0])
-    own = np.maximum(weights - leakage * counts, np.minimum(weights, 0))
-    edges, edge_variance = _occupied_edges(positions, own / total, variances / total**2, 1 / bins)
+    roughness = _roughness(levels[inside] + background[inside], counts[inside])
+    weights, positive = levels * counts, np.maximum(levels, 0)
+    total = max(float(weights.sum()), 1e-3 * level * counts.item(counts.argmin()))
+    variances = (counts * (positive + background) / total) ** 2 / (counts / roughness + 1)
+    first, last = positions.item(0), positions.item(-1)
+    centroid = min(max(first + float(weights @ (positions - first)) / total, first), last)
+    # A band one bin wide may lie anywhere in that bin.
+    centroid_variance = float(variances @ (positions - centroid) ** 2) + 1 / (12 * (bins * len(core)) ** 2)
+
+    cleared = levels - _leakage(positive, aliased.counts.item(0))
+    shares = np.maximum(cleared, levels - positive) * (counts / total)
+    edges, edge_variance = _occupied_edges(positions, shares, variances, 1 / bins)
     width, sharp = len(core) / bins, False
-    if levels[inside] @ aliased.counts[inside] < 0.7 * total and level > 10 * spread[inside].mean():
-        width = float(edges[1] - edges[0])  # lines or lumps, as in frequency modulation, have no 5 dB width
-    low_level = np.maximum(spread[within], _LOWEST_STEP * min(level, mean))
-    stretch = best_straight_run(np.minimum(levels[within] - leakage, 5 * low_level) - low_level)
-    plain = run[
-        (positions >= min(positions[stretch[0]], edges[0]))
-        & (positions <= max(positions[stretch[-1]], edges[1]))
-    ]
-    if 4 <= len(plain) < bins - 4:
-        (low, low_variance), (high, high_variance) = (
-            _step(aliased, lines, side) for side in (plain[::-1], plain)
-        )
-        if sharp := bool((low_variance + high_variance) / 4 < centroid_variance):
-            edges, edge_variance = (low, high), (low_variance + high_variance) / 4
+    if weights[inside].sum() < 0.7 * total and level > 10 * spread[inside].mean():
+        width = edges[1] - edges[0]  # lines or lumps, as in frequency modulation, have no 5 dB width
+    low_level = np.maximum(spread, _LOWEST_STEP * typical)
+    stretch = best_straight_run(np.minimum(cleared, 5 * low_level) - low_level)
+    start, stop = int(positions.searchsorted(edges[0])), int(positions.searchsorted(edges[1], "right"))
+    if 4 <= len(plain := run[min(stretch.start, start) : max(stretch.stop, stop)]) < bins - 4:
+        steps, step_variance = find_steps(aliased, roughness, plain)
+        if sharp := step_variance < centroid_variance:
+            edges, edge_variance = steps, step_variance
     gap = (edges[0] + edges[1]) / 2 - centroid
-    lopsided = bool(gap**2 > _LOPSIDED**2 * (centroid_variance + edge_variance))
+    lopsided = gap**2 > _LOPSIDED**2 * (centroid_variance + edge_variance)
     # Only the transmitter knows which of the two a lopsided band is tuned to. Without steps, the gap also
     # shows a centre of power that wanders more than a Gaussian signal's, as that of FM does.
     doubt = gap**2 * (lopsided or not sharp)
@@ -74,45 +68,46 @@ def find_band(aliased: Aliased) -> Band:
 
     fills = width > _FILLS_ABOVE or (len(core) > bins / 2 and not _has_gap(aliased, core, level))
     margin = min(len(core) // 6 + 2, (bins - len(run)) // 2)
-    shown = np.arange(run[0] - margin, run[-1] + margin + 1)
+    shown = range(run.start - margin, run.stop + margin)
     return Band(
         centre=centre % 1,
-        centre_std=float(np.sqrt(1 / 12 if fills else variance + doubt)),
+        centre_std=math.sqrt(1 / 12 if fills else variance + doubt),
         from_edges=sharp or lopsided,
         centroid=centroid % 1,
-        centroid_std=float(np.sqrt(1 / 12 if fills else centroid_variance + doubt)),
+        centroid_std=math.sqrt(1 / 12 if fills else centroid_variance + doubt),
         edges=(edges[0] - centre, edges[1] - centre),
         width=width,
-        power=float(total / aliased.counts.sum()),
+        power=total / all_lines,
         fills=fills,
         offsets=aliased.positions_of(shown) - centre,
-        levels=np.maximum(_smoothed(levels, shown, core, counts.mean()), 1e-9 * level),
+        levels=np.maximum(_smoothed(aliased.levels, shown, core, counts.sum() / len(run)), 1e-9 * level),
     )
 
 
 def split_at_gaps(aliased: Aliased) -> list[Aliased]:
     """The solid bands that make up `aliased`, if empty spectrum plainly parts them; or else itself."""
-    bins, spread = len(aliased.levels), float(np.median(aliased.spread))
-    empty = best_run(0.02 * aliased.levels.std() + spread - aliased.levels)
-    order = (np.arange(bins) + empty[len(empty) // 2]) % bins
-    levels = aliased.levels[order]
-    shares = np.maximum.accumulate(levels.cumsum()) / max(levels.sum(), 1e-300)
-    first, last = np.searchsorted(shares, [0.01, 0.99])
-    if not 12 <= last - first < bins or last >= bins:
+    bins, spread, total = len(aliased.levels), float(median(aliased.spread)), float(aliased.levels.sum())
+    ripple = aliased.levels - total / bins
+    empty = best_run(0.02 * math.sqrt(ripple @ ripple / bins) + spread - aliased.levels)
+    turn = range(middle := empty[len(empty) // 2], middle + bins)
+    levels = along(aliased.levels, turn)
+    below = levels.cumsum()
+    first, last = (int((below >= share * max(total, 1e-300)).argmax()) for share in (0.01, 0.99))
+    if total <= 0 or last - first < 12:
         return [aliased]
-    level = levels[first:last].mean()
-    gap = first + best_straight_run(0.02 * level + spread - levels[first:last])
-    lines = len(gap) * aliased.counts.mean()
+    level = float(levels[first:last].sum()) / (last - first)
+    found = best_straight_run(0.02 * level + spread - levels[first:last])
+    gap = turn[first + found.start : first + found.stop]
     if (
         len(gap) < max(3, 0.05 * (last - first))
-        or lines < 16
-        or level < 10 * aliased.spread[order[gap]].mean()
+        or len(gap) * aliased.counts.mean() < 16
+        or level < 10 * along(aliased.spread, gap).mean()
     ):
         return [aliased]
-    parts = []
-    for side in np.split(order, [gap[len(gap) // 2]]):
-        for part in split_at_gaps(replace(aliased, levels=aliased.levels * np.isin(np.arange(bins), side))):
-            core = part.levels[_core(part)[0] % bins]
+    parts, lower = [], run_mask(range(middle, gap[len(gap) // 2]), bins)
+    for side in (lower, ~lower):
+        for part in split_at_gaps(replace(aliased, levels=aliased.levels * side)):
+            core = along(part.levels, _core(part)[0])
             if len(core) < 4 or core.sum() < 0.9 * part.levels.sum() or core.mean() < 5 * spread:
                 return [aliased]
             parts.append(part)
@@ -125,27 +120,29 @@ def _leakage(levels: FloatArray, lines_per_bin: float) -> FloatArray:
     On average, a line gives 1 / (2π² d²) of its power to one d lines away. One pair of end samples sets the
     whole skirt, so it does not average out: it scatters as a single line's power does.
     """
-    spilt = np.convolve(np.maximum(levels, 0), _INVERSE_SQUARES)[_LEAKING_BINS:-_LEAKING_BINS]
+    spilt = np.correlate(levels, _INVERSE_SQUARES, "full")[_LEAKING_BINS:-_LEAKING_BINS]
     return spilt * (_MOST_LEAKAGE / (2 * np.pi**2 * lines_per_bin))
 
 
-def _has_gap(aliased: Aliased, core: IntArray, level: float) -> bool:
+def _has_gap(aliased: Aliased, core: range, level: float) -> bool:
     """Whether the bins outside the core lie plainly below its level."""
     bins = len(aliased.levels)
-    outside = np.arange(core[-1] + 1, core[0] + bins) % bins
-    chance = (level + aliased.background.mean()) / math.sqrt(max(aliased.counts[outside].sum(), 1))
-    return bool(len(outside) and level - aliased.levels[outside].mean() >= 3 * chance)
+    outside = range(core.stop, core.start + bins)
+    chance = (level + aliased.background.sum() / bins) / math.sqrt(
+        max(along(aliased.counts, outside).sum(), 1)
+    )
+    return bool(outside and level - along(aliased.levels, outside).sum() / len(outside) >= 3 * chance)
 
 
-def _core(aliased: Aliased) -> tuple[IntArray, float]:
+def _core(aliased: Aliased) -> tuple[range, float]:
     """The run of bins within 5 dB of the band's level, and that level. Noisy bins count for less."""
-    levels, bins = aliased.levels, len(aliased.levels)
-    level = _peak_level(levels, 1 / aliased.background**2)
+    levels, allowed = aliased.levels, 2 * aliased.spread
+    level = _peak_level(levels, aliased.background)
     for _ in range(2):
         weights = 1 / (level + aliased.background) ** 2
-        core = best_run(weights * (np.minimum(levels, level + 2 * aliased.spread) - _EDGE_LEVEL * level))
-        weights = weights[inside := core % bins]
-        level = max(float(levels[inside] @ weights / weights.sum()), 1e-3 * level)
+        core = best_run(weights * (np.minimum(levels, level + allowed) - _EDGE_LEVEL * level))
+        weights = along(weights, core)
+        level = max(float(along(levels, core) @ weights / weights.sum()), 1e-3 * level)
     return core, level
 
 
@@ -153,110 +150,72 @@ def _occupied_edges(
     positions: FloatArray, shares: FloatArray, variances: FloatArray, bin_width: float
 ) -> tuple[tuple[float, float], float]:
     """The edges that hold 99% of the power, or as much as noise allows, and their midpoint's variance."""
-    edges, variance = [], 0.0
-    for order, half in ((slice(None), bin_width / 2), (slice(None, None, -1), -bin_width / 2)):
-        below, noise = running_sums(shares[order]), np.sqrt(running_sums(variances[order]))
-        ends = np.concatenate([[positions[order][0] - half], positions[order] + half])
-        surely_below = np.maximum.accumulate(below - np.arange(3)[:, None] * noise, axis=1)  # by 0, 1 and 2 σ
-        near, edge, far = (np.interp(OUTSIDE_SHARE, each, ends) for each in surely_below)
-        edges.append(float(edge))
+    below, noise = np.array([[shares, shares[::-1]], [variances, variances[::-1]]]).cumsum(axis=2)[:, :, None]
+    surely_below = below - _SIGMAS * np.sqrt(noise)
+    passed, edges, variance = (surely_below > OUTSIDE_SHARE).argmax(axis=2).tolist(), [], 0.0
+    for side, sign in enumerate((1, -1)):
+        near, edge, far = map(
+            partial(_crossing, positions[::sign], sign * bin_width), surely_below[side], passed[side]
+        )
+        edges.append(edge)
         variance += ((far - near) ** 2 / 4 + bin_width**2 / 12) / 4
-    low, high = sorted(edges)
-    return (low, high), float(variance)
+    return (min(edges), max(edges)), variance
 
 
-def _step(aliased: Aliased, lines: FloatArray, core: IntArray) -> tuple[float, float]:
-    """The posterior mean and variance of a step down near the last bin of `core`, which may run backwards."""
-    bins, outwards = len(aliased.levels), 1 if core[-1] > core[0] else -1
-    inside, outside = (
-        max(len(core) // 6, min(len(core) // 2, 4)),
-        min(max(len(core) // 8, 2), (bins - len(core)) // 2),
-    )
-    run = core[-1] + outwards * np.arange(-inside, outside + 1)
-    within = run % bins
-    levels, background, lines = aliased.levels[within], aliased.background[within], lines[within]
-    weights = 1 / background[: inside - 1] ** 2
-    level = float(max(levels[: inside - 1] @ weights / weights.sum(), 1e-3 * abs(levels).max(), 1e-30))
-    observed = np.maximum(levels + background, 0)[:, None] + _STEP_FLOOR * level
-    expected = (background + _STEP_FLOOR * level)[:, None] + level * _EMPTY_TO_FULL
-    logs = -lines[:, None] * (np.log(expected) + observed / expected)
-    logs -= logs[:, :1]
-    logs = logs[:, 1:-1] + (logs[:, -1].cumsum() - logs[:, -1])[:, None]
-    posterior = np.exp(logs - logs.max())
-    posterior /= posterior.sum()
-    steps = np.arange(len(run))[:, None] + _FILLS
-    step = float(np.vdot(posterior, steps))
-    # Power that could lie unseen beyond the step blurs it. Power that plainly does is a skirt or a shoulder.
-    beyond = slice(int(step) + 1, None)
-    area, unseen = (
-        levels[beyond].sum() / level,
-        math.sqrt(background[beyond] ** 2 @ (1 / lines[beyond])) / level,
-    )
-    skirt = max(abs(area), unseen) ** 2
-    if area > 4 * unseen + _LEAKED_LINES / lines[0]:
-        skirt = (levels[beyond].sum() ** 2 / (levels[beyond] ** 2).sum() / 2) ** 2
-    # So is a level that is already falling before it.
-    before = min(max(int(step), 2), len(run))
-    size = before // 2
-    inner, outer = slice(before - size), slice(before - size, before)
-    scatter = (1 + background[outer].sum() / size / level) * math.sqrt(2 / lines[outer].sum())
-    fall = 1 - levels[outer].sum() / size / max(levels[inner].mean(), 1e-3 * level) - 2 * scatter
-    skirt += (min(fall + scatter, 1) * size) ** 2 * (fall > 0)
-    # The ends of the capture blur it by about half a line, and leakage under the floor fills a bin that far.
-    blur = 1 / (12 * len(_FILLS) ** 2) + _STEP_FLOOR**2 + (0.6 / aliased.counts[0]) ** 2
-    variance = np.vdot(posterior, (steps - step) ** 2) + skirt + blur
-    index = min(int(step), len(run) - 1)
-    return float(aliased.positions_of(run[index]) + outwards * (step - index - 0.5) / bins), float(
-        variance / bins**2
-    )
+def _crossing(positions: FloatArray, bin_width: float, below: FloatArray, index: int) -> float:
+    """Where the share `below` each bin's far end passes `OUTSIDE_SHARE`, as it first does in bin `index`."""
+    if below.item(index) <= OUTSIDE_SHARE:
+        return positions.item(-1) + bin_width / 2
+    reached = max(below.item(below[:index].argmax()), 0) if index else 0
+    start = positions.item(index - 1) if index else positions.item(0) - bin_width
+    part = (OUTSIDE_SHARE - reached) / (below.item(index) - reached)
+    return start + part * (positions.item(index) - start) + bin_width / 2
 
 
-def _roughness(aliased: Aliased, core: IntArray) -> float:
+def _roughness(levels: FloatArray, counts: FloatArray) -> float:
     """By how many times the band's ripple exceeds a steady signal's, as a variance, if it plainly does.
 
     A signal that comes in bursts, or fades, has fewer independent lines than the capture has.
     """
-    if len(core) < _RIPPLE_GROUPS:
+    if not (used := len(levels) - len(levels) % _RIPPLE_GROUPS):
         return 1.0
-    groups = core[: len(core) - len(core) % _RIPPLE_GROUPS].reshape(_RIPPLE_GROUPS, -1)
-    totals = (aliased.levels[groups] + aliased.background[groups]).mean(axis=1)
+    totals = levels[:used].reshape(_RIPPLE_GROUPS, -1).sum(axis=1)
     # Second differences and a median ignore the shape of the band. 0.455 is the median of χ² with one degree.
-    bends = np.diff(np.log(np.maximum(totals, 1e-3 * abs(totals.max()) + 1e-300)), 2) ** 2 / 6
-    ratio = float(np.sort(bends)[len(bends) // 2] / 0.455 * aliased.counts[groups].sum(axis=1).mean())
+    logs = np.log(np.maximum(totals, 1e-3 * abs(totals.item(totals.argmax())) + 1e-300))
+    bend = median((logs[2:] - 2 * logs[1:-1] + logs[:-2]) ** 2) / 6
+    ratio = float(bend / 0.455 * counts[:used].sum() / _RIPPLE_GROUPS)
     return ratio if ratio > 3.5 else 1.0
 
 
-def _smoothed(levels: FloatArray, shown: IntArray, core: IntArray, lines_per_bin: float) -> FloatArray:
+def _smoothed(levels: FloatArray, shown: range, core: range, lines_per_bin: float) -> FloatArray:
     """Means around the `shown` bins, over windows that narrow towards the edges of the band."""
-    bins = len(levels)
     # A window of m^(2/3) of the band's m lines balances ripple against resolution.
     widest = int((len(core) * lines_per_bin) ** (2 / 3) / lines_per_bin / 2)
-    to_edge = np.minimum(np.abs(shown - core[0]), np.abs(shown - core[-1]))
+    covered = range(shown.start - widest, shown.stop + widest)
+    running, middle = running_sums(along(levels, covered)), np.arange(widest, widest + len(shown))
+    to_edge = np.minimum(*(np.abs(middle - covered.index(edge)) for edge in (core[0], core[-1])))
     half = np.minimum(np.maximum(to_edge - 2, widest // 3), widest)
-    running = running_sums(levels[np.arange(shown[0] - widest, shown[-1] + widest + 1) % bins])
-    middle = shown - shown[0] + widest
-    return (running[middle + half + 1] - running[middle - half]) / (2 * half + 1)
+    return (running[1:].take(middle + half) - running.take(middle - half)) / (2 * half + 1)
 
 
-def _peak_level(levels: FloatArray, weights: FloatArray) -> float:
+def _peak_level(levels: FloatArray, background: FloatArray) -> float:
     """The mean level of the window that best matches the band."""
-    weights = weights / weights.max() + 1e-9
+    weights = (background.item(background.argmin()) / background) ** 2 + 1e-9
     starts, ends = dyadic_runs(len(levels))
-    twice_round = (running_sums(np.concatenate([each, each])) for each in (levels * weights, weights))
-    sums, sizes = (running[ends] - running[starts] for running in twice_round)
-    best = (sums / np.sqrt(sizes)).argmax()
-    return float(max(sums[best] / sizes[best], 1e-30))
+    running = running_sums(weights * (levels + 1j))  # two sums for the price of one
+    twice_round = np.concatenate([running, running[1:] + running[-1]])
+    windows = twice_round.take(ends) - twice_round.take(starts)
+    best = windows.item((windows.real / np.sqrt(windows.imag)).argmax())
+    return max(best.real / best.imag, 1e-30)
 
 
-def _with_skirts(core: IntArray, surplus: FloatArray) -> IntArray:
+def _with_skirts(core: range, shortfall: FloatArray) -> range:
     """`core`, widened on each side for as long as that gathers a surplus, and by at least one bin."""
-    bins = len(surplus)
-    spare = np.arange(1, bins - len(core) + 1)
-    if len(spare) < 2:
-        return np.arange(core[0], core[0] + bins)
+    bins = len(shortfall)
+    if len(spare := range(core.stop, core.start + bins)) < 2:
+        return range(core.start, core.start + bins)
     # The two skirts may meet, at the widest stretch that holds nothing.
-    beyond = surplus[(core[-1] + spare) % bins]
-    empty = best_straight_run(-beyond)
-    above = max(empty[0], 1)
-    below = min(max(len(spare) - 1 - empty[-1], 1), len(spare) - above)
-    return np.arange(core[0] - below, core[-1] + above + 1)
+    empty = best_straight_run(along(shortfall, spare))
+    above = max(empty.start, 1)
+    below = min(max(len(spare) - empty.stop, 1), len(spare) - above)
+    return range(core.start - below, core.stop + above)

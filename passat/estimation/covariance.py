@@ -49,7 +49,7 @@ class Statistics:
     packed: FloatArray = field(init=False, repr=False)
 
 
-Statistics.sums = packed_field("packed")  # type: ignore[misc]
+Statistics.sums = packed_field("packed")
 
 
 class Accumulator:

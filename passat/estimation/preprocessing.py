@@ -68,27 +68,20 @@ class Screened:
         """Σ X Xᴴ in so many bins."""
         return pooled_sums([self], bins)[0]
 
-    def filtered(self, filters: ComplexArray, bins: int) -> ComplexArray:
-        """Fᴴ (Σ X Xᴴ) F in so many bins, grouped as (b, bins / b, m, m), for filters (b, n, m)."""
-        filters, (groups, channels, slots) = self._folded_into(filters), filters.shape
-        halves = (_pooled(self.packed, bins).reshape(groups, -1, channels) @ filters.view(float)).view(
-            complex
+    def filtered(self, filters: ComplexArray) -> ComplexArray:
+        """Fᴴ (Σ X Xᴴ) F, grouped as (b, bins / b, m, m), for filters (b, n, m)."""
+        groups, channels, slots = filters.shape
+        filters, fine = (
+            np.multiply(filters, self.factors.conj()[:, None], order="C"),
+            len(self.counts) // groups,
         )
-        halves = halves.reshape(groups, -1, channels, slots).swapaxes(2, 3).reshape(groups, -1, channels)
-        # For the packed P, the matrix is (1 + j) P / 2 and its Hermitian transpose.
-        half = (halves @ (filters.conj() * (0.5 + 0.5j))).reshape(groups, -1, slots, slots)
+        halves = (self.packed.reshape(groups, -1, channels) @ filters.view(float)).view(complex)
+        halves = halves.reshape(groups, fine, channels, slots).swapaxes(2, 3).reshape(groups, -1, channels)
+        # For the packed P, the matrix is (1 + j) P / 2 plus its Hermitian transpose.
+        half = np.asfortranarray(
+            (halves @ (filters.conj() * (0.5 + 0.5j))).reshape(groups, fine, slots, slots)
+        )
         return half.swapaxes(2, 3) + half.conj()
-
-    def filtered_powers(self, filters: ComplexArray) -> FloatArray:
-        """The diagonals of `filtered` in the finest bins, per line."""
-        rows, (groups, channels, _) = self._folded_into(filters).swapaxes(1, 2), filters.shape
-        pairs = pack(rows[..., None] * rows.conj()[..., None, :]).reshape(groups, -1, channels**2)
-        powers = self.packed.reshape(groups, -1, channels**2) @ pairs.swapaxes(1, 2)
-        return powers / self.counts.reshape(groups, -1, 1)
-
-    def _folded_into(self, filters: ComplexArray) -> ComplexArray:
-        """Filters that do to the raw channels what these do to the screened ones."""
-        return np.multiply(filters, self.factors.conj()[:, None], order="C")
 
     def whitened(self, noise_powers: FloatArray) -> "Screened":
         """With the channels weighted so that noise of these relative powers becomes equal."""
@@ -142,13 +135,13 @@ def screen_all(batch: Sequence[Statistics], equalise: bool = True) -> list[Scree
         np.concatenate([[one.packed[0] - pack(one.dc_sum)], one.packed[kept][1:]])
         if offset
         else one.packed[kept]
-        for one, offset in zip(batch, offsets.any(axis=1).tolist(), strict=True)
+        for one, offset in zip(batch, np.any(offsets, axis=1), strict=True)
     ]
     coherence, chance = _coherence(sums, counts)
     alive = _live_channels(powers.sum(axis=2), dc_powers) & ~_unplugged(coherence, chance)
     twins = _duplicates(coherence, alive)
     clipped = alive & (np.array([one.railed for one in batch]) > _CLIPPED_ABOVE)
-    faulty = (offsets | ~alive | clipped | twins.any(axis=2)).any(axis=1).tolist()
+    faulty = (offsets | ~alive | clipped | twins.any(axis=2)).sum(axis=1)
     levelled = zip(*_levelled(factors, powers, counts, equalise), strict=True)
 
     everything, ones, screened = np.arange(receiver.n_channels), np.ones(receiver.n_channels), []

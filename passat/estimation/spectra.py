@@ -1,14 +1,16 @@
 """A source's aliased spectrum at full resolution, and its way back to its true frequencies."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..model.arrays import FloatArray, IntArray
+from ..model.arrays import FloatArray
 from ..model.geometry import wrap
 from ..model.receiver import Receiver
 from ..model.results import Spectrum
+from .runs import along
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +27,9 @@ class Aliased:
         """The standard error of the level in a bin that the source does not reach."""
         return self.background / np.sqrt(self.counts)
 
-    def positions_of(self, run: IntArray) -> FloatArray:
+    def positions_of(self, run: range) -> FloatArray:
         """Rising, also where the run passes the end of the circle."""
-        turns, within = divmod(run, len(self.levels))
-        return self.positions[within] + turns
+        return along(self.positions, run) + np.arange(run.start, run.stop) // len(self.levels)
 
     def unfolded(self, image: "Aliased | None") -> "Aliased":
         """The whole circle, from the lower halves of a real signal's band and of its mirror image."""
@@ -74,18 +75,21 @@ class Band:
     ) -> tuple[Spectrum, tuple[float, float]]:
         """The spectrum, scaled to integrate to `power`, and the edges, on the fold nearest a carrier."""
         rate, sign = receiver.sample_rate_hz, -1 if mirrored else 1
-        centre_hz = carrier_hz + float(wrap(sign * self.centre * rate + receiver.tuned_hz - carrier_hz, rate))
-        frequencies = centre_hz + sign * self.offsets * rate
+        centre_hz = carrier_hz + math.remainder(
+            sign * self.centre * rate + receiver.tuned_hz - carrier_hz, rate
+        )
+        frequencies, levels = (centre_hz + sign * rate * self.offsets)[::sign], self.levels[::sign]
         low, high = sorted(centre_hz + sign * edge * rate for edge in self.edges)
         if self.fills:  # with no edges to go by, it is cut at the carrier ± fs/2
-            frequencies = carrier_hz + wrap(frequencies - carrier_hz, rate)
-            low, high = carrier_hz - rate / 2, carrier_hz + rate / 2
-        frequencies, order = np.unique(frequencies, return_index=True)
-        return scaled_spectrum(frequencies, self.levels[order], power), (low, high)
+            frequencies, order = np.unique(
+                carrier_hz + wrap(frequencies - carrier_hz, rate), return_index=True
+            )
+            levels, low, high = levels[order], carrier_hz - rate / 2, carrier_hz + rate / 2
+        return scaled_spectrum(frequencies, levels, power), (low, high)
 
 
 def scaled_spectrum(frequencies_hz: FloatArray, levels: FloatArray, power: float) -> Spectrum:
-    area = (levels[1:] + levels[:-1]) @ np.diff(frequencies_hz) / 2
+    area = (levels[1:] + levels[:-1]) @ (frequencies_hz[1:] - frequencies_hz[:-1]) / 2
     return Spectrum(frequencies_hz, levels * (power / area))
 
 

@@ -11,7 +11,7 @@ parts to u and δη.
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from math import ceil, pi
+from math import acos, ceil, degrees, pi
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -196,10 +196,10 @@ def ambiguity_surface(
 
 def visible_angles_deg(xi: float, endfire_xi: float, period: float, slack: float = 0.0) -> list[float]:
     """The angle of each alias of ξ that is visible, or within `slack` of it, nearest ξ first."""
-    turns = min(np.ceil((endfire_xi + slack + abs(xi)) / period), _MAX_ALIASES)
-    aliases = [xi] + [xi + sign * turn * period for turn in range(1, int(turns) + 1) for sign in (-1, 1)]
+    turns = ceil(min((endfire_xi + slack + abs(xi)) / period, _MAX_ALIASES))
+    aliases = [xi] + [xi + sign * turn * period for turn in range(1, turns + 1) for sign in (-1, 1)]
     cosines = [alias / endfire_xi for alias in aliases if abs(alias) <= endfire_xi * (1 + 1e-12) + slack]
-    return [float(np.degrees(np.arccos(min(max(cosine, -1), 1)))) for cosine in cosines]
+    return [degrees(acos(min(max(cosine, -1), 1))) for cosine in cosines]
 
 
 def source_sidelobes(

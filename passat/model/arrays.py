@@ -9,6 +9,21 @@ IntArray = NDArray[np.int64]
 BoolArray = NDArray[np.bool_]
 
 
+def phasors(phases: FloatArray, amplitudes: FloatArray | float = 1.0) -> ComplexArray:
+    """amplitudes × exp(−j phases). Many come from tangents of half the angles, which NumPy vectorises."""
+    if phases.size < 400:
+        return np.exp(-1j * phases) * amplitudes
+    tangents, values = np.tan(phases * -0.5), np.empty(phases.shape, dtype=complex)
+    scales = 2 * amplitudes / (tangents * tangents + 1)
+    np.subtract(scales, amplitudes, out=values.real)
+    np.multiply(scales, tangents, out=values.imag)
+    return values
+
+
+def clipped(values: FloatArray, low: FloatArray | float, high: FloatArray | float) -> FloatArray:
+    return np.minimum(np.maximum(values, low), high)
+
+
 def median(values: FloatArray) -> FloatArray:
     """Along the last axis, of values without NaN."""
     ordered, count = np.sort(values), values.shape[-1]

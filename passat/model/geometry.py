@@ -173,4 +173,6 @@ def detrended_delays(receiver: Receiver) -> tuple[float, FloatArray]:
 def wrap(values: ArrayLike, period: float) -> FloatArray:
     """Values moved by whole periods into [-period/2, period/2]. An infinite period moves nothing."""
     array = np.asarray(values, dtype=float)
+    if period == 1:
+        return array - np.rint(array)
     return array if math.isinf(period) else array - period * np.rint(array / period)

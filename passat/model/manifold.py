@@ -21,7 +21,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import BoolArray, ComplexArray, FloatArray
+from .arrays import BoolArray, ComplexArray, FloatArray, clipped, phasors
 from .errors import InputError
 from .geometry import antenna_positions_m, axis_rad, detrended_delays, slot_period, wrap
 from .positions import principal_axis_rad
@@ -52,7 +52,12 @@ class Manifold(ABC):
         """How many coordinates a point has."""
         return len(self.basis)
 
-    @property
+    @cached_property
+    def n_seen(self) -> int:
+        """How many of them move the phases."""
+        return int(self.basis.any(axis=1).sum())
+
+    @cached_property
     def tells_carrier(self) -> bool:
         """Whether the phases across the channels say anything of the carrier."""
         return self.receiver.planar or bool(self.basis[-1].any())
@@ -88,7 +93,7 @@ class Manifold(ABC):
         """Steering vectors (..., channels) at points (..., d). ∂a/∂(coordinate d) is -j basis[d] a."""
         points = np.asarray(points)
         phases = points.reshape(-1, self.dimension) @ self.basis
-        return np.exp(-1j * phases).reshape(*points.shape[:-1], self.basis.shape[1])
+        return phasors(phases).reshape(*points.shape[:-1], self.basis.shape[1])
 
     def unaliased(self, positions: FloatArray) -> tuple[FloatArray, BoolArray]:
         """The frequencies (positions, folds) that alias to fractions of fs, and which are in the band.
@@ -109,13 +114,25 @@ class Manifold(ABC):
 
     def climb(self, columns: ComplexArray, points: FloatArray) -> FloatArray:
         """From points (..., d) near peaks of |aᴴ c|², the peaks themselves."""
-        to_steps = self.basis.T / ((self.basis**2).mean(axis=1) + 1e-9)
         for _ in range(4):
-            terms = columns * self.response(points).conj()
-            total = terms.sum(axis=-1, keepdims=True)
-            terms = terms * total.conj() / (np.abs(total) ** 2 + 1e-300)
-            points = points - (terms.imag @ to_steps).clip(-self.steps, self.steps)
+            sums = columns * self.response(-points) @ self._climbing
+            points = points - clipped(
+                (sums[..., 1:] / (sums[..., :1] + 1e-300)).imag, -self.steps, self.steps
+            )
         return points
+
+    @cached_property
+    def _climbing(self) -> ComplexArray:
+        """Weights (channels, 1 + d) for a beam, and for its slopes over its curvatures."""
+        return (
+            np.vstack(
+                [
+                    np.ones(self.basis.shape[1]),
+                    self.basis / ((self.basis**2).mean(axis=1, keepdims=True) + 1e-9),
+                ]
+            ).T
+            + 0j
+        )
 
     @cached_property
     def prior_widths(self) -> FloatArray:
@@ -193,12 +210,15 @@ class LineManifold(Manifold):
     def point(self, carriers_hz: ArrayLike, doas_rad: ArrayLike) -> FloatArray:
         phi = np.asarray(carriers_hz) / self.span_hz
         cosine = np.cos(np.subtract(doas_rad, self.axis_rad))
-        return np.stack(np.broadcast_arrays(phi * (self.endfire * cosine + self.tilt), phi), -1)
+        etas = phi * (self.endfire * cosine + self.tilt)
+        points = np.empty((*etas.shape, 2))
+        points[..., 0], points[..., 1] = etas, phi
+        return points
 
     def cosine(self, points: FloatArray) -> FloatArray:
         """The cosine of the angle from the axis at points (..., 2), held to what is visible."""
         phi = np.copysign(np.maximum(np.abs(points[..., 1]), 1e-6), points[..., 1])
-        return np.clip(self.xi(points[..., 0], phi) / (self.endfire * phi), -1, 1)
+        return clipped(self.xi(points[..., 0], phi) / (self.endfire * phi), -1, 1)
 
     def doas(self, points: FloatArray) -> FloatArray:
         return self.axis_rad + np.arccos(self.cosine(points))
@@ -228,13 +248,18 @@ class LineManifold(Manifold):
         return self.grid[2]
 
     def beams(self, columns: ComplexArray) -> FloatArray:
-        return self.correlate(columns, *self.grid[:2]) * self.visible
+        return _powers(columns, *self._grid_factors) * self.visible
+
+    @cached_property
+    def _grid_factors(self) -> tuple[ComplexArray, ComplexArray]:
+        return self._factors(*self.grid[:2])
+
+    def _factors(self, etas: FloatArray, phis: FloatArray) -> tuple[ComplexArray, ComplexArray]:
+        return np.exp(1j * np.outer(phis, self.basis[1])), np.exp(1j * np.outer(self.basis[0], etas))
 
     def correlate(self, columns: ComplexArray, etas: FloatArray, phis: FloatArray) -> FloatArray:
         """|aᴴ c|² for columns (..., channels) over a grid, shape (..., φ, η)."""
-        undelayed = columns[..., None, :] * np.exp(1j * np.outer(phis, self.basis[1]))
-        sums = undelayed @ np.exp(1j * np.outer(self.basis[0], etas))
-        return sums.real**2 + sums.imag**2
+        return _powers(columns, *self._factors(etas, phis))
 
     def eta_axis(self, reach: float) -> FloatArray:
         """Grid values of η out to ±`reach`, or over one period."""
@@ -322,6 +347,12 @@ class PlanarManifold(Manifold):
     def beams(self, columns: ComplexArray) -> FloatArray:
         sums = columns.reshape(-1, columns.shape[-1]) @ self._grid_conjugates
         return (sums.real**2 + sums.imag**2).reshape(*columns.shape[:-1], *self.visible.shape)
+
+
+def _powers(columns: ComplexArray, by_phi: ComplexArray, by_eta: ComplexArray) -> FloatArray:
+    undelayed = columns[..., None, :] * by_phi
+    sums = (undelayed.reshape(-1, len(by_eta)) @ by_eta).reshape(*undelayed.shape[:-1], by_eta.shape[1])
+    return sums.real**2 + sums.imag**2
 
 
 def too_many_cycles(receiver: Receiver, cycles: float, of_delays: bool) -> InputError:

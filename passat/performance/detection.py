@@ -17,8 +17,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammaincc, gammainccinv
 
+from ..estimation.ml.binned_covariance import MAX_BINS
 from ..estimation.ml.evidence import FALSE_SOURCE
-from ..estimation.ml.likelihood import MAX_BINS
 from ..estimation.runs import dyadic_runs
 from ..model.arrays import FloatArray, IntArray
 from ..model.conditions.verdict import Fault, Remedies, with_sources

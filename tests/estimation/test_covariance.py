@@ -1,3 +1,6 @@
+import weakref
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,6 +9,7 @@ from hypothesis import strategies as st
 import passat
 from passat.estimation.covariance import summarise
 from passat.estimation.cp.tensor import lag_tensor
+from passat.estimation.estimate import estimate_batch
 from passat.estimation.excerpt import SEGMENT
 from passat.estimation.preprocessing import screen
 
@@ -87,3 +91,30 @@ def test_unequal_gains_are_levelled(starter, assert_recovers):
 def test_constant_channels_are_refused(starter):
     with pytest.raises(passat.InputError, match="every channel is constant"):
         passat.estimate(passat.Capture(np.full((8, 100), 3.0), starter.receiver))
+
+
+def test_statistics_can_be_given_other_sums():
+    statistics = summarise(LONG)
+    np.testing.assert_allclose(
+        replace(statistics, sums=statistics.sums.conj()).sums, statistics.sums.mT, atol=1e-12
+    )
+
+
+@pytest.mark.parametrize("size", [1e-300, 1e-20, 1e19, 1e300])
+def test_one_stray_sample_is_summed_at_any_size(starter, size):
+    samples = np.zeros((8, 20_000), complex)
+    samples[3, 10_001] = size
+    statistics = summarise(passat.Capture(samples, starter.receiver))
+    assert statistics.sums[:, 3, 3].sum().real == pytest.approx((size / statistics.scale) ** 2, rel=1e-3)
+
+
+def test_a_stream_of_captures_is_let_go_one_at_a_time():
+    alive = []
+
+    def captures():
+        for _ in range(4):
+            assert sum(each() is not None for each in alive) <= 1
+            alive.append(weakref.ref(samples := LONG.samples.copy()))
+            yield passat.Capture(samples, LONG.receiver)
+
+    assert [len(one.sources) for one in estimate_batch(captures(), None, "ml")] == [3] * 4

@@ -6,10 +6,11 @@ import pytest
 import passat
 from benchmarks.real_air import crowded
 from passat.estimation.covariance import summarise
+from passat.estimation.ml.binned_covariance import BinnedCovariance
 from passat.estimation.ml.fisher_scoring import maximise, with_new_spectra
 from passat.estimation.ml.goodness_of_fit import GoodnessOfFit
 from passat.estimation.ml.initialisation import algebraic_start
-from passat.estimation.ml.likelihood import BinnedCovariance, Likelihood
+from passat.estimation.ml.likelihood import Likelihood
 from passat.estimation.ml.source_number import select
 from passat.estimation.ml.uncertainty import noise_covariance
 from passat.estimation.preprocessing import screen
@@ -51,7 +52,7 @@ def test_the_gradient_matches_finite_differences_of_the_profile(data_and_fit):
         return Likelihood(data, replace(fit, points=points, spectra=at.spectra))
 
     points = fit.points + np.random.default_rng(0).normal(0, 0.004, fit.points.shape)
-    gradient = profiled(points).scoring[0].reshape(-1, 4)
+    gradient = profiled(points).scoring[0][0]
     for index in np.ndindex(3, 4):
         step = np.zeros_like(points)
         step[(0, *index)] = 1e-5
@@ -64,3 +65,31 @@ def test_the_fitted_covariance_is_the_bound():
     data, fit = fitted(scene)
     variances = noise_covariance(GoodnessOfFit(data, fit))[0, np.argsort(fit.points[0, :, 1]), 1, 1]
     np.testing.assert_allclose(np.sqrt(variances) * 500e6, passat.crb(scene).carrier_std_hz, rtol=0.03)
+
+
+def test_the_fisher_matrix_is_the_dense_one_with_the_spectra_eliminated(data_and_fit):
+    data, fit = data_and_fit
+    model, total = Likelihood(data, fit), np.diag(np.tile(data.manifold.prior_widths**-2.0, fit.size))
+    free = model.slots.by_component((model.spectra > 0) | (model.spectrum_scores > 0))[0].astype(bool)
+    for b, lines in enumerate(data.counts):
+        offsets = (data.positions[b] - fit.centres[0] + 0.5) % 1 - 0.5
+        steering = np.exp(
+            -1j * (fit.points[0, :, :2] + fit.slopes[0] * offsets[:, None]) @ data.manifold.basis
+        )
+        by_spectrum = steering[:, :, None] * steering.conj()[:, None]
+        waves = by_spectrum * fit.spectra[0, b, :, None, None]
+        turns = -1j * (data.manifold.basis[:, :, None] - data.manifold.basis[:, None])
+        by_point = [
+            wave * turn * lever
+            for wave, at in zip(waves, offsets, strict=True)
+            for lever in (1, at)
+            for turn in turns
+        ]
+        whitened = np.linalg.solve(
+            waves.sum(axis=0) + fit.noise[0, b] * np.eye(8), [*by_point, *by_spectrum[free[b]]]
+        )
+        fisher, count = lines * np.einsum("pij,qji->pq", whitened, whitened).real, len(by_point)
+        total += fisher[:count, :count] - fisher[:count, count:] @ np.linalg.solve(
+            fisher[count:, count:], fisher[count:, :count]
+        )
+    np.testing.assert_allclose(model.scoring[1][0], total, rtol=1e-6, atol=1e-7 * total.max())

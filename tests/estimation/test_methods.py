@@ -174,9 +174,10 @@ ESTIMATORS.append(Estimator("guess", "a guess", guess, check_receiver=needs_eigh
 
 from click.testing import CliRunner
 from layouts.shared.scene import Options
-from layouts.views.design.comparison import assessed, refusal
+from layouts.views.design.comparison import refusal
 from layouts.views.design.panel import Trials
 from layouts.views.recordings.questions import QUESTIONS
+from passat.design.comparison import assessed_designs
 from passat.cli import main
 from passat.performance.cost import trial_work
 from passat.performance.outcome import run_scene
@@ -200,5 +201,5 @@ evidence_figure(outcome.estimates[-1]).to_plotly()
 assert "errors of guess" in passat.html_report(scene, "guess")
 
 small = scene.replace(receiver=scene.receiver.replace(delays_s=[0, 0, 1e-9, 1e-9]))
-assert "eight channels" in refusal(assessed({{"A": small}})[0], Trials(method="guess"))
+assert "eight channels" in refusal(assessed_designs({{"A": small}})[0], Trials(method="guess"))
 """)

@@ -16,8 +16,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model.arrays import ComplexArray, FloatArray
+from ..ml.binned_covariance import BinnedCovariance
 from ..ml.initialisation import algebraic_columns
-from ..ml.likelihood import BinnedCovariance
 from ..preprocessing import Screened
 from .tensor import default_lags, lag_tensor
 

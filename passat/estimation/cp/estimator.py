@@ -14,10 +14,10 @@ from ...model.geometry import axis_rad, phase_step, slot_period, steering_matrix
 from ...model.receiver import Receiver
 from ...model.results import Estimate, EstimateWarning
 from ..covariance import Statistics
+from ..ml.binned_covariance import BinnedCovariance
 from ..ml.fisher_scoring import begin, maximise
 from ..ml.goodness_of_fit import GoodnessOfFit
 from ..ml.initialisation import dominant_rank, nearest_points
-from ..ml.likelihood import BinnedCovariance
 from ..ml.pruning import ALIKE
 from ..ml.report import report
 from ..ml.source_number import Selection, adequate, select
@@ -35,7 +35,7 @@ def estimate_paper(statistics: Statistics, n_sources: int | None, max_lag: int |
     require_even_slots(screened.receiver)
     factors, data = decompose_tensor(screened, n_sources, max_lag), BinnedCovariance.pooled([screened])
     columns = factors.columns.T
-    values = np.linalg.eigvalsh(data.total)
+    values = data.eigen[0]
     noise = values[:, : max(data.n_channels - len(columns), 1)].mean(axis=1)
     model = GoodnessOfFit(data, maximise(data, begin(data, nearest_points(data, columns[None]), noise)))
     selection = Selection(screened, model, faint=_unsupported(screened, model))

@@ -10,8 +10,10 @@ from ...model.arrays import ComplexArray, FloatArray, IntArray
 from ...model.geometry import wrap
 from ..rap_music import ArrayResponse, mdl_ranks, rap_music
 from ..runs import hull
+from .binned_covariance import BinnedCovariance
 from .fisher_scoring import begin
-from .likelihood import BinnedCovariance, Fit, hermitian
+from .fit import Fit
+from .small_matrices import hermitian
 
 _SAME_POINT = 10  # times the depths of two peaks
 _LONGEST_GAP = 1 / 32  # of fs, over which a source's peak may be lost among others

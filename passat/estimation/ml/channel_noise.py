@@ -10,7 +10,8 @@ from scipy.special import chdtri
 from ...model.arrays import FloatArray
 from ..preprocessing import Screened
 from .bin_music import noise_projectors, noise_subspaces
-from .likelihood import BinnedCovariance, bins_for, diagonal
+from .binned_covariance import BinnedCovariance, bins_for
+from .small_matrices import diagonal
 
 _FALSE_ALARM = 1e-4
 _MAX_BINS = 32

@@ -14,7 +14,14 @@ from scipy.special import chdtrc
 from ...model.arrays import BoolArray, FloatArray
 from ..runs import best_run, dyadic_windows, run_mask
 from .goodness_of_fit import GoodnessOfFit, once_per_model
-from .likelihood import invert_information
+from .small_matrices import (
+    add_to_diagonal,
+    diagonal,
+    identity,
+    invert_information,
+    inverted,
+    solve_information,
+)
 
 SPLIT_BELOW = 0.001  # the chance that a lone source is split
 WARN_BELOW = 0.01  # the chance that a lone source is said to be perhaps two
@@ -34,7 +41,7 @@ class Splits:
 def split_test(model: GoodnessOfFit) -> Splits:
     data, manifold, size = model.data, model.data.manifold, model.fit.size
     gradient, information = _own_scoring(model)
-    offsets, d = model.by_component(model.offsets)[0].T, manifold.dimension
+    offsets, d = model.slots.by_component(model.offsets)[0].T, manifold.dimension
     # Two bands that overlap make a plateau in the spectrum. That one run gets half of the false alarms.
     spectra = model.fit.spectra[0].T
     mean = (spectra**2).sum(axis=1, keepdims=True) / (spectra.sum(axis=1, keepdims=True) + 1e-300)
@@ -44,48 +51,48 @@ def split_test(model: GoodnessOfFit) -> Splits:
 
     def summed(values: FloatArray) -> FloatArray:
         flat = values.reshape(size, data.n_bins, math.prod(values.shape[2:]))
-        return np.concatenate([plateau @ flat, others @ flat], axis=1).reshape(
-            size, 1 + len(others), *values.shape[2:]
+        sums = np.concatenate([plateau @ flat, others @ flat], axis=1)
+        return sums.reshape(size, 1 + len(others), *values.shape[2:])
+
+    levers, priors = offsets[..., None, None], manifold.prior_widths**-2.0
+    # Columns for the point, for its slope, and for the gradient. Window 1 is the whole circle.
+    terms = np.concatenate([information, information * levers, gradient[..., None]], axis=3)
+    sums = summed(terms)
+    whole = np.concatenate([sums[:, 1], (terms * levers).sum(axis=1)], axis=1)
+    whole[:, d:, -1] -= model.fit.slopes[0] * priors[d:]
+    cross, nuisance = sums[..., :-1], add_to_diagonal(whole[..., :-1].copy(), priors)
+    relief = cross.reshape(size, d * sums.shape[1], 2 * d) @ invert_information(nuisance)
+    scores = sums[..., -1] - (relief @ whole[..., -1:]).reshape(sums.shape[:3])
+    net = sums[..., :d] - relief.reshape(cross.shape) @ cross.swapaxes(2, 3)
+    ridge = ((1e-6 * diagonal(whole[:, :d, :d]) + 1e-12)[..., None] * identity(d))[:, None]
+    blurred = net + ridge
+    if model.bin_misfit.any():
+        blurred += (
+            net @ (_ECHO_FOCUS * (model.bin_misfit[..., None, None] * model.sensitivity)[0, :, None]) @ net
         )
+    columns = np.asfortranarray(scores)[..., None]
+    chi2 = (inverted(blurred)[0] * columns * columns.swapaxes(2, 3)).sum(axis=(2, 3))
 
-    own, sloped = summed(information), summed(information * offsets[..., None, None])
-    cross = np.concatenate([own, sloped], axis=3)
-    curved = np.einsum("kbij,kb->kij", information, offsets**2)
-    # Window 1 is the whole circle, whose sums belong to the point and slope.
-    nuisance = np.concatenate([cross[:, 1], np.concatenate([sloped[:, 1], curved], axis=2)], axis=1)
-    relief = cross @ invert_information(nuisance + np.diag(manifold.prior_widths**-2.0))[:, None]
-    slope_score = (
-        np.einsum("kbi,kb->ki", gradient, offsets) - model.fit.slopes[0] / manifold.prior_widths[d:] ** 2
-    )
-    scores = summed(gradient)
-    scores = scores - (relief @ np.concatenate([scores[:, 1], slope_score], axis=1)[:, None, :, None])[..., 0]
-    net = own - relief @ cross.swapaxes(2, 3)
-    floor = _ECHO_FOCUS * (model.bin_misfit[..., None, None] * model.sensitivity)[0, :, None]
-    ridge = 1e-6 * nuisance[:, None, :d, :d] * np.eye(d) + 1e-12 * np.eye(d)
-    chi2 = (
-        scores
-        * np.linalg.solve(net + ridge + (net @ floor @ net if floor.any() else 0), scores[..., None])[..., 0]
-    ).sum(axis=2)
-
-    looks = np.full(chi2.shape, 6.0) * model.fit.support[0].sum(axis=0)[:, None]
-    looks[:, 0] = 2
-    chances = looks * chdtrc(manifold.basis.any(axis=1).sum(), np.maximum(chi2, 0))
+    # The plateau, and the best of the other windows.
+    tried, top = chi2[:, 1:].argmax(axis=1), np.array([chi2[:, 0], chi2[:, 1:].max(axis=1)])
+    looks = np.array([np.full(size, 2.0), 6.0 * model.fit.support[0].sum(axis=0)])
+    chances = looks * chdtrc(manifold.n_seen, np.maximum(top, 0))
     # A flank shifts just as the plateau beside it does, but only the plateau can be a second source's band.
-    on_plateau = (chi2[:, 0] > chi2.max(axis=1) / 2) & (chances[:, 0] < WARN_BELOW)
-    best = np.arange(size), np.where(on_plateau, 0, (chi2 / 2 - np.log(looks)).argmax(axis=1))
-    windows = np.where(best[1][:, None] == 0, plateau[:, 0], others[best[1] - 1] > 0) & model.fit.support[0].T
-    shifts = np.linalg.solve(net[best] + ridge[:, 0], scores[best][..., None])[..., 0]
+    on_plateau = (top[0] > top.max(axis=0) / 2) & (chances[0] < WARN_BELOW)
+    on_plateau |= (top / 2 - np.log(looks)).argmax(axis=0) == 0
+    best = np.arange(size), np.where(on_plateau, 0, tried + 1)
+    windows = np.where(on_plateau[:, None], plateau[:, 0], others[tried] > 0) & model.fit.support[0].T
+    shifts = solve_information(net[best] + ridge[:, 0], scores[best])
     # One capture's components share the false alarms between them. Under echoes the test says nothing.
-    return Splits(np.where(model.loose.echoic[0], 1, chances.min(axis=1) * size), windows, shifts)
+    return Splits(np.where(model.loose.echoic[0], 1, chances.min(axis=0) * size), windows, shifts)
 
 
 def _own_scoring(model: GoodnessOfFit) -> tuple[FloatArray, FloatArray]:
     """Each component's gradient (k, b, d) and information (k, b, d, d) for its point in each bin."""
     gradient, information, _ = model.bin_scoring
-    (_, bins, slots), d = model.members.shape, model.data.manifold.dimension
-    gradient = model.by_component(gradient.reshape(1, bins, d, slots).swapaxes(2, 3))[0].swapaxes(0, 1)
-    blocks = np.einsum("tbimjm->tbmij", information.reshape(1, bins, d, slots, d, slots))
-    information = model.by_component(blocks)[0].swapaxes(0, 1)
+    gradient = model.slots.by_component(gradient.swapaxes(2, 3))[0].swapaxes(0, 1)
+    blocks = np.einsum("tbimjm->tbmij", information)
+    information = model.slots.by_component(blocks)[0].swapaxes(0, 1)
     # A bin's power may lie anywhere in it, which blurs a sloping point.
     slopes = model.data.manifold.true_slope(model.locations[0])
     blur = np.einsum("ki,kbij,kj->kb", slopes, information, slopes) * model.data.bin_width**2 / 12

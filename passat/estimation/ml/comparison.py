@@ -3,8 +3,8 @@
 import numpy as np
 
 from .fisher_scoring import maximise, with_new_spectra
+from .fit import Fit
 from .goodness_of_fit import GoodnessOfFit
-from .likelihood import Fit
 
 TRIAL_STEPS = 8
 FILLING_STEPS = 4

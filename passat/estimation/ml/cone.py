@@ -18,7 +18,7 @@ from ...model.arrays import FloatArray
 from ...model.geometry import wrap
 from ...model.manifold import PlanarManifold
 from .array_estimate import ArrayEstimate
-from .likelihood import invert_information
+from .small_matrices import invert_information
 
 _AZIMUTHS = np.linspace(0, 2 * np.pi, 360, endpoint=False)
 _ZOOM = np.linspace(-1, 1, 17)

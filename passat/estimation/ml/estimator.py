@@ -16,11 +16,11 @@ from ...model.capture import Capture
 from ...model.results import Estimate, Locations
 from ..covariance import Statistics, summarise_all
 from ..preprocessing import Screened, screen_all
+from .binned_covariance import BinnedCovariance
 from .fisher_scoring import maximise
 from .fold_lock import plainly_placed
 from .goodness_of_fit import GoodnessOfFit
 from .initialisation import algebraic_start
-from .likelihood import BinnedCovariance
 from .nonstationary import with_hoppers, with_movers
 from .report import report
 from .source_number import Selection, adequate, padded, select

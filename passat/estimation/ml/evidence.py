@@ -1,5 +1,6 @@
 """What a fit leaves unexplained, and the evidence for each of its components."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 
@@ -7,7 +8,10 @@ import numpy as np
 
 from ...model.arrays import BoolArray, FloatArray
 from ..runs import dyadic_windows
-from .likelihood import BinnedCovariance, Fit, Likelihood, diagonal, hermitian
+from .binned_covariance import BinnedCovariance
+from .fit import Fit
+from .likelihood import Likelihood
+from .small_matrices import add_to_diagonal, diagonal, hermitian, identity
 
 FALSE_SOURCE = 0.004  # a bound on the chance that noise alone passes for a source
 _DYNAMIC_RANGE = 1e-4  # within one bin
@@ -17,7 +21,7 @@ BEYOND_CHANCE = 4.0  # standard deviations, for sums of many χ² terms: once in
 
 def detection_threshold(data: BinnedCovariance) -> float:
     """The log-likelihood ratio that noise alone seldom passes, given how many places are tried."""
-    return float(np.log(data.manifold.visible.sum() * len(dyadic_windows(data.n_bins)) / FALSE_SOURCE))
+    return math.log(np.count_nonzero(data.manifold.visible) * len(dyadic_windows(data.n_bins)) / FALSE_SOURCE)
 
 
 def log_ratio(excess: FloatArray, lines: FloatArray) -> FloatArray:
@@ -26,11 +30,11 @@ def log_ratio(excess: FloatArray, lines: FloatArray) -> FloatArray:
     return lines * (excess - np.log1p(excess))
 
 
-def excess_score(excess: FloatArray, counts: FloatArray) -> FloatArray:
-    """`log_ratio` of the best window, given each bin's excess (..., bins)."""
-    weights = dyadic_windows(len(counts)) * counts
-    lines = weights.sum(axis=1)
-    return log_ratio(excess @ weights.T / lines, lines).max(axis=-1)
+def excess_score(excess: FloatArray, data: BinnedCovariance) -> FloatArray:
+    """`log_ratio` of the best window (t, k), given each bin's excess (t, b, k)."""
+    (weights, lines), (trials, bins, size) = data.windows, excess.shape
+    by_window = log_ratio(excess.swapaxes(1, 2).reshape(-1, bins) @ weights.T, lines)
+    return by_window.max(axis=1).reshape(trials, size)
 
 
 class Evidence(Likelihood):
@@ -42,28 +46,27 @@ class Evidence(Likelihood):
 
     def __init__(self, data: BinnedCovariance, fit: Fit) -> None:
         self.unloaded = data, fit
-        self.powers = data.counts @ fit.spectra / data.counts.sum()
+        self.powers = data.counts @ fit.spectra / data.n_lines
         self.threshold = detection_threshold(data)
-        turning = ((fit.slopes @ data.manifold.basis) ** 2).mean(axis=2)
-        block = min(data.counts.sum() / (data.bin_width * data.n_bins), _LONGEST_BLOCK)
+        turns = fit.slopes @ data.manifold.basis
+        turning = np.vecdot(turns, turns) / data.n_channels
+        block = min(data.n_lines / (data.bin_width * data.n_bins), _LONGEST_BLOCK)
         # Leakage keeps the phases of the band that it came from, which matters as far as they slope.
-        self.leakage = 10 * (turning * self.powers).sum(axis=1) / block
-        within = np.maximum(turning * data.bin_width**2 / 4, _DYNAMIC_RANGE)
-        level = (fit.spectra * within[:, None]).sum(axis=2) + self.leakage[:, None]
+        self.leakage = 10 / block * np.vecdot(turning, self.powers)
+        within = np.maximum(turning * (data.bin_width**2 / 4), _DYNAMIC_RANGE)
+        level = (fit.spectra @ within[..., None])[..., 0] + self.leakage[:, None]
         # It also reaches beyond each support, and with real samples it comes from each band's image too.
-        sines = np.sin(np.pi * data.positions)[:, None] * np.cos(np.pi * data.positions)
-        kernel = data.bin_width / block / np.maximum((sines - sines.T) ** 2, data.bin_width**2)
-        level += ((kernel @ fit.spectra) * ~fit.support).sum(axis=2) / 2
-        if data.manifold.mirrored:
-            to_image = (sines + sines.T) ** 2
-            level += fit.spectra.sum(axis=2) @ (2.5 * data.bin_width / block / to_image)
+        if data.manifold.mirrored or not fit.support.all():
+            sines = np.sin(np.pi * data.positions)[:, None] * np.cos(np.pi * data.positions)
+            kernel = data.bin_width / block / np.maximum((sines - sines.T) ** 2, data.bin_width**2)
+            level += np.vecdot(kernel @ fit.spectra, ~fit.support) / 2
+            if data.manifold.mirrored:
+                level += fit.spectra.sum(axis=2) @ (2.5 * data.bin_width / block / (sines + sines.T) ** 2)
         loading = np.maximum(data.n_channels * level - fit.noise / 2, 0)
-        if loading.any():
-            data = replace(
-                data, covariances=data.covariances + loading[..., None, None] * np.eye(data.n_channels)
-            )
-            fit = replace(fit, noise=fit.noise + loading)
         self.loaded = bool(loading.any())
+        if self.loaded:
+            data = replace(data, covariances=add_to_diagonal(data.covariances.copy(), loading[..., None]))
+            fit = replace(fit, noise=fit.noise + loading)
         super().__init__(data, fit)
 
     @property
@@ -73,13 +76,13 @@ class Evidence(Likelihood):
 
     @cached_property
     def _exact(self) -> Likelihood | None:
-        return Likelihood(*self.unloaded) if self.loaded else None
+        return Likelihood(*self.unloaded, self.slots) if self.loaded else None
 
     @cached_property
     def centroids(self) -> FloatArray:
         """Each component's centre of power, as a fraction of fs."""
-        offsets = self.by_component(self.offsets * self.spectra * self.data.counts[:, None]).sum(axis=1)
-        return self.fit.centres + offsets / (self.powers * self.data.counts.sum() + 1e-300)
+        offsets = self.slots.totals(self.offsets * self.spectra * self.data.counts[:, None])
+        return self.fit.centres + offsets / (self.powers * self.data.n_lines + 1e-300)
 
     @cached_property
     def locations(self) -> FloatArray:
@@ -96,8 +99,8 @@ class Evidence(Likelihood):
         """[t, k, l]: |aᴴ b| / N of two different components, at their own centres or both at either one."""
         there = self.fit.at(self.centroids[..., None].repeat(self.fit.size, axis=2))
         gaps = np.array([self.locations[:, None] + 0 * there, there]) - self.locations[:, :, None]
-        likeness = np.abs(self.data.manifold.response(gaps).mean(axis=-1)).max(axis=0)
-        return np.maximum(likeness, likeness.swapaxes(1, 2)) * (1 - np.eye(self.fit.size))
+        likeness = np.maximum(*np.abs(self.data.manifold.response(gaps).sum(axis=-1))) / self.data.n_channels
+        return np.maximum(likeness, likeness.swapaxes(1, 2)) * (1 - identity(self.fit.size))
 
     @cached_property
     def overlapping(self) -> BoolArray:
@@ -120,27 +123,27 @@ class Evidence(Likelihood):
     def excess(self) -> FloatArray:
         """Each spectrum (t, b, k) over its `background`, with the others free and none held at zero."""
         step = (self.spectrum_covariance * self.spectrum_scores[:, :, None, :]).sum(axis=3)
-        return self.by_component((self.spectra + step) / self.background)
+        return self.slots.by_component((self.spectra + step) / self.background)
 
     @cached_property
     def scores(self) -> FloatArray:
         """Each component's log-likelihood ratio against its absence."""
-        return excess_score(self.excess.swapaxes(1, 2), self.data.counts)
+        return excess_score(self.excess, self.data)
 
     @cached_property
     def above_noise(self) -> BoolArray:
         """Which components would stand out if there were no others, and are more than leakage."""
         excess = self.fit.spectra * self.data.n_channels / self.fit.noise[..., None]
-        scores = excess_score(excess.swapaxes(1, 2), self.data.counts)
+        scores = excess_score(excess, self.data)
         return (scores > self.threshold / 2) & (self.powers > self.leakage[:, None])
 
     @cached_property
     def _residual(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Per bin, χ² = n tr (R⁻¹ C - I)², with its mean and variance if the model holds."""
         channels, counts = self.data.n_channels, self.data.counts
-        ratio = (self.data.covariances - self.weighted @ hermitian(self.filtered)) * (1 / self.noise)
-        ratio -= np.eye(channels)
-        chi2 = np.einsum("tbmn,tbnm->tb", ratio, ratio).real * counts
+        misfit = np.matmul(self.weighted, hermitian(self.filtered), order="C")
+        add_to_diagonal(np.subtract(misfit, self.data.covariances, out=misfit), self.noise[..., 0])
+        chi2 = np.einsum("tbmn,tbnm->tb", misfit, misfit).real * counts / self.fit.noise**2
         freedom = np.maximum(channels**2 - (self.spectra > 0).sum(axis=2), 1)
         return chi2, freedom, 2 * channels**2 * (1 + 2 * channels / counts)
 
@@ -155,4 +158,4 @@ class Evidence(Likelihood):
         """The whole residual beyond chance, per trial: in standard deviations, and as a mean square."""
         chi2, freedom, variance = self._residual
         excess = (chi2 - freedom).sum(axis=1)
-        return excess / np.sqrt(variance.sum()), excess / (self.data.counts.sum() * self.data.n_channels)
+        return excess / np.sqrt(variance.sum()), excess / (self.data.n_lines * self.data.n_channels)

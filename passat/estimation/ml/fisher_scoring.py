@@ -9,9 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.arrays import BoolArray, FloatArray
+from ...model.arrays import BoolArray, FloatArray, IntArray
 from ...model.geometry import wrap
-from .likelihood import BinnedCovariance, Fit, Likelihood
+from .binned_covariance import BinnedCovariance
+from .fit import Fit
+from .likelihood import Likelihood
+from .small_matrices import solve_information
 
 MAX_STEPS = 30
 _NOISE_FLOOR = 1e-9  # of a bin's power: below it, rounding errors would pass for sources
@@ -28,7 +31,7 @@ def begin(
     fit = Fit(
         points=np.concatenate([points, 0 * points], axis=2),
         centres=np.zeros((trials, size)),
-        support=np.ones((trials, data.n_bins, size), dtype=bool) if support is None else support,
+        support=np.ones((trials, data.n_bins, size), dtype=bool, order="F") if support is None else support,
         spectra=np.zeros((trials, data.n_bins, size)),
         noise=_floored(data, noise[:, None]),
         converged=np.zeros(trials, dtype=bool),
@@ -38,10 +41,7 @@ def begin(
 
 def with_new_spectra(data: BinnedCovariance, fit: Fit) -> Fit:
     """After one step for the spectra alone."""
-    return recentred(
-        data,
-        replace(fit, spectra=_next_spectra(Likelihood(data, fit), 0.0)),
-    )
+    return recentred(data, replace(fit, spectra=_next_spectra(Likelihood(data, fit), 0.0)))
 
 
 def with_new_levels(data: BinnedCovariance, fit: Fit) -> Fit:
@@ -52,56 +52,63 @@ def with_new_levels(data: BinnedCovariance, fit: Fit) -> Fit:
 
 def maximise(data: BinnedCovariance, fit: Fit, max_steps: int = MAX_STEPS, held: Sequence[int] = ()) -> Fit:
     """The nearest maximum of the likelihood. The points of the components `held` stay as they are."""
-    running = np.arange(len(fit.noise))
-    result, base, goal = fit.take(running), fit, fit
+    running, finished = np.arange(len(fit.noise)), []
+    base, goal, slots = fit, fit, None
     gain, reached, last = np.ones(len(running)), np.full(len(running), -np.inf), np.zeros_like(fit.points)
     for index in range(max_steps):
-        model = Likelihood(data, fit)
-        # Pooling the noise may cost a unit per bin. A larger loss means that the step was too long.
-        worse = (model.log_likelihood < reached - data.n_bins) & (gain > 0.02)
-        gradient, points = _next_points(model)
-        points[:, list(held)] = fit.points[:, list(held)]
-        rise = (gradient * (points - fit.points)).sum(axis=(1, 2))
-        zigzag = ((gradient * last).sum(axis=(1, 2)) < -0.5 * rise) & (index > 1)
-        gain = np.where(worse, gain / 4, np.where(zigzag, np.maximum(gain / 2, 0.1), np.minimum(gain * 2, 1)))
-        noise = _next_noise(model)
-        # Rises are judged in standard errors, which a poor fit makes larger than the Fisher matrix says.
-        settled = np.abs(rise) < _SETTLED * max(1, fit.size / 3) * max(1, 2 ** (index / 2 - 3))
-        settled &= (np.abs(np.log(noise / fit.noise)).mean(axis=1) < 0.02) & ~worse & (index > 0)
-        moves = model.in_bins(points - fit.points).swapaxes(2, 3).reshape(*model.bin_scoring[0].shape, 1)
-        spectra = _next_spectra(model, (model.bin_scoring[2] * moves).sum(axis=2))
+        model = Likelihood(data, fit, slots)
+        slots, (gradient, points) = model.slots, _next_points(model)
+        for component in held:
+            points[:, component] = fit.points[:, component]
+        step, noise = points - fit.points, _next_noise(model)
+        moves = model.in_bins(step).swapaxes(2, 3)[..., None]
+        spectra = _next_spectra(model, (model.bin_scoring[2] * moves).sum(axis=(2, 3)))
+        worse = settled = np.zeros(len(running), dtype=bool)
+        if index:
+            # Pooling the noise may cost a unit per bin. A larger loss means that the step was too long.
+            worse = (model.log_likelihood < reached - data.n_bins) & (gain > 0.02)
+            rise, eager = (gradient * step).sum(axis=(1, 2)), np.minimum(gain * 2, 1)
+            if index > 1:
+                zigzag = (gradient * last).sum(axis=(1, 2)) < -0.5 * rise
+                eager = np.where(zigzag, np.maximum(gain / 2, 0.1), eager)
+            gain = np.where(worse, gain / 4, eager)
+            # Rises are judged in standard errors, which a poor fit makes larger than the Fisher matrix says.
+            settled = np.abs(rise) < _SETTLED * max(1, fit.size / 3) * max(1, 2 ** (index / 2 - 3))
+            settled &= (np.abs(np.log(noise / fit.noise)).sum(axis=1) < 0.02 * data.n_bins) & ~worse
         ahead = Fit(points, fit.centres, fit.support, spectra, noise, settled)
-        if worse.any():
-            base, goal = _chosen(worse, base, fit), _chosen(worse, goal, ahead)
-        else:
-            base, goal = fit, ahead
+        base, goal = (_chosen(worse, base, fit), _chosen(worse, goal, ahead)) if worse.any() else (fit, ahead)
         reached = np.where(worse, reached, model.log_likelihood)
-        fit = _between(base, goal, gain)
+        fit = goal if gain.min() == 1 else _between(base, goal, gain)
         last = fit.points - base.points
         if index < _RECENTRING_STEPS or index % _RECENTRING_STEPS == 0:
             fit = recentred(data, fit)
-        for name, values in vars(fit).items():
-            getattr(result, name)[running] = values
-        if settled.all():
+        if not len(going := np.flatnonzero(~settled)):
             break
-        if settled.any():
-            going = np.flatnonzero(~settled)
+        if len(going) < len(running):
+            finished.append((running[settled], fit.take(settled)))
             data, fit, base, goal = data.take(going), fit.take(going), base.take(going), goal.take(going)
             running, gain, reached, last = running[going], gain[going], reached[going], last[going]
-    return result
+    return _in_order([*finished, (running, fit)]) if finished else fit
 
 
 def is_near_maximum(model: Likelihood) -> bool:
     """Whether a step would move one trial's points by less than a third of their standard errors."""
     gradient, points = _next_points(model)
-    return bool(abs((gradient * (points - model.fit.points)).sum()) < points.size / 9)
+    return bool(abs(np.vdot(gradient, points - model.fit.points)) < points.size / 9)
+
+
+def _in_order(parts: list[tuple[IntArray, Fit]]) -> Fit:
+    """One fit from those of some numbered trials."""
+    order = np.concatenate([trials for trials, _ in parts]).argsort()
+    return Fit(*map(np.concatenate, zip(*(vars(fit).values() for _, fit in parts), strict=True))).take(order)
 
 
 def _mean_frequencies(data: BinnedCovariance, weights: FloatArray) -> FloatArray:
     """The mean frequency (t, k) round the circle, under weights (t, b, k) per line."""
-    weights = weights * data.counts[:, None]
-    around = np.angle(np.exp(2j * np.pi * data.positions) @ weights) / (2 * np.pi)
-    offsets = wrap(data.positions[:, None] - around[:, None, :], 1.0)
+    weights = np.multiply(weights, data.counts[:, None], order="F")
+    cosines, sines = (data.circle @ weights.T).swapaxes(0, 1).swapaxes(1, 2)
+    around = np.arctan2(sines, cosines) / (2 * np.pi)
+    offsets = wrap(np.subtract(data.positions[:, None], around[:, None, :], order="F"), 1.0)
     return around + (weights * offsets).sum(axis=1) / (weights.sum(axis=1) + 1e-300)
 
 
@@ -121,20 +128,21 @@ def _between(base: Fit, goal: Fit, gain: FloatArray) -> Fit:
 
 def _next_points(model: Likelihood) -> tuple[FloatArray, FloatArray]:
     """The gradient, with the prior on the slopes, and the points after one step."""
-    manifold, points = model.data.manifold, model.fit.points
-    gradient, d = model.scoring[0].reshape(points.shape).astype(float), manifold.dimension
-    gradient[..., d:] -= model.fit.slopes / manifold.prior_widths[d:] ** 2
-    step = (model.point_covariance @ gradient.reshape(*model.scoring[0].shape, 1)).reshape(points.shape)
-    phase = np.sqrt(((step[..., :d] @ manifold.basis) ** 2).mean(axis=2, keepdims=True))
-    step *= _TRUSTED_PHASE / np.maximum(phase, _TRUSTED_PHASE)
-    return gradient, np.clip(points + step, *manifold.limits)
+    manifold, points, d = model.data.manifold, model.fit.points, model.data.manifold.dimension
+    gradient, information = model.scoring[0].copy(), model.scoring[1]
+    gradient[..., d:] -= points[..., d:] / manifold.prior_widths[d:] ** 2
+    step = solve_information(information, gradient.reshape(information.shape[:2])).reshape(points.shape)
+    phases = step[..., :d] @ manifold.basis
+    step *= (
+        np.maximum(np.vecdot(phases, phases) / (phases.shape[2] * _TRUSTED_PHASE**2), 1)[..., None] ** -0.5
+    )
+    return gradient, np.minimum(np.maximum(points + step, manifold.limits[0]), manifold.limits[1])
 
 
 def _next_spectra(model: Likelihood, taken_by_points: FloatArray | float) -> FloatArray:
     step = (model.free_spectrum_covariance * model.spectrum_scores[:, :, None, :]).sum(axis=3)
-    return model.by_component(
-        np.clip(model.spectra + step - taken_by_points, 0, 4 * model.data.traces[..., None])
-    )
+    spectra = np.maximum(model.spectra + step - taken_by_points, 0)
+    return model.slots.by_component(np.minimum(spectra, 4 * model.data.traces[..., None], out=spectra))
 
 
 def _next_noise(model: Likelihood) -> FloatArray:
@@ -152,7 +160,7 @@ def _next_noise(model: Likelihood) -> FloatArray:
 
 
 def _floored(data: BinnedCovariance, noise: FloatArray) -> FloatArray:
-    return np.maximum(noise, _NOISE_FLOOR * np.maximum(data.traces, 1))
+    return np.maximum(noise, _NOISE_FLOOR * np.maximum(data.traces, 1), order="F")
 
 
 def recentred(data: BinnedCovariance, fit: Fit) -> Fit:
@@ -160,4 +168,5 @@ def recentred(data: BinnedCovariance, fit: Fit) -> Fit:
     centres = _mean_frequencies(
         data, np.where(fit.support.all(axis=1, keepdims=True), fit.spectra, fit.support)
     )
-    return replace(fit, points=np.concatenate([fit.at(centres), fit.slopes], axis=2), centres=centres)
+    points = np.concatenate([fit.at(centres), fit.slopes], axis=2)
+    return Fit(points, centres, fit.support, fit.spectra, fit.noise, fit.converged)

@@ -4,6 +4,8 @@ The array gives a Gaussian around the point and around each plausible sidelobe. 
 comb of carriers, one per fold. What is reported, and how surely, follows from their product.
 """
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -49,16 +51,16 @@ class _Cells:
 
 
 def place(
-    manifold: Manifold, at_centroid: ArrayEstimate, at_centre: ArrayEstimate | None, lock: bool
+    manifold: Manifold, at_centroid: Callable[[], ArrayEstimate], at_centre: ArrayEstimate | None, lock: bool
 ) -> Placement:
     """From the array's estimates at the centre of power, and at the centre of the band if it has one."""
     if not isinstance(manifold, PlanarManifold):
         return _placed(manifold, at_centroid, at_centre, lock)
-    cones = [Cone(manifold, each, _signed_bands(manifold)) for each in (at_centroid, at_centre) if each]
+    cones = [Cone(manifold, each, _signed_bands(manifold)) for each in (at_centroid(), at_centre) if each]
 
     def around(lobes: list[int]) -> Placement:
         first, *second = (cone.estimate(lobe) for cone, lobe in zip(cones, lobes, strict=True))
-        return _placed(manifold, first, second[0] if second else None, lock)
+        return _placed(manifold, lambda: first, second[0] if second else None, lock)
 
     # The cone's tangents differ from lobe to lobe, so those of the lobe that the spectrum chose are taken.
     placement = around([0] * len(cones))
@@ -68,11 +70,11 @@ def place(
 
 
 def _placed(
-    manifold: Manifold, at_centroid: ArrayEstimate, at_centre: ArrayEstimate | None, lock: bool
+    manifold: Manifold, at_centroid: Callable[[], ArrayEstimate], at_centre: ArrayEstimate | None, lock: bool
 ) -> Placement:
     comb = None if at_centre is None else _comb(manifold, at_centre)
     if at_centre is None or comb is None:
-        return _unlocked(manifold, at_centroid)
+        return _unlocked(manifold, at_centroid())
     folds, widening, strain = comb
     best, off_comb = int(folds.probabilities.argmax()), widening > 1
     chance = folds.probabilities[best]
@@ -82,21 +84,25 @@ def _placed(
         )
     sure = bool(chance > 1 - _NEGLIGIBLE)
     if lock and chance > _LOCK_ABOVE:
-        placement = _summarised(manifold, folds.points[best], folds.covariance, folds, folds.lobes[best])
+        (low, high), point = _signed_bands(manifold)[0], folds.points[best]
+        alone = folds.probabilities[best] > 1 - _NEGLIGIBLE and low <= abs(point[1]) <= high
+        placement = _summarised(
+            manifold, point, folds.covariance, None if alone else folds, folds.lobes[best]
+        )
         # The array has chosen the fold. Within it, the carrier is the band's centre as the spectrum shows it.
-        receiver, sign = manifold.receiver, np.sign(placement.carrier_hz)
+        receiver, sign = manifold.receiver, math.copysign(1, placement.carrier_hz)
         aliased_hz = at_centre.centre * receiver.sample_rate_hz + sign * receiver.tuned_hz
         return replace(
             placement,
             carrier_hz=placement.carrier_hz
-            + float(wrap(aliased_hz - placement.carrier_hz, receiver.sample_rate_hz)),
+            + math.remainder(aliased_hz - placement.carrier_hz, receiver.sample_rate_hz),
             carrier_std_hz=max(placement.carrier_std_hz, at_centre.centre_std * receiver.sample_rate_hz),
             locked=True,
             fold_known=sure,
             off_comb=off_comb,
             strain=max(placement.strain, strain),
         )
-    placement = _unlocked(manifold, _widened(at_centroid, widening))
+    placement = _unlocked(manifold, _widened(at_centroid(), widening))
     # Between two folds the array's estimate is surely wrong, by more than its usual error.
     carriers = np.abs(folds.points[:, 1]) * manifold.span_hz
     apart = np.sqrt(folds.probabilities @ (carriers - abs(placement.carrier_hz)) ** 2) if lock else 0.0
@@ -130,46 +136,50 @@ def _comb(manifold: Manifold, estimate: ArrayEstimate) -> tuple[_Cells, float, f
     With it come the factor by which the covariance had to grow for any fold to fit, and by how many
     standard errors the array prefers a fold outside the band.
     """
-    pitch, variance = manifold.fold_pitch, estimate.centre_std**2
+    pitch, variance, own = manifold.fold_pitch, estimate.centre_std**2, estimate.covariance.item(1, 1)
     # An error in the measured centre moves the comb by the pitch, and the point by its slope.
-    lever = estimate.slope[1] - pitch
-    gap_variance = estimate.covariance[1, 1] + lever**2 * variance
-    vagueness = np.broadcast_to(estimate.vagueness, estimate.scores.shape)
-    scales = (vagueness * estimate.covariance[1, 1] + lever**2 * variance) / gap_variance
-    reaches = 6 * np.sqrt(scales * gap_variance) + 2 * pitch
-    if manifold.ordinary and manifold.receiver.planar:
-        reaches[:] = np.inf  # the spectrum gives the carrier, whatever the array says
-    teeth, lobes, anywhere = [], [], np.inf
-    for lobe, (phi, reach) in enumerate(zip(estimate.points[:, 1], reaches, strict=True)):
+    lever = estimate.slope.item(1) - pitch
+    gap_variance = own + lever**2 * variance
+    vagueness = [1.0] * len(estimate.scores) if estimate.vagueness is None else estimate.vagueness.tolist()
+    teeth: list[tuple[int, float, float, float]] = []  # the lobe, the gap, its square, the log of its prior
+    anywhere, slack = math.inf, 4 * estimate.centre_std * pitch
+    for lobe, (phi, score) in enumerate(
+        zip(estimate.points[:, 1].tolist(), estimate.scores.tolist(), strict=True)
+    ):
+        scale = (vagueness[lobe] * own + lever**2 * variance) / gap_variance
+        reach, prior = 6 * math.sqrt(scale * gap_variance) + 2 * pitch, score - math.log(scale) / 2
+        if manifold.ordinary and manifold.receiver.planar:
+            reach = math.inf  # the spectrum gives the carrier, whatever the array says
         for low, high in _signed_bands(manifold):
-            origin = estimate.centre * pitch + np.sign(high) * manifold.receiver.tuned_hz / manifold.span_hz
-            slack = 4 * estimate.centre_std * pitch
-            first = np.ceil((max(low - slack, phi - reach) - origin) / pitch)
-            last = np.floor((min(high + slack, phi + reach) - origin) / pitch)
+            origin = (
+                estimate.centre * pitch
+                + math.copysign(1, high) * manifold.receiver.tuned_hz / manifold.span_hz
+            )
+            first = math.ceil((max(low - slack, phi - reach) - origin) / pitch)
+            last = math.floor((min(high + slack, phi + reach) - origin) / pitch)
             if last - first > _MAX_FOLDS:
                 return None
-            teeth.append(origin + pitch * np.arange(first, last + 1))
-            lobes.append(np.full(len(teeth[-1]), lobe))
-            anywhere = min(anywhere, float(wrap(phi - origin, pitch)) ** 2 / scales[lobe])
-    lobe_of = np.concatenate(lobes)
-    if not len(lobe_of):
+            teeth += [
+                (lobe, gap := origin + pitch * fold - phi, gap**2 / scale, prior)
+                for fold in range(first, last + 1)
+            ]
+            anywhere = min(anywhere, math.remainder(phi - origin, pitch) ** 2 / scale)
+    if not teeth:
         return None
-    gaps = np.concatenate(teeth) - estimate.points[lobe_of, 1]
+    lobes, gaps, squares, priors = map(np.array, zip(*teeth, strict=True))
 
-    squares = gaps**2 / scales[lobe_of]
-    nearest = squares.min()
-    strain = float(np.sqrt(max(nearest - anywhere, 0) / gap_variance))
+    nearest = squares.item(squares.argmin())
+    strain = math.sqrt(max(nearest - anywhere, 0) / gap_variance)
     # Where no fold fits, that shows a misfit that the column alone did not.
-    widening = float(nearest / estimate.covariance[1, 1]) if nearest > _OFF_COMB * gap_variance else 1.0
+    widening = nearest / max(own, 1e-300) if nearest > _OFF_COMB * gap_variance else 1.0
     estimate = _widened(estimate, widening)
-    gap_variance = estimate.covariance[1, 1] + lever**2 * variance
-    coupling = estimate.covariance[1] + estimate.slope * lever * variance
-    covariance = _carrier_covariance(estimate) - np.outer(coupling, coupling) / gap_variance
-    points = estimate.points[lobe_of] + np.outer(gaps, coupling / gap_variance)
-    logs = (estimate.scores - np.log(scales) / 2)[lobe_of] + _log_density(
-        squares / gap_variance, estimate.freedom
-    )
-    return _cells(manifold, points, logs, lobe_of, covariance), widening, strain
+    gap_variance = estimate.covariance.item(1, 1) + lever**2 * variance
+    coupling = estimate.covariance[1] + estimate.slope * (lever * variance)
+    gain = coupling / gap_variance
+    covariance = _carrier_covariance(estimate) - coupling[:, None] * gain
+    points = estimate.points.take(lobes, axis=0) + gaps[:, None] * gain
+    logs = priors + _log_density(squares / gap_variance, estimate.freedom)
+    return _cells(manifold, points, logs, lobes, covariance), widening, strain
 
 
 def _unlocked(manifold: Manifold, estimate: ArrayEstimate) -> Placement:
@@ -203,11 +213,11 @@ def _unlocked(manifold: Manifold, estimate: ArrayEstimate) -> Placement:
 
 def _carrier_covariance(estimate: ArrayEstimate) -> FloatArray:
     """Of a point at the true centre of the band, which is known only so well."""
-    return estimate.covariance + np.outer(estimate.slope, estimate.slope) * estimate.centre_std**2
+    return estimate.covariance + estimate.slope[:, None] * (estimate.slope * estimate.centre_std**2)
 
 
 def _log_density(squares: FloatArray, freedom: float) -> FloatArray:
-    return -squares / 2 if np.isinf(freedom) else -(freedom + 1) / 2 * np.log1p(squares / freedom)
+    return squares * -0.5 if math.isinf(freedom) else -(freedom + 1) / 2 * np.log1p(squares / freedom)
 
 
 def plainly_placed(manifold: Manifold, points: FloatArray, covariance: FloatArray) -> BoolArray:
@@ -229,7 +239,7 @@ def _summarised(
     manifold: Manifold, point: FloatArray, covariance: FloatArray, cells: _Cells | None, lobe: int
 ) -> Placement:
     low, high = _signed_bands(manifold)[0]
-    point = np.array([point[0], np.copysign(min(max(abs(point[1]), low), high), point[1])])
+    point = np.array([point[0], math.copysign(min(max(abs(point[1]), low), high), point[1])])
     angle, angle_std, correlation = (float(value) for value in angles(manifold, point, covariance))
     carrier_variance, others, aliases = covariance[1, 1], [], grating_lobes_deg(manifold, point, covariance)
     if cells is not None:
@@ -252,9 +262,9 @@ def _summarised(
                     others.append(carriers[cell] * manifold.span_hz)
     return Placement(
         carrier_hz=float(point[1] * manifold.span_hz),
-        doa_deg=float(np.degrees(angle)),
-        carrier_std_hz=float(np.sqrt(max(carrier_variance, 1e-30)) * manifold.span_hz),
-        doa_std_deg=float(np.degrees(max(angle_std, 1e-12))),
+        doa_deg=math.degrees(angle),
+        carrier_std_hz=math.sqrt(max(carrier_variance, 1e-30)) * manifold.span_hz,
+        doa_std_deg=math.degrees(max(angle_std, 1e-12)),
         correlation=correlation,
         other_doas_deg=tuple(sorted(aliases)),
         other_carriers_hz=tuple(map(float, others)),

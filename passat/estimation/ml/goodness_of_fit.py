@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, wraps
 from typing import Concatenate, ParamSpec, TypeVar
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import chdtri
@@ -13,7 +12,7 @@ from ...model.ambiguity import sidelobes
 from ...model.arrays import BoolArray, ComplexArray, FloatArray
 from .evidence import BEYOND_CHANCE, Evidence
 from .fisher_scoring import with_new_levels
-from .likelihood import diagonal, hermitian, invert_information
+from .small_matrices import add_to_diagonal, diagonal, hermitian, invert_information
 
 _FALSE_MISFIT = 0.005  # the chance that a column on the manifold is taken to be off it
 _LOOSENING_ROUNDS = 2
@@ -33,18 +32,22 @@ class GoodnessOfFit(Evidence):
 
     @cached_property
     def _column_gradient(self) -> ComplexArray:
-        return self.by_component(self.column_scores.swapaxes(2, 3)).sum(axis=1)
+        return self.slots.totals(self.column_scores.swapaxes(2, 3))
 
     @cached_property
     def _column_information(self) -> ComplexArray:
         """The covariance (t, k, n, n) of `_column_gradient`."""
-        own = self.by_component(self.steering.swapaxes(2, 3) * np.sqrt(self.column_weights)[..., None])
-        information = np.einsum("tbki,tbij,tbkj->tkij", own.conj(), self.nulling, own)
-        return information + (1e-9 * (1 + self._column_totals))[..., None] * np.eye(self.data.n_channels)
+        own = self.steering.swapaxes(2, 3) * np.sqrt(self.column_weights)[..., None]
+        # The sum runs fastest with the bins last.
+        own, nulling = (
+            each.transpose(0, 2, 3, 1).copy() for each in (self.slots.by_component(own), self.nulling)
+        )
+        information = np.einsum("tkib,tijb,tkjb->tkij", own.conj(), nulling, own)
+        return add_to_diagonal(information, 1e-9 * (1 + self._column_totals))
 
     @cached_property
     def _column_totals(self) -> FloatArray:
-        return self.by_component(self.column_weights).sum(axis=1)[..., None]
+        return self.slots.totals(self.column_weights)[..., None]
 
     @cached_property
     def channel_errors(self) -> ComplexArray:
@@ -79,11 +82,16 @@ class GoodnessOfFit(Evidence):
         return model
 
     @cached_property
+    def _column_scale(self) -> tuple[FloatArray, FloatArray]:
+        """The trace of `_column_information`, and how many equal eigenvalues would give its norm too."""
+        trace = diagonal(self._column_information).sum(axis=2)
+        flat = self._column_information.reshape(*trace.shape, self.data.n_channels**2)
+        return trace, trace**2 / np.vecdot(flat, flat).real
+
+    @cached_property
     def checked_phases(self) -> FloatArray:
         """How many ways each component's phases could stray from the model and be seen to."""
-        information = self._column_information
-        dimensions = diagonal(information).sum(axis=2) ** 2 / (np.abs(information) ** 2).sum(axis=(2, 3))
-        return np.maximum(dimensions - self.data.manifold.basis.any(axis=1).sum(), 0)
+        return np.maximum(self._column_scale[1] - self.data.manifold.n_seen, 0)
 
     @cached_property
     def _column_misfits(self) -> FloatArray:
@@ -91,11 +99,10 @@ class GoodnessOfFit(Evidence):
 
         Channel errors δ give the gradient H δ, with H the column's information, so its square is a χ² test.
         """
-        gradient, information = self._column_gradient, self._column_information
-        trace = diagonal(information).sum(axis=2)
-        unit = (np.abs(information) ** 2).sum(axis=(2, 3)) / trace
+        gradient, (trace, dimensions) = self._column_gradient, self._column_scale
+        unit = trace / dimensions
         chi2 = 2 * (np.array([np.abs(gradient), gradient.imag]) ** 2).sum(axis=3) / unit
-        freedom = np.maximum([trace / unit + self.checked_phases, self.checked_phases], 1)
+        freedom = np.maximum([dimensions + self.checked_phases, self.checked_phases], 1)
         return np.where(
             chi2 > chdtri(freedom, _FALSE_MISFIT), np.minimum((chi2 / freedom - 1) / (2 * unit), 3), 0
         )
@@ -103,17 +110,17 @@ class GoodnessOfFit(Evidence):
     @cached_property
     def misfit(self) -> FloatArray:
         """How far each column lies off the manifold beyond chance, as a variance per channel in rad²."""
-        return self._column_misfits.max(axis=0)
+        return np.maximum(*self._column_misfits)
 
     @cached_property
     def bin_misfit(self) -> FloatArray:
         """As `misfit`, but measured in each bin and averaged by power, so that errors cannot cancel."""
-        squares = (np.abs(self.column_scores / self.data.amplitudes[:, None]) ** 2).sum(axis=2)
+        squares = self.data.amplitudes**-2.0 @ (self.column_scores.real**2 + self.column_scores.imag**2)
         information, dimensions = self.column_weights + 1e-100, self.noise_dimensions[..., None]
         # A bin that could not show a misfit of `ECHOIC` counts for less.
         weights = self.spectra * dimensions / (information + 1 / ECHOIC) ** 2
         beyond, chance, scale = (
-            self.by_component(each).sum(axis=1)
+            self.slots.totals(each)
             for each in (
                 weights * (squares / dimensions - information),
                 (weights * information) ** 2 / dimensions,
@@ -140,7 +147,7 @@ class GoodnessOfFit(Evidence):
         """Log-likelihood ratios (t, k, lobes) for moving each component to each of the array's sidelobes."""
         channels, (offsets, responses) = self.data.n_channels, sidelobes(self.data.manifold)
         columns = self.data.amplitudes**2 + self._column_gradient / (self._column_totals + 1e-9)
-        information = diagonal(self._column_information).sum(axis=2) / (channels - 1)
+        information = self._column_scale[0] / (channels - 1)
         sharpness = 1 / (1 / information + 2 * self.misfit) / channels
         gains = np.abs(columns @ responses.conj().T) ** 2 - np.abs(columns.sum(axis=2, keepdims=True)) ** 2
         possible = self.data.manifold.possible(self.locations[..., None, :] + offsets)
@@ -151,12 +158,11 @@ def once_per_model(
     test: Callable[Concatenate[GoodnessOfFit, _Rest], _Result],
 ) -> Callable[Concatenate[GoodnessOfFit, _Rest], _Result]:
     """Keep a test's result for as long as the model lives. The model must determine the other arguments."""
-    results: WeakKeyDictionary[GoodnessOfFit, _Result] = WeakKeyDictionary()
 
     @wraps(test)
     def remembered(model: GoodnessOfFit, /, *rest: _Rest.args, **named: _Rest.kwargs) -> _Result:
-        if model not in results:
-            results[model] = test(model, *rest, **named)
-        return results[model]
+        if test.__name__ not in (results := vars(model)):
+            results[test.__name__] = test(model, *rest, **named)
+        return results[test.__name__]
 
     return remembered

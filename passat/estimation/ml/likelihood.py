@@ -13,204 +13,70 @@ Axes: t trial, b bin, n channel, k component, m a bin's slot for a component, d 
 P. Whittle, "The analysis of multiple stationary time series", 1953.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from ...model.arrays import BoolArray, ComplexArray, FloatArray, phasors
 from ...model.geometry import wrap
-from ...model.manifold import Manifold, manifold_of
-from ..preprocessing import Screened, pooled_sums
-
-MIN_LINES_PER_BIN = 12
-MAX_BINS = 64
-_RIDGE = 1e-10  # of its own diagonal, added to an information matrix
-
-
-def bins_for(counts: FloatArray, most: int, lines: float = MIN_LINES_PER_BIN) -> int:
-    """The largest power of two, up to `most`, that leaves this many lines in a bin."""
-    return min(1 << int(np.log2(max(counts.sum() / lines, 1))), most, len(counts))
-
-
-@dataclass(frozen=True, eq=False)
-class BinnedCovariance:
-    """Sample covariances C (t, b, n, n), with each bin's lines n_b and frequency ν_b as a fraction of fs.
-
-    A plane wave has the `amplitudes` (n,) in the channels. `shapes` (k, n) multiply the steering vectors of
-    one trial's components, to let them leave the manifold.
-    """
-
-    manifold: Manifold
-    covariances: ComplexArray
-    counts: FloatArray
-    positions: FloatArray
-    amplitudes: FloatArray
-    shapes: ComplexArray | None = None
-
-    @classmethod
-    def pooled(cls, batch: Sequence[Screened], bins: int | None = None) -> Self:
-        first = batch[0]
-        bins = bins or bins_for(first.counts, MAX_BINS)
-        counts = first.counts.reshape(bins, -1).sum(axis=1)
-        covariances = pooled_sums(batch, bins)
-        covariances *= 1 / counts[:, None, None]
-        positions = (first.positions * first.counts).reshape(bins, -1).sum(axis=1) / counts
-        return cls(manifold_of(first.receiver, first.real), covariances, counts, positions, first.amplitudes)
-
-    def take(self, trials: IntArray | slice) -> Self:
-        return replace(self, covariances=self.covariances[trials])
-
-    def response(self, points: FloatArray) -> ComplexArray:
-        return self.manifold.response(points) * self.amplitudes
-
-    @property
-    def n_channels(self) -> int:
-        return self.covariances.shape[-1]
-
-    @property
-    def n_bins(self) -> int:
-        return len(self.counts)
-
-    @property
-    def bin_width(self) -> float:
-        """As a fraction of fs."""
-        return (0.5 if self.manifold.mirrored else 1.0) / self.n_bins
-
-    @cached_property
-    def traces(self) -> FloatArray:
-        return np.einsum("tbnn->tb", self.covariances).real
-
-    @cached_property
-    def total(self) -> ComplexArray:
-        """The covariance over all bins, (t, n, n)."""
-        flat = self.covariances.reshape(len(self.covariances), self.n_bins, -1)
-        return (self.counts / self.counts.sum() @ flat).reshape(-1, self.n_channels, self.n_channels)
-
-
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """The unknowns.
-
-    Attributes:
-        points: (t, k, 2d): p, then its slope q per fs.
-        centres: (t, k): ν_k, where p applies, as a fraction of fs.
-        support: (t, b, k).
-        spectra: S (t, b, k), zero outside the support.
-        noise: σ² (t, b).
-    """
-
-    points: FloatArray
-    centres: FloatArray
-    support: BoolArray
-    spectra: FloatArray
-    noise: FloatArray
-    converged: BoolArray
-
-    @property
-    def size(self) -> int:
-        """The number of components."""
-        return self.points.shape[1]
-
-    @property
-    def slopes(self) -> FloatArray:
-        return self.points[..., self.points.shape[-1] // 2 :]
-
-    def at(self, positions: FloatArray) -> FloatArray:
-        """Each component's point (t, ..., k, d) at frequencies (t, ..., k)."""
-        spread = (slice(None), *[None] * (positions.ndim - 2))
-        offsets = wrap(positions - self.centres[spread], 1.0)[..., None]
-        return self.points[spread][..., : self.slopes.shape[-1]] + self.slopes[spread] * offsets
-
-    def take(self, trials: IntArray | BoolArray | slice) -> Self:
-        return type(self)(*(values[trials] for values in vars(self).values()))
-
-    def keep(self, kept: IntArray | BoolArray) -> Self:
-        return replace(
-            self,
-            points=self.points[:, kept],
-            centres=self.centres[:, kept],
-            support=self.support[..., kept],
-            spectra=self.spectra[..., kept],
-        )
-
-    def plus(self, points: FloatArray, support: BoolArray) -> Self:
-        """With more components, at points (t, k, d) on supports (t, b, k), as yet without power or slope."""
-        return replace(
-            self,
-            points=np.concatenate([self.points, np.concatenate([points, 0 * points], axis=2)], axis=1),
-            centres=np.concatenate([self.centres, 0 * points[..., 0]], axis=1),
-            support=np.concatenate([self.support, support], axis=2),
-            spectra=np.concatenate([self.spectra, np.zeros(support.shape)], axis=2),
-        )
-
-
-def hermitian(matrices: ComplexArray) -> ComplexArray:
-    return matrices.conj().swapaxes(-1, -2)
-
-
-def diagonal(matrices: ComplexArray | FloatArray) -> FloatArray:
-    return matrices.real.diagonal(0, -2, -1)
-
-
-def invert_information(matrices: FloatArray) -> FloatArray:
-    """Inverses of information matrices whose diagonals may differ by many orders. Never singular."""
-    scale = 1 / np.sqrt(np.maximum(diagonal(matrices), 1e-200))
-    scales = scale[..., :, None] * scale[..., None, :]
-    return np.linalg.inv(matrices * scales + _RIDGE * np.eye(matrices.shape[-1])) * scales
-
-
-def _inverted(matrices: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The inverses of many small matrices whose leading minors are positive, and their pivots (m, ...).
-
-    Gauss–Jordan elimination, on all of them at once. LAPACK takes one at a time, at many times the cost.
-    """
-    work = matrices.transpose(2, 3, 0, 1).copy()
-    pivots = np.empty(work.shape[1:], dtype=work.dtype)
-    for index, row in enumerate(work):
-        column = work[:, index].copy()
-        pivots[index], column[index], work[:, index], row[index] = column[index], 0, 0, 1
-        row *= 1 / pivots[index]
-        work -= column[:, None] * row
-    return work.transpose(2, 3, 0, 1).copy(), pivots
+from .binned_covariance import BinnedCovariance
+from .fit import Fit
+from .slots import Slots, slots_for
+from .small_matrices import (
+    RIDGE,
+    add_to_diagonal,
+    diagonal,
+    hermitian,
+    identity,
+    invert_information,
+    inverted,
+    layout_for,
+)
 
 
 class Likelihood:
     """The model at one `Fit`. By Woodbury's identity, only m × m matrices are ever inverted.
 
-    Each bin lists its components in slots. A slot that is not `present` has a steering vector of zeros.
+    Each bin lists its components in `slots`. An empty slot has a steering vector of zeros.
     """
 
-    def __init__(self, data: BinnedCovariance, fit: Fit) -> None:
+    def __init__(self, data: BinnedCovariance, fit: Fit, slots: Slots | None = None) -> None:
         self.data, self.fit = data, fit
-        slots = int(fit.support.sum(axis=2).max(initial=0))
-        self.members = np.argsort(~fit.support, axis=2, kind="stable")[..., :slots]
-        trial = np.arange(len(fit.noise))[:, None, None]
-        self._index = trial, np.arange(data.n_bins)[:, None], self.members
-        self.present, self.spectra = fit.support[self._index], fit.spectra[self._index]
-        self.offsets = wrap(data.positions[:, None] - fit.centres[trial, self.members], 1.0)
-        steering = data.response(self.in_bins(fit.points)) * self.present[..., None]
-        if data.shapes is not None:
-            steering *= data.shapes[self.members]
-        self.steering = np.ascontiguousarray(steering.swapaxes(2, 3))  # A
-        self.noise = fit.noise[..., None, None]
-        self.gram = steering.conj() @ self.steering
-        inverse, self._pivots = _inverted(self.spectra[..., None] * self.gram + self.noise * np.eye(slots))
-        self.filters = self.steering @ inverse  # R⁻¹ A
-        self.expected = self.gram @ inverse  # Aᴴ R⁻¹ A
+        self.slots = slots = slots if slots and slots.support is fit.support else slots_for(fit.support)
+        self._layout = layout = layout_for(data.n_channels, slots.present.shape[2])
+        self.spectra, self.noise = (
+            layout.of(slots.by_slot(fit.spectra)),
+            layout.of(fit.noise)[..., None, None],
+        )
+        offsets = np.subtract(data.positions[:, None], slots.spread(fit.centres), order=layout.order)
+        self.offsets = wrap(offsets, 1.0)
+        self.steering = self._steering()  # A
+        self.gram = layout.product(hermitian(self.steering), self.steering)
+        inverse, self._pivots = inverted(
+            add_to_diagonal(self.spectra[..., None] * self.gram, self.noise[..., 0])
+        )
+        inverse = layout.of(inverse)
+        self.filters = layout.product(self.steering, inverse)  # R⁻¹ A
+        self.expected = layout.product(self.gram, inverse)  # Aᴴ R⁻¹ A
         self.beamformers = hermitian(self.filters)  # Aᴴ R⁻¹
-        self.filtered = data.covariances @ self.filters  # C R⁻¹ A
-        self.observed = self.beamformers @ self.filtered  # Aᴴ R⁻¹ C R⁻¹ A
+        self.filtered = layout.of(data.covariances @ np.ascontiguousarray(self.filters))  # C R⁻¹ A
+        self.observed = layout.product(self.beamformers, self.filtered)  # Aᴴ R⁻¹ C R⁻¹ A
 
-    def by_component(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Values (t, b, m, ...) as (t, b, k, ...), with zeros outside each support."""
-        spread = np.zeros((*self.fit.support.shape, *values.shape[3:]), dtype=values.dtype)
-        spread[self._index] = values
-        spread[~self.fit.support] = 0
-        return spread
+    def _steering(self) -> ComplexArray:
+        data, slots, points = self.data, self.slots, self.in_bins(self.fit.points).T
+        phases = data.manifold.basis.T @ points.reshape(len(points), -1)
+        steering = phasors(phases, data.amplitudes[:, None]).reshape(data.n_channels, *points.shape[1:]).T
+        if not slots.full:
+            steering *= slots.present[..., None]
+        if data.shapes is not None:
+            steering *= slots.spread(data.shapes[None])
+        return self._layout.of(steering.swapaxes(2, 3))
+
+    def in_bins(self, points: FloatArray) -> FloatArray:
+        """Points with their slopes (t, k, 2d) as each slot's point (t, b, m, d)."""
+        spread, d = self.slots.spread(points), points.shape[2] // 2
+        moved = np.multiply(spread[..., d:], self.offsets[..., None], order="F")
+        return np.add(moved, spread[..., :d], order="F")
 
     @cached_property
     def weighted(self) -> ComplexArray:
@@ -220,29 +86,33 @@ class Likelihood:
     @cached_property
     def nulling(self) -> ComplexArray:
         """σ² R⁻¹, (t, b, n, n)."""
-        return np.eye(self.data.n_channels) - self.weighted @ self.beamformers
+        return identity(self.data.n_channels) - np.matmul(self.weighted, self.beamformers, order="C")
 
     @cached_property
     def explained(self) -> FloatArray:
         """tr C - σ² tr R⁻¹ C, (t, b)."""
-        return np.einsum("tbnm,tbnm->tb", self.weighted.view(float), self.filtered.view(float))
+        return (self._conjugate_weighted * self.filtered).real.sum(axis=(2, 3))
+
+    @cached_property
+    def _conjugate_weighted(self) -> ComplexArray:
+        return self.weighted.conj()
 
     @cached_property
     def log_likelihood(self) -> FloatArray:
         """ℓ, (t,)."""
-        noise, spare = self.fit.noise, self.data.n_channels - self.members.shape[2]
+        noise, spare = self.noise[..., 0, 0], self.data.n_channels - len(self._pivots)
         log_det = spare * np.log(noise) + np.log(np.abs(self._pivots)).sum(axis=0)
-        return -((log_det + (self.data.traces - self.explained) / noise) * self.data.counts).sum(axis=1)
-
-    @cached_property
-    def residual_columns(self) -> ComplexArray:
-        """R⁻¹ (C - R) R⁻¹ A, (t, b, n, m)."""
-        return (self.filtered - self.weighted @ self.observed) * (1 / self.noise) - self.filters
+        return (log_det + (self.data.traces - self.explained) / noise) @ -self.data.counts
 
     @cached_property
     def column_scores(self) -> ComplexArray:
         """The gradient for a relative change of each steering element, (t, b, n, m)."""
-        return self.weighted.conj() * self.residual_columns * self.data.counts[:, None, None]
+        residual = self.filtered - self._layout.product(self.weighted, self.observed)
+        residual *= 1 / self.noise
+        residual -= self.filters  # R⁻¹ (C - R) R⁻¹ A
+        residual *= self._conjugate_weighted
+        residual *= self.data.counts[:, None, None]
+        return residual
 
     @cached_property
     def spectrum_scores(self) -> FloatArray:
@@ -252,7 +122,7 @@ class Likelihood:
     @cached_property
     def spectrum_covariance(self) -> FloatArray:
         """The inverse Fisher matrix of the spectra per DFT line, (t, b, m, m)."""
-        return self._spectrum_covariance(self.present)
+        return self._spectrum_covariance(self.slots.present)
 
     @cached_property
     def free_spectrum_covariance(self) -> FloatArray:
@@ -260,11 +130,10 @@ class Likelihood:
         return self._spectrum_covariance((self.spectra > 0) | (self.spectrum_scores > 0))
 
     def _spectrum_covariance(self, free: BoolArray) -> FloatArray:
-        pairs = free[..., :, None] & free[..., None, :]
-        information = self.expected.real**2 + self.expected.imag**2
-        identity = np.eye(free.shape[-1])
-        information *= 1 + _RIDGE * identity
-        return _inverted(np.where(pairs, information + 1e-200 * identity, identity))[0] * pairs
+        pairs = self._layout.of(free[..., :, None] & free[..., None, :])
+        information = (self.expected * self.expected.conj()).real * pairs
+        add_to_diagonal(information, np.where(free, RIDGE * diagonal(information) + 1e-200, 1))
+        return self._layout.of(inverted(information)[0]) * pairs
 
     @cached_property
     def noise_dimensions(self) -> FloatArray:
@@ -275,64 +144,56 @@ class Likelihood:
     def own_noise(self) -> FloatArray:
         """What each bin alone says of σ²: σ⁴ tr R⁻¹ C R⁻¹ over `noise_dimensions`."""
         pairs = self.spectra[..., :, None] * self.spectra[..., None, :]
-        twice = (pairs * (self.gram * self.observed.conj()).real).sum(axis=(2, 3))
+        twice = (pairs * (self.gram * self.observed.swapaxes(2, 3)).real).sum(axis=(2, 3))
         return np.maximum(self.data.traces - 2 * self.explained + twice, 0) / self.noise_dimensions
 
     @cached_property
     def bin_scoring(self) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """For the points of one bin's slots, ordered (d, m), with the spectra eliminated.
+        """For the points of one bin's slots, with the spectra eliminated.
 
-        The gradient (t, b, dm), the Slepian–Bangs matrix (t, b, dm, dm), and how far each point moves the
-        best spectra (t, b, dm, m).
+        The gradient (t, b, d, m), the Slepian–Bangs matrix (t, b, d, m, d, m), and how far each point moves
+        the best spectra (t, b, d, m, m).
         """
-        trials, bins, _, slots = self.steering.shape
-        basis, counts, d = self.data.manifold.basis, self.data.counts, self.data.manifold.dimension
+        basis, counts, product = (
+            self.data.manifold.basis,
+            self.data.counts[:, None, None],
+            self._layout.product,
+        )
+        d, slots = len(basis), self.spectra.shape[2]
+        shape = *self.spectra.shape[:2], d, slots
         # The derivatives of A S, without their factor -j.
-        moved = np.concatenate([self.weighted] * d, axis=3) * basis.T.repeat(slots, axis=1).astype(complex)
-        cross = self.beamformers @ moved
-        inner = hermitian(moved) @ (moved - self.weighted @ cross) * (1 / self.noise)
+        moved = np.concatenate([self.weighted * row for row in basis[..., None] + 0j], axis=3)
+        cross = product(self.beamformers, moved)
+        inner = product(hermitian(moved), moved - product(self.weighted, cross))
         stacked = np.concatenate([cross] * d, axis=2)
-        expected = np.concatenate([self.expected] * d, axis=3).conj()
-        information = (inner * np.concatenate([expected] * d, axis=2) - stacked * stacked.swapaxes(2, 3)).real
+        expected = np.concatenate([self.expected.conj()] * d, axis=3)
+        inner *= np.concatenate([expected * (1 / self.noise)] * d, axis=2)
+        inner -= stacked * stacked.swapaxes(2, 3)
         coupling = 2 * (cross * expected).imag
-        relief = coupling.swapaxes(2, 3) @ self.free_spectrum_covariance
-        information = (2 * information - relief @ coupling) * counts[:, None, None]
-        gradient = -2 * (basis @ self.column_scores.imag).reshape(trials, bins, d * slots)
-        gradient -= (relief * self.spectrum_scores[:, :, None, :]).sum(axis=3) * counts[:, None]
-        return gradient, information, relief
-
-    def in_bins(self, points: FloatArray) -> FloatArray:
-        """Points with their slopes (t, k, 2d) as each slot's point (t, b, m, d)."""
-        slots, d = points[self._index[0], self.members], self.data.manifold.dimension
-        return slots[..., :d] + slots[..., d:] * self.offsets[..., None]
+        relief = product(coupling.swapaxes(2, 3), self.free_spectrum_covariance)
+        information = (2 * inner.real - product(relief, coupling)) * counts
+        gradient = product(-2 * basis, self.column_scores.imag)
+        gradient -= product(relief, self.spectrum_scores[..., None]).reshape(shape) * counts
+        return gradient, information.reshape(*shape, d, slots), relief.reshape(*shape, slots)
 
     @cached_property
     def scoring(self) -> tuple[FloatArray, FloatArray]:
-        """The gradient (t, 2kd) and Fisher matrix of `Fit.points` flattened, with the spectra eliminated."""
-        gradient, information, _ = self.bin_scoring
-        (trials, size, width), d = self.fit.points.shape, self.data.manifold.dimension
-        count, trial = size * width, self._index[0]
-        # Each of a bin's rows adds to one coordinate of a point and, times its offset, to that of the slope.
-        rows = np.concatenate([self.members * width + axis for axis in range(d)], axis=2)
-        cells = (((trial * count + rows) * count)[..., None] + rows[:, :, None]).ravel()
-        offsets = np.concatenate([self.offsets] * d, axis=2)
-        sloped = information * offsets[:, :, None]
-        blocks = (
-            (0, information),
-            (d, sloped),
-            (d * count, sloped.swapaxes(2, 3)),
-            (d * count + d, sloped * offsets[..., None]),
-        )
-        rows = (trial * count + rows).ravel()
-        total = sum(
-            np.bincount(rows + at, each.ravel(), trials * count)
-            for at, each in ((0, gradient), (d, gradient * offsets))
-        )
-        matrix = sum(np.bincount(cells + at, each.ravel(), trials * count**2) for at, each in blocks)
-        return np.reshape(total, (trials, count)), np.reshape(matrix, (trials, count, count))
+        """The gradient (t, k, 2d) of `Fit.points`, and its Fisher matrix (t, 2kd, 2kd), spectra eliminated.
+
+        The matrix holds priors too, which only matter where the samples are silent.
+        """
+        (gradient, information, _), (trials, size, width) = self.bin_scoring, self.fit.points.shape
+        # A bin's point is the component's, plus its offset times the slope.
+        gradient, offsets = gradient.swapaxes(2, 3), self.offsets[..., None]
+        gradient = self.slots.totals(np.concatenate([gradient, gradient * offsets], axis=3))
+        blocks = np.asfortranarray(information.transpose(0, 1, 3, 5, 2, 4))
+        offsets = np.asfortranarray(offsets[..., None])
+        blocks = np.concatenate([blocks, blocks * offsets[:, :, :, None]], axis=4)
+        blocks = np.concatenate([blocks, blocks * offsets[:, :, None]], axis=5)
+        matrix = self.slots.pair_totals(blocks).swapaxes(2, 3).reshape(trials, size * width, size * width)
+        prior = (self.data.manifold.prior_widths[None] ** -2.0).repeat(size, axis=0).ravel()
+        return gradient, add_to_diagonal(matrix, prior)
 
     @cached_property
     def point_covariance(self) -> FloatArray:
-        """The inverse Fisher matrix, under priors that only matter where the samples are silent."""
-        prior = np.tile(self.data.manifold.prior_widths**-2.0, self.fit.size)
-        return invert_information(self.scoring[1] + np.diag(prior))
+        return invert_information(self.scoring[1])

@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 
 from ...model.arrays import ComplexArray, FloatArray
+from .binned_covariance import BinnedCovariance
 from .goodness_of_fit import ECHOIC, GoodnessOfFit
-from .likelihood import BinnedCovariance, diagonal, hermitian, invert_information
+from .small_matrices import diagonal, hermitian, invert_information
 
 _FALSE_PAIR = 1e-3  # the chance that channel errors pass for a second wave
 _MOST_LEFT = 0.3  # of what one wave leaves; any more, and the second is only the strongest of many echoes
@@ -49,7 +50,7 @@ def two_waves(model: GoodnessOfFit, component: int) -> TwoWaves | None:
     left = max(two[best] + rest - chance * (channels - 2), 0) + 0.1 * chance * channels
     left /= max(one + rest - chance * (channels - 1), 1e-300)
     # An F-test: errors in so many dimensions leave so little with the chance left^(freedom / 2), a look.
-    freedom = 2 * channels - 3 - manifold.dimension - manifold.basis.any(axis=1).sum()
+    freedom = 2 * channels - 3 - manifold.dimension - manifold.n_seen
     if freedom <= 0 or left > min((_FALSE_PAIR / (4 * channels)) ** (2 / freedom), _MOST_LEFT):
         return None
     points, covariances, root = _with_channel_errors(data, root, pairs[best], two[best] / channels, chance)
@@ -80,7 +81,7 @@ def echo_paths(model: GoodnessOfFit, component: int, carrier_hz: float) -> list[
 def _signature(model: GoodnessOfFit, component: int) -> tuple[ComplexArray, float]:
     """T, scaled to a trace of one, and what noise adds to each of its eigenvalues."""
     data, exact = model.data, model.loose.exact
-    bins, slots = np.nonzero((exact.members[0] == component) & (exact.spectra[0] > 0))
+    bins, slots = np.nonzero((exact.slots.members[0] == component) & (exact.spectra[0] > 0))
     at, spectra = (0, bins, slice(None), slots), exact.spectra[0, bins, slots]
     # (C - R + S a aᴴ) R⁻¹ a, in which the other components and the noise cancel.
     columns = (

@@ -4,6 +4,7 @@ Covariances average over time, so a mover shows as several components on one ban
 from one direction. The capture's excerpt tells them from sources that are all there at once.
 """
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +14,8 @@ from ...model.arrays import ComplexArray, FloatArray, IntArray
 from ...model.geometry import wrap
 from ..excerpt import SEGMENT
 from ..spectra import linear_power, scaled_spectrum
-from .likelihood import Likelihood, diagonal
+from .likelihood import Likelihood
+from .small_matrices import diagonal
 from .source_number import Selection
 from .sources import Detection, mean_direction, same_direction, total_power
 
@@ -86,7 +88,7 @@ def _lines(selection: Selection, detection: Detection) -> tuple[IntArray, IntArr
 def _same_band(selection: Selection, one: Detection, other: Detection) -> bool:
     """Whether two detections alias to much the same bins, and could be on one fold."""
     first, second = selection.model.fit.spectra[0].T[[one.component, other.component]]
-    doubt = np.hypot(one.source.carrier_std_hz, other.source.carrier_std_hz)
+    doubt = math.hypot(one.source.carrier_std_hz, other.source.carrier_std_hz)
     near = abs(one.source.carrier_hz - other.source.carrier_hz) < 4 * doubt + other.source.bandwidth_hz / 2
     return bool(
         (near or one.source.doubtful)
@@ -121,8 +123,8 @@ def _takes_turns(selection: Selection, frames: ComplexArray, group: list[Detecti
     """Whether at most times the power from this direction is in a small part of all that it spans."""
     model = selection.model.exact
     filters, gains = (
-        model.by_component(model.filters.swapaxes(2, 3))[0],
-        model.by_component(diagonal(model.expected))[0],
+        model.slots.by_component(model.filters.swapaxes(2, 3))[0],
+        model.slots.by_component(diagonal(model.expected))[0],
     )
     powers, frequencies = [], []
     for one in group:

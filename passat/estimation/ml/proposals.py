@@ -7,12 +7,15 @@ import numpy as np
 
 from ...model.ambiguity import sidelobes
 from .close_sources import SPLIT_BELOW, split_test
+from .fit import Fit
 from .goodness_of_fit import GoodnessOfFit
-from .likelihood import Fit
 from .pruning import ALIKE
 from .residual_scan import Candidate
 
 MAX_SOURCES = 64
+PROMISING = (
+    0.6  # of the threshold: the scan's grid and windows are coarse, so a fit may raise a score by half
+)
 
 
 def proposals(model: GoodnessOfFit, candidates: list[Candidate]) -> Iterator[tuple[Fit, bool]]:
@@ -32,12 +35,10 @@ def proposals(model: GoodnessOfFit, candidates: list[Candidate]) -> Iterator[tup
 
 def new_waves(model: GoodnessOfFit, candidates: list[Candidate]) -> tuple[list[Candidate], list[Candidate]]:
     """The candidates worth a fit: those unlike every component in their bins, and the others."""
-    known = model.data.manifold.response(model.locations[0])
     groups: tuple[list[Candidate], list[Candidate]] = [], []
-    # The scan's grid and windows are coarse, so the fit may raise a score by half.
-    promising = [one for one in candidates if one.score > 0.6 * model.threshold]
+    promising = [one for one in candidates if one.score > PROMISING * model.threshold]
     for one in promising[: MAX_SOURCES - model.fit.size]:
-        likeness = np.abs(known.conj() @ model.data.manifold.response(one.point)) / model.data.n_channels
+        likeness = np.abs(model.data.manifold.response(model.locations[0] - one.point).mean(axis=1))
         groups[bool((likeness[one.support @ model.fit.support[0]] > ALIKE).any())].append(one)
     return groups
 

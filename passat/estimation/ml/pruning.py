@@ -11,9 +11,10 @@ from ..runs import hull
 from .coherence import COPY_ABOVE, shared_signal
 from .comparison import refit
 from .fisher_scoring import is_near_maximum, recentred, with_new_levels, with_new_spectra
+from .fit import Fit
 from .goodness_of_fit import GoodnessOfFit
-from .likelihood import Fit, invert_information
 from .residual_scan import supports
+from .small_matrices import invert_information
 from .uncertainty import noise_covariance
 
 TWINS_ABOVE = 0.98  # in likeness

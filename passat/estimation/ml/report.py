@@ -30,7 +30,7 @@ def report(
     count = sum(not one.set_aside for one in detections) if wanted is None else wanted
     kept, dropped = sorted(ranked[:count], key=lambda one: one.source.carrier_hz), ranked[count:]
     noise = float(median(fit.noise[0]))
-    eigenvalues = np.maximum(np.linalg.eigvalsh(data.total[0])[::-1] / noise, 1e-12)
+    eigenvalues = np.maximum(data.eigen[0][0, ::-1] / noise, 1e-12)
     return Estimate(
         sources=tuple(_with_mirror_images(screened.receiver, one.source) for one in kept),
         warnings=(*screened.warnings, *warnings_for(selection, kept, wanted, dropped), *more),
@@ -72,7 +72,7 @@ def _channels(selection: Selection, noise: float) -> Iterator[ChannelEstimate]:
     known = statistics.receiver.channel_response[screened.live]
     errors = (1 + selection.model.channel_errors[0]) * screened.amplitudes / np.abs(screened.factors * known)
     gains, phases = 20 * np.log10(np.abs(errors) + 1e-15), np.angle(errors, deg=True)
-    measured = np.column_stack([noises, gains - gains.mean(), phases]).tolist()
+    measured = np.array([noises, gains - gains.sum() / len(gains), phases]).T.tolist()
     live = dict(zip(screened.live.tolist(), measured, strict=True))
     return (
         ChannelEstimate(channel, level, *live.get(channel, ()))

@@ -18,7 +18,7 @@ from .evidence import BEYOND_CHANCE
 from .fisher_scoring import MAX_STEPS, maximise, with_new_spectra
 from .goodness_of_fit import GoodnessOfFit
 from .multipath import two_waves
-from .proposals import new_waves, proposals, with_candidates, with_splits
+from .proposals import PROMISING, new_waves, proposals, with_candidates, with_splits
 from .pruning import ALIKE, TWINS_ABOVE, on_supports, pruned
 from .residual_scan import scan, supports
 from .start import starts
@@ -64,7 +64,7 @@ def select(screened: Screened, wanted: int | None) -> Selection:
     screened, start, spare = starts(screened)
     model, next_score = _searched(screened, start)
     # Where sources take up all of a bin's dimensions, wrong ones can explain it too, so the start matters.
-    if spare and model.members.shape[2] >= model.data.n_channels:
+    if spare and model.slots.members.shape[2] >= model.data.n_channels:
         other = _searched(screened, spare)
         if gain(other[0], model) > model.threshold * (other[0].fit.size - model.fit.size):
             model, next_score = other
@@ -104,7 +104,7 @@ def _searched(screened: Screened, start: GoodnessOfFit) -> tuple[GoodnessOfFit, 
 def _grown(screened: Screened, model: GoodnessOfFit) -> tuple[GoodnessOfFit, float]:
     """Add what is proposed for as long as some of it survives. Also gives the best score left out."""
     for _ in range(_MAX_ROUNDS):
-        candidates = scan(model.loose)
+        candidates = scan(model.loose, PROMISING * model.threshold)
         trials = (pruned(screened, refit(model, fit), merge) for fit, merge in proposals(model, candidates))
         if (better := next((trial for trial in trials if improves(trial, model)), None)) is None:
             break

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import compress
 from typing import Any, Literal
 
@@ -9,18 +10,17 @@ import numpy as np
 
 from ...model.ambiguity import sidelobes
 from ...model.arrays import IntArray
-from ...model.geometry import wrap
 from ...model.results import SourceEstimate
 from ..band_edges import find_band, split_at_gaps
 from ..spectra import Aliased, Band, linear_power
 from .array_estimate import ArrayEstimate
 from .close_sources import WARN_BELOW, split_test
-from .coherence import COPY_ABOVE, shared_signal
+from .coherence import COPY_ABOVE, beams, shared_signal
 from .evidence import BEYOND_CHANCE
 from .fold_lock import Placement, place
 from .goodness_of_fit import GoodnessOfFit
-from .likelihood import diagonal
 from .pruning import TWINS_ABOVE
+from .small_matrices import diagonal, identity
 from .source_number import Selection
 from .spurious import is_interference, is_suspect
 from .uncertainty import misfit_covariance, misfit_dominates, noise_covariance, student_factor
@@ -79,10 +79,10 @@ class Detection:
 def read_sources(selection: Selection, lock: bool, wanted: int | None) -> list[Detection]:
     """One detection per source. Mirror images join their sources, and bands from one direction part."""
     reader = _Reader(selection, lock)
-    own = np.flatnonzero(reader.parents < 0)
+    own = [component for component, parent in enumerate(reader.parents) if parent < 0]
     room = np.inf if wanted is None else wanted - len(own) + len(selection.faint)
     detections = []
-    for component in map(int, own):
+    for component in own:
         parts = reader.parts(component, room)
         room -= len(parts) - 1
         detections += [reader.detection(component, band, len(parts) == 1) for band in map(find_band, parts)]
@@ -95,7 +95,7 @@ def same_direction(detections: list[Detection], slack_deg: float = 0.0) -> list[
     while rest:
         first = rest[0].source
         near = [
-            abs(wrap(one.source.doa_deg - first.doa_deg, 360))
+            abs(math.remainder(one.source.doa_deg - first.doa_deg, 360))
             <= slack_deg + BEYOND_CHANCE * math.hypot(one.source.doa_std_deg, first.doa_std_deg)
             for one in rest
         ]
@@ -117,16 +117,15 @@ def mean_direction(group: list[Detection]) -> tuple[float, float]:
 def separate(selection: Selection) -> list[Aliased]:
     """Unbiased spectra of the components in the fine bins, with each other and the noise removed."""
     screened, model = selection.screened, selection.separating.exact
-    filters, inverse = model.filters[0], model.spectrum_covariance[0]
-    channels, outputs = filters.shape[1], screened.filtered_powers(filters)
-    noise = model.fit.noise[0][:, None]
-    outputs -= (noise * (np.abs(filters) ** 2).sum(axis=1))[:, None, :]
-    levels = model.by_component((outputs @ inverse).swapaxes(1, 2)[None])[0].swapaxes(0, 1)
-    background = model.by_component(np.sqrt(np.abs(diagonal(inverse)))[None] - model.spectra)[0]
-    background = np.repeat(np.maximum(background, noise / channels), outputs.shape[1], axis=0)
+    filters, inverse, noise = model.filters[0], model.spectrum_covariance[0], model.fit.noise[0][:, None]
+    outputs = diagonal(beams(selection.separating, screened)) / screened.counts.reshape(len(noise), -1, 1)
+    outputs -= (noise * np.vecdot(filters.mT, filters.mT).real)[:, None, :]
+    levels = model.slots.by_component((outputs @ inverse).swapaxes(1, 2)[None])[0].swapaxes(0, 1)
+    background = model.slots.by_component(np.sqrt(np.abs(diagonal(inverse)))[None] - model.spectra)[0]
+    background = np.maximum(background, noise / filters.shape[1]).T.repeat(outputs.shape[1], axis=1)
     return [
         Aliased(own.ravel(), against, screened.counts, screened.positions)
-        for own, against in zip(levels, background.T, strict=True)
+        for own, against in zip(levels, background, strict=True)
     ]
 
 
@@ -155,37 +154,43 @@ class _Reader:
         self.lock = lock or (
             self.manifold.ordinary and (self.manifold.receiver.planar or not self.manifold.tells_carrier)
         )
-        self.spectra, self.parents = separate(selection), mirror_images(model)
+        self.spectra, self.parents = separate(selection), mirror_images(model).tolist()
         self.shared = shared_signal(selection.separating, self.screened)
         self.noise_covariance = noise_covariance(model)[0]
         self.misfit_covariance = misfit_covariance(model, self.screened.gain_spread)[0]
-        self.dominated = misfit_dominates(model)[0]
-        self.echoic = model.echoic[0]
-        self.twins = (model.likeness[0] > TWINS_ABOVE) & model.overlapping[0]
-        self.twins[:, list(selection.faint)] = False
+        self.dominated, self.echoic = misfit_dominates(model)[0].tolist(), model.echoic[0].tolist()
+        plain = [component not in selection.faint for component in range(model.fit.size)]
+        self.twins = (
+            ((model.likeness[0] > TWINS_ABOVE) & model.overlapping[0])
+            .any(axis=1, where=plain or True)
+            .tolist()
+        )
 
     def parts(self, component: int, room: float) -> list[Aliased]:
-        aliased, images = self.spectra[component], np.flatnonzero(self.parents == component)
+        aliased, images = (
+            self.spectra[component],
+            [image for image, parent in enumerate(self.parents) if parent == component],
+        )
         if self.screened.real:
             aliased = aliased.unfolded(self.spectra[images[0]] if len(images) else None)
         # Fading makes gaps too, and so does a twin that takes over part of the band.
-        unsure = self.echoic[component] or self.twins[component].any() or component in self.selection.faint
+        unsure = self.echoic[component] or self.twins[component] or component in self.selection.faint
         if room < 1 or len(images) or unsure:
             return [aliased]
         return parts if len(parts := split_at_gaps(aliased)) <= room + 1 else [aliased]
 
     def detection(self, component: int, band: Band, whole: bool) -> Detection:
         model, screened, at = self.model, self.screened, (0, component)
-        faint, has_image = component in self.selection.faint, bool((self.parents == component).any())
+        faint, has_image = component in self.selection.faint, component in self.parents
         centroid = model.centroids[at] if whole and not has_image else band.centroid
         placement = place(
             self.manifold,
-            self._array_estimate(component, centroid, band.centroid_std),
+            partial(self._array_estimate, component, centroid, band.centroid_std),
             None if band.fills else self._array_estimate(component, band.centre, band.centre_std),
             self.lock and not faint,
         )
-        shared = self.shared[component]
-        parent = int(shared.argmax()) if shared.sum() > COPY_ABOVE and not faint else None
+        shared = float(self.shared[component].sum())
+        parent = int(self.shared[component].argmax()) if shared > COPY_ABOVE and not faint else None
         echo, ratio = False, np.inf
         if parent is not None:
             ratio = model.powers[at] / model.powers[0, parent]
@@ -194,7 +199,7 @@ class _Reader:
                 _EQUAL_PATHS * (1 - model.likeness[0, component, parent] ** 2) ** 2, _WEAK_ECHO
             )
         interference = not faint and is_interference(model, component, band.fills)
-        suspect = parent is None and is_suspect(self.selection, component, shared.sum(), self.echoic.any())
+        suspect = parent is None and is_suspect(self.selection, component, shared, any(self.echoic))
 
         receiver, carrier = screened.receiver, abs(placement.carrier_hz)
         power_db = screened.power_db(band.power * (2 if screened.real else 1))
@@ -218,7 +223,7 @@ class _Reader:
             band_edges_hz=edges_hz,
             carrier_from="edges" if placement.locked and band.from_edges else "power",
         )
-        misfit = float(np.sqrt(model.misfit[at]))
+        misfit = math.sqrt(model.misfit[at])
         return Detection(
             source=source,
             placement=placement,
@@ -228,20 +233,20 @@ class _Reader:
             copy_of=parent,
             interference=interference,
             weak_echo=bool(ratio < _WEAK_ECHO),
-            twin=bool(self.twins[component].any()),
+            twin=self.twins[component],
             unresolved_pair=bool(not faint and split_test(model).chances[component] < WARN_BELOW),
             fills=band.fills,
             compact=band.solid and not placement.off_comb and not source.doubtful,
             has_image=has_image,
-            echoic=bool(self.echoic[component]),
-            misfit_rad=misfit * bool(self.dominated[component] and misfit > 0.01),
+            echoic=self.echoic[component],
+            misfit_rad=misfit * (self.dominated[component] and misfit > 0.01),
         )
 
     def _array_estimate(self, component: int, position: float, position_std: float) -> ArrayEstimate:
         model, manifold, at = self.model, self.manifold, (0, component)
-        offset, slope, d = wrap(position - model.centroids[at], 1.0), model.fit.slopes[at], manifold.dimension
-        point, lever = model.locations[at] + slope * offset, np.eye(d, 2 * d) + offset * np.eye(d, 2 * d, d)
-        scores = model.sidelobe_scores[at]
+        offset, d = math.remainder(position - model.centroids[at], 1), manifold.dimension
+        slope, lever = model.fit.slopes[at], identity(2 * d)[:d] + offset * identity(2 * d)[d:]
+        point, scores = model.locations[at] + slope * offset, model.sidelobe_scores[at]
         lobes = (-scores).argsort()[: min(np.count_nonzero(scores > PLAUSIBLE_LOBE), _MAX_LOBES)]
         systematic = self.selection.paths.get(component, self.misfit_covariance[component]).copy()
         if self.echoic[component] and component not in self.selection.paths:

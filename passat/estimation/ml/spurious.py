@@ -15,9 +15,9 @@ def is_interference(model: GoodnessOfFit, component: int, fills: bool) -> bool:
 
     Spurs, the images of unbalanced I and Q, and noise that is shared between channels all do this.
     """
-    powers, misfit = model.powers[0], model.misfit[0]
-    far_off = misfit[component] > max(30 * misfit[powers.argmax()], 0.002 if fills else 0.15)
-    return bool(far_off and powers[component] < _WEAK * powers.max())
+    powers, misfit, strongest = model.powers[0], model.misfit[0], model.powers.argmax()
+    far_off = misfit[component] > max(30 * misfit[strongest], 0.002 if fills else 0.15)
+    return bool(far_off and powers[component] < _WEAK * powers[strongest])
 
 
 def is_suspect(selection: Selection, component: int, shared: float, echoes: bool) -> bool:

@@ -5,13 +5,13 @@ import numpy as np
 from ..preprocessing import Screened
 from ..rap_music import mdl_ranks
 from .bin_music import music_start
+from .binned_covariance import BinnedCovariance, bins_for
 from .channel_noise import channel_noise
 from .comparison import FILLING_STEPS, TRIAL_STEPS, gain
 from .evidence import BEYOND_CHANCE
 from .fisher_scoring import maximise
 from .goodness_of_fit import GoodnessOfFit
 from .initialisation import algebraic_start, dominant_rank
-from .likelihood import BinnedCovariance, bins_for
 
 _MAX_BINS = 128
 _LINES_PER_CHANNEL = 16  # in a bin, for its subspaces to be sharp

@@ -5,7 +5,7 @@ from scipy.special import ndtri, stdtrit
 
 from ...model.arrays import BoolArray, FloatArray
 from .goodness_of_fit import GoodnessOfFit
-from .likelihood import diagonal
+from .small_matrices import diagonal
 
 _DOMINANT = 5  # times the variance from noise
 
@@ -18,7 +18,7 @@ def noise_covariance(model: GoodnessOfFit) -> FloatArray:
         np.eye(width) + np.eye(width, k=width // 2) * (model.centroids - model.fit.centres)[..., None, None]
     )
     # Noise fitted as spectrum passes for information: one unit for each faint bin that has any.
-    shares = exact.by_component(exact.spectra * diagonal(exact.expected))
+    shares = exact.slots.by_component(exact.spectra * diagonal(exact.expected))
     apparent = exact.data.counts @ (shares**2 / np.maximum(1 - shares, 1e-12)) + 1e-12
     spurious = ((shares > 0) * (1 - shares)).sum(axis=1)
     widening = 1 / np.maximum(1 - spurious / apparent, 0.2) ** 2

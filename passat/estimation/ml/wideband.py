@@ -22,8 +22,8 @@ from ..band_edges import OUTSIDE_SHARE
 from ..runs import best_straight_run
 from ..spectra import linear_power, scaled_spectrum
 from .evidence import BEYOND_CHANCE
-from .likelihood import hermitian
 from .phase_votes import PhaseVotes
+from .small_matrices import hermitian
 from .source_number import Selection
 from .sources import Detection, mean_direction, same_direction, total_power
 
@@ -118,7 +118,7 @@ class _Ray:
     def __init__(self, selection: Selection, others: list[Detection]) -> None:
         self.selection, self.others, self.data = selection, others, selection.model.unloaded[0]
         self.frequencies, self.inside = self.data.manifold.unaliased(self.data.positions)
-        steering = selection.model.by_component(selection.model.steering.swapaxes(2, 3))[0]
+        steering = selection.model.slots.by_component(selection.model.steering.swapaxes(2, 3))[0]
         self.steering = steering[:, sorted({one.component for one in others})]
         values, vectors = np.linalg.eigh(self.data.covariances[0])
         self.values = np.maximum(values, 0) + _DYNAMIC_RANGE * values[:, -1:] + 1e-30
@@ -192,8 +192,8 @@ class _Ray:
 
 def _occupied(frequencies: FloatArray, levels: FloatArray, spread: float) -> tuple[float, float]:
     """The occupied band, without the levels of about `spread` that noise puts in empty folds."""
-    run = best_straight_run(levels - spread)
-    run = np.arange(max(run[0] - 1, 0), min(run[-1] + 2, len(levels)))
+    best = best_straight_run(levels - spread)
+    run = slice(max(best.start - 1, 0), best.stop + 1)
     below = (levels[run].cumsum() - levels[run] / 2) / levels[run].sum()
     low, high = np.interp([OUTSIDE_SHARE, 1 - OUTSIDE_SHARE], below, frequencies[run]).tolist()
     return low, high

@@ -1,0 +1,85 @@
+"""The quick forms of common operations, against the plain ones."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from passat.estimation.ml.slots import slots_for
+from passat.estimation.ml.small_matrices import inverted, layout_for, solve_information
+from passat.estimation.packing import pack, unpack
+from passat.estimation.runs import along, best_run, best_straight_run, run_mask
+from passat.model.arrays import median, phasors
+
+generators = st.integers(0, 2**32).map(np.random.default_rng)
+whole_numbers = st.lists(st.integers(-5, 5), min_size=1, max_size=12).map(
+    lambda values: np.array(values, float)
+)
+
+
+def complex_normal(generator, *shape):
+    return generator.standard_normal((*shape, 2)).view(complex)[..., 0]
+
+
+@given(whole_numbers)
+def test_the_best_runs_beat_every_other(values):
+    size = len(values)
+    runs = [range(start, start + length) for start in range(size) for length in range(1, size + 1)]
+    sums = {run: values.take(run, mode="wrap").sum() for run in runs}
+    assert sums[best_run(values)] == max(sums.values())
+    assert sums[best_straight_run(values)] == max(sums[run] for run in runs if run.stop <= size)
+
+
+@given(whole_numbers, st.integers(-30, 30), st.integers(1, 30), st.integers(0, 3))
+def test_a_run_goes_round_the_circle(values, start, length, margin):
+    run, bins = range(start, start + length), len(values)
+    np.testing.assert_array_equal(along(values, run), values.take(run, mode="wrap"))
+    expected = {index % bins for index in range(start - margin, run.stop + margin)}
+    assert set(np.flatnonzero(run_mask(run, bins, margin))) == expected
+
+
+@given(whole_numbers)
+def test_the_median_is_numpys(values):
+    assert median(values) == np.median(values)
+
+
+@pytest.mark.parametrize("count", [8, 4000])
+def test_phasors_are_exponentials_at_every_phase(count):
+    phases = np.r_[np.pi * np.arange(-4, 5), np.random.default_rng(0).normal(0, 300, count)]
+    np.testing.assert_allclose(phasors(phases, 0.7), 0.7 * np.exp(-1j * phases), atol=1e-15, rtol=0)
+
+
+@given(generators)
+def test_packing_keeps_hermitian_matrices_and_their_inner_product(generator):
+    first, second = (halves := complex_normal(generator, 2, 5, 5)) + halves.conj().mT
+    np.testing.assert_allclose(unpack(pack(first)), first, atol=1e-14)
+    assert np.vdot(pack(first), pack(second)) == pytest.approx(np.trace(first @ second).real)
+
+
+@given(generators, st.integers(1, 9), st.integers(1, 6))
+def test_small_matrices_multiply_and_invert_as_lapack_does(generator, rows, columns):
+    layout = layout_for(rows, columns)
+    vectors = layout.of(complex_normal(generator, 2, 3, rows, columns))
+    gram = layout.product(vectors.conj().mT, vectors) + np.eye(columns)
+    np.testing.assert_allclose(gram, vectors.conj().mT @ vectors + np.eye(columns), atol=1e-12)
+    inverse, pivots = inverted(gram)
+    np.testing.assert_allclose(inverse, np.linalg.inv(gram), atol=1e-12)
+    np.testing.assert_allclose(np.prod(pivots, axis=0), np.linalg.det(gram))
+
+
+def test_information_of_very_different_sizes_is_solved():
+    scales = np.array([1e-40, 1, 1e60])
+    matrix = (np.eye(3) + 0.3) * np.outer(scales, scales)
+    np.testing.assert_allclose(solve_information(matrix, matrix @ (1 / scales)), 1 / scales, rtol=1e-8)
+
+
+@given(generators, st.floats(0, 1))
+def test_slots_sum_as_components_would(generator, share):
+    support = generator.random((2, 6, 5)) < share
+    values, slots = generator.standard_normal(support.shape) * support, slots_for(support)
+    held = slots.by_slot(values)
+    np.testing.assert_array_equal(slots.by_component(held + 1), (values + 1) * support)
+    np.testing.assert_allclose(slots.totals(held), values.sum(axis=1), atol=1e-12)
+    np.testing.assert_allclose(
+        slots.pair_totals(held[..., None] * held[:, :, None]), values.mT @ values, atol=1e-12
+    )
