@@ -132,7 +132,7 @@ def bound_notes(designs: Sequence[ComparedDesign]) -> list[str]:
         return ["The bound assumes ideal hardware. It is Cramér and Rao's, for the array's phases alone."]
     where = "" if len(knowing) == len(designs) else f" on {join_words(each.name for each in knowing)}"
     return [
-        f"The bound assumes ideal hardware. Like {knowing[0].method}{where}, it knows that each band is "
+        f"The bound assumes ideal hardware. Like “{knowing[0].method}”{where}, it knows that each band is "
         "centred on its carrier."
     ]
 

@@ -111,8 +111,8 @@ def _costly_parts(candidate: Candidate) -> list[str]:
     ]
 
 
-def _tightening(candidate: Candidate, verb: str, parts: list[str], calibrates: bool) -> Iterator[Change]:
-    tolerances = candidate.brief.requirement.tolerances
+def _tightening(candidate: Candidate, verb: str, parts: list[str]) -> Iterator[Change]:
+    tolerances, calibrates = candidate.brief.requirement.tolerances, bool(set(parts) & set(CALIBRATED))
     for _ in range(_STEPS if parts else 0):
         tolerances = tightened(tolerances, *parts)
         limits = join_words(f"{TERMS[part].lower()} to {tolerance_text(tolerances, part)}" for part in parts)
@@ -121,12 +121,12 @@ def _tightening(candidate: Candidate, verb: str, parts: list[str], calibrates: b
 
 def _calibration(candidate: Candidate) -> Iterator[Change]:
     parts = [part for part in _costly_parts(candidate) if part in CALIBRATED]
-    return _tightening(candidate, "Calibrate, to bring", parts, True)
+    return _tightening(candidate, "Calibrate, to bring", parts)
 
 
 def _better_parts(candidate: Candidate) -> Iterator[Change]:
     parts = _costly_parts(candidate)
-    return _tightening(candidate, "Hold", parts if set(parts) - set(CALIBRATED) else [], False)
+    return _tightening(candidate, "Hold", parts if set(parts) - set(CALIBRATED) else [])
 
 
 def _more_room(candidate: Candidate) -> Iterator[Change]:

@@ -307,8 +307,9 @@ def trade_off(brief: Brief, search: Search) -> list[Proposal]:
     chosen, wanted = Candidate.of(brief, search), brief.requirement
     built = wanted.replace(tolerances=chosen.tolerances)
     aim = max(brief.aim, predict(built, search.n_antennas, brief.method).load(search.n_samples))
+    fewest = least_antennas(built, brief.method, wanted.max_samples, aim) or search.n_antennas
     return [
         propose_capture(predict(built, count, brief.method), aim)
-        for count in sorted({*_TRADED_ANTENNAS, search.n_antennas - 1, search.n_antennas})
+        for count in sorted({*_TRADED_ANTENNAS, fewest - 1, fewest, search.n_antennas})
         if wanted.least_antennas <= count <= wanted.max_antennas
     ]

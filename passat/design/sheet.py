@@ -137,7 +137,7 @@ def to_calibrate(candidate: Candidate) -> list[str]:
 def receiver(candidate: Candidate, found: Assessment) -> Table:
     built, count = candidate.scenes[0].receiver, candidate.search.n_samples
     wavelengths = built.spacing_m * built.band_hz[1] / built.wave_speed_m_s
-    parts = to_calibrate(candidate)
+    parts, top_hz = to_calibrate(candidate), built.band_hz[1] + candidate.brief.requirement.bandwidth_hz / 2
     rows = [
         (
             "Antennas",
@@ -148,7 +148,7 @@ def receiver(candidate: Candidate, found: Assessment) -> Table:
         ("Rate of each ADC", format_si(built.sample_rate_hz)),
         ("Total sample rate", format_si(found.total_rate_hz)),
         ("Against Nyquist sampling", f"{rounded(100 * found.nyquist_share)}%"),
-        ("ADC input", f"must pass {format_si(built.band_hz[1])}, and nothing outside the band"),
+        ("ADC input", f"must pass up to {format_si(top_hz)}; filter out other bands"),
         ("Observation time", f"{format_si(found.observation_s, 's', 3)}, or {count:,} samples a channel"),
         (
             "Calibration",

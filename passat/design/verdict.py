@@ -83,7 +83,7 @@ def _named(candidate: Candidate, term: str) -> str:
 def reason(candidate: Candidate) -> str:
     search, brief, requirement = candidate.search, candidate.brief, candidate.brief.requirement
     if search.n_samples < FEWEST_SAMPLES:
-        least_s = format_si(FEWEST_SAMPLES / requirement.sample_rate_hz, "s", 3)
+        least_s = format_si(rounded_up(FEWEST_SAMPLES / requirement.sample_rate_hz, 3), "s")
         return f"The time is too short: the estimator takes {FEWEST_SAMPLES} samples, or {least_s}."
     term = deciding_term(candidate)
     if candidate.hopeless:

@@ -162,7 +162,7 @@ def delay_notes(before: ComparedDesign, after: ComparedDesign, max_delay_s: floa
         notes = [f"The old delays break these limits. The new ones' CRB is {rounded(1 / gain)} times higher."]
     if after.knows_centres and scenario.sources:
         notes.append(
-            f"{after.method} needs the delays only to pick the fold. Its own bound "
+            f"“{after.method}” needs the delays only to pick the fold. Its own bound "
             f"{_locked_change(before, after)}."
         )
     usable_s = usable_delay_s(scenario)

@@ -99,6 +99,11 @@ def test_the_first_remedy_works(changes, time_s, advice):
     assert answer(design.revised[0]).met
 
 
+def test_the_least_time_that_a_refusal_names_is_enough():
+    assert "128 samples, or 9.15 µs" in passat.design_receiver(WANTED, 1e-6).reason
+    assert Brief(requirement=WANTED, observation_s=9.15e-6).most_samples == 128
+
+
 def concluded(wanted, trials, n_samples=1000):
     """The design that these trials of 8 antennas would give, out of 180 and with 150 µs allowed."""
     search = Search(n_antennas=8, n_samples=n_samples, trials=trials, done=True)

@@ -70,7 +70,7 @@ def test_ml_has_the_centred_bound_only_where_the_samples_hold_the_band():
     designs = passat.compare({"folded": LONE, "circle": passat.preset("circle")}, trials=1, method="ml")
     folded, circle = (each.method_bound("carrier_hz") / each.bound("carrier_hz") for each in designs)
     assert circle < folded == 1
-    assert "Like ml on circle, it knows" in str(designs)
+    assert "Like “ml” on circle, it knows" in str(designs)
 
 
 def test_a_long_capture_is_cut_short_for_all_and_the_notes_say_so():

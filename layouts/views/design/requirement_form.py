@@ -198,7 +198,7 @@ def controls() -> list[Component]:
             ),
             _control("doa_std_deg", "Angle error", "°", "An RMS error. Leave it empty for any.", **free),
             _control("sector_deg", "Off broadside", "°", "The accuracy must hold this far to either side."),
-            _control("lowest_carrier_hz", "Lowest carrier", "Hz", lowest, **auto),
+            _control("lowest_carrier_hz", "Carriers from", "Hz", lowest, **auto),
         ),
         section(
             "On the air",

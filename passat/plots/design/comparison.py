@@ -32,7 +32,7 @@ def comparison_figure(designs: Sequence[ComparedDesign], quantity: str = "carrie
     bounds = [finite(each.method_bound(quantity)) for each in designs]
     bound = {
         "x": bounds,
-        "name": "Bound, centred bands" if all(each.knows_centres for each in designs) else "Bound",
+        "name": "Bound",
         "marker": {"symbol": "line-ns", "size": 18, "line": {"color": style.INK, "width": 2}},
     }
     series = [("Measured, 95% interval", designs, style.ACCENT, "circle")]

@@ -74,7 +74,9 @@ def _limits(options: Sequence[Proposal]) -> tuple[list[dict[str, Any]], list[dic
         place = {"x0": 0, "x1": too_few + 0.5, "y0": 0, "y1": 1, "yref": "paper"}
         shade = {"fillcolor": style.translucent(style.MUTED, 0.12), "line": {"width": 0}}
         shapes.append({"type": "rect", "layer": "below", **place, **shade})
-        captions.append(style.caption("Too few,<br>at any<br>length", (too_few + 0.5) / 2, 0.5, xref="x"))
+        captions.append(
+            style.caption("Too few to<br>pass, at any<br>length", (too_few + 0.5) / 2, 0.5, xref="x")
+        )
     if least := next((each for each in met if each.scenario.n_samples == FEWEST_SAMPLES), None):
         time_s, line = least.assessment.observation_s, {"color": style.MUTED, "width": 1, "dash": "dot"}
         place = {"x0": 0, "x1": 1, "xref": "paper", "y0": time_s, "y1": time_s}
