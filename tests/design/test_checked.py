@@ -17,7 +17,6 @@ from passat.design.search import Brief, Search, advance, first_candidate, trade_
 from passat.design.tolerances import ordinary_parts
 from passat.design.trials import Trial, measure
 from passat.performance.locked_bound import locked_bound
-from passat.performance.scoring import Match, Pairing
 from passat.plots.design import trade_off_figure
 
 WANTED = passat.Requirement(
@@ -151,12 +150,11 @@ def test_rounding_never_carries_an_error_across_its_target(digits, excess):
 
 
 def test_the_benchmark_scores_the_captures_that_were_counted_right_and_reports_the_rest():
-    def capture(doa_error_deg, missed=()):
-        return Pairing((Match(0, 0, 0, doa_error_deg, 0, 1, 0, True),), missed, ())
+    def capture(doa_error_deg, detected):
+        return Mock(matches=[Mock(carrier_error_hz=0, doa_error_deg=doa_error_deg)], detected=detected)
 
-    assert score(WANTED, [capture(1)] * 3 + [capture(14, missed=(1,))]) == pytest.approx(
-        (0.5, (199 / 4) ** 0.5 / 2, 0.25)
-    )
+    found = score(WANTED, [capture(1, True)] * 3 + [capture(14, False)])
+    assert found == pytest.approx((1 / 2, (199 / 4) ** 0.5 / 2, 0.25))
 
 
 def traded(wanted, time_s):

@@ -36,7 +36,7 @@ def layout() -> Component:
 
 def offers(brief: Brief, design: CheckedDesign) -> dict[str, dict[str, Any]]:
     """By action, the settings that it changes. The browser keeps these."""
-    settings = (revised and changed_settings(brief, revised) for revised in design.revised)
+    settings = (changed_settings(brief, revised) if revised else None for revised in design.revised)
     return {field: each for field, each in zip(TRY, settings, strict=False) if each}
 
 
