@@ -1,6 +1,6 @@
 """Callbacks from a component's `request` to its `reply`, which are nearly all of the traffic.
 
-Dash's renderer sends them, but they are answered before Dash's own route. That route builds a context which
+They are declared to Dash, but answered before its own route is reached. That route builds a context which
 they do not use, and copies the reply several times on its way to bytes.
 """
 
