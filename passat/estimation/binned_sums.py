@@ -61,18 +61,18 @@ def _dft_lines(rows: NDArray[np.complex64]) -> tuple[NDArray[np.complex64], int]
     of the others, and nulling it there costs far more than those samples are worth.
     """
     length = rows.shape[-1]
-    ends, fade = _fading(length)
-    mean = rows.sum(axis=-1, keepdims=True) / length
+    ends, fade, ones = _fading(length)
+    mean = np.vecdot(ones, rows)[..., None] / length
     rows[..., ends] = mean + (rows[..., ends] - mean) * fade
     return fft.fft(rows, overwrite_x=True), length - len(ends) // 2
 
 
 @lru_cache(maxsize=8)
-def _fading(length: int) -> tuple[IntArray, FloatArray]:
-    """The samples that fade, and their weights."""
+def _fading(length: int) -> tuple[IntArray, FloatArray, NDArray[np.complex64]]:
+    """The samples that fade, their weights, and ones to sum a row with."""
     faded = min(_FADED_SAMPLES, length // 40)
     ends = np.arange(-faded, faded)
-    return ends, np.sin(np.pi / 2 * np.abs(ends + 0.5) / max(faded, 1))
+    return ends, np.sin(np.pi / 2 * np.abs(ends + 0.5) / max(faded, 1)), np.ones(length, np.complex64)
 
 
 def _sums(lines: NDArray[np.complex64], weights: FloatArray, bins: int) -> tuple[FloatArray, ComplexArray]:

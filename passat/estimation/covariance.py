@@ -19,6 +19,7 @@ from .packing import packed_field
 
 _LINES_PER_BIN = 32
 _WATCHED_VALUES = 2048  # of each channel in a block, at least, are looked at for clipping
+_WATCHED_RUN = 32  # samples in a row, since memory is slow to fetch them one by one
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,12 +165,14 @@ def _of_blocks(
 
 def _railed(blocks: NDArray[Any]) -> FloatArray:
     """The share of each channel's values that sit at its extremes."""
-    parts = 1 + (blocks.dtype.kind == "c")
-    step = max(parts * blocks.shape[2] // (2 * _WATCHED_VALUES), 1) | 1
-    watched = np.ascontiguousarray(blocks[..., ::step])
+    parts, length = 1 + (blocks.dtype.kind == "c"), blocks.shape[2]
+    if (step := parts * length // (2 * _WATCHED_VALUES) | 1) > 1:
+        runs = blocks[..., : length - length % _WATCHED_RUN].reshape(*blocks.shape[:2], -1, _WATCHED_RUN)
+        blocks = runs[:, :, ::step].reshape(*blocks.shape[:2], -1)
+    watched = np.ascontiguousarray(blocks)
     values = watched.view(watched.real.dtype)
     at_ends = (values == values.max(axis=2, keepdims=True)) | (values == values.min(axis=2, keepdims=True))
-    return (at_ends.sum(axis=2) - 2) / values.shape[2]
+    return (at_ends.view(np.uint8).sum(axis=2, dtype=np.uint16) - 2.0) / values.shape[2]
 
 
 def _continued(earlier: Statistics, block: Statistics) -> Statistics:

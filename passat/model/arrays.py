@@ -26,5 +26,10 @@ def clipped(values: FloatArray, low: FloatArray | float, high: FloatArray | floa
 
 def median(values: FloatArray) -> FloatArray:
     """Along the last axis, of values without NaN."""
-    ordered, count = np.sort(values), values.shape[-1]
-    return (ordered[..., count // 2] + ordered[..., (count - 1) // 2]) / 2
+    middle = values.shape[-1] // 2
+    parted = np.partition(values, middle)
+    return (
+        parted[..., middle]
+        if values.shape[-1] % 2
+        else (parted[..., middle] + parted[..., :middle].max(axis=-1)) / 2
+    )

@@ -45,11 +45,11 @@ class Slots:
         return values if self.full else np.where(self.support.T, values.T, 0).T
 
     def totals(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Values (t, b, m, ...) summed over each support, (t, k, ...)."""
-        return self.by_component(values).sum(axis=1)
+        """Values (t, b, m, ...), zero where a slot is empty, summed over the bins, (t, k, ...)."""
+        return values.sum(axis=1)
 
     def pair_totals(self, values: FloatArray) -> FloatArray:
-        """Values (t, b, m, m, ...), zero where a slot is empty, summed over the bins, (t, k, k, ...)."""
+        """Values (t, b, m, m, ...) likewise, (t, k, k, ...)."""
         return values.sum(axis=1)
 
 
@@ -89,8 +89,8 @@ class _FewerSlots(Slots):
 
     @cached_property
     def _membership(self) -> FloatArray:
-        """(t, k, bm): one where a slot holds a component."""
-        holders = np.where(self.present, self.members, -1).reshape(len(self.support), 1, -1)
+        """(t, k, bm): one where a slot stands for a component."""
+        holders = self.members.reshape(len(self.support), 1, -1)
         return (holders == np.arange(self.support.shape[2])[:, None]).astype(float)
 
     @cached_property
@@ -104,5 +104,5 @@ class _FewerSlots(Slots):
 
 
 def slots_for(support: BoolArray) -> Slots:
-    count = int(support.sum(axis=2).max(initial=0))
+    count = support.shape[2] if support.all() else int(support.sum(axis=2).max())
     return _FewerSlots(support, count) if 0 < count < support.shape[2] else Slots(support)
