@@ -12,6 +12,7 @@ from passat.model.conditions.array import is_ordinary
 from ...shared.components import static
 from ...shared.editing import answer_edits
 from ...shared.phrases import scene_summary, sentence
+from ...shared.replies import register_reply
 from ...shared.runner import Progress, register_runner
 from ...shared.scene import Options, read_scene, scene_data
 from ...shared.sweeping import bound_note
@@ -30,13 +31,7 @@ _LINK = "link"
 
 
 def register(app: Dash) -> None:
-    app.callback(
-        Output("design-editor", "reply"),
-        Input("design-editor", "request"),
-        State("design-memory", "data"),
-        State("design-kept", "data"),
-        prevent_initial_call=True,
-    )(redraw)
+    register_reply(app, "design-editor", redraw, State("design-memory", "data"), State("design-kept", "data"))
     for button, write in (("design-csv", _csv), ("design-report", _report)):
         app.callback(
             Output("download", "data", allow_duplicate=True),
