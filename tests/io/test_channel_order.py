@@ -25,6 +25,6 @@ def test_other_names_have_no_order(names):
 
 
 def test_lettered_positions_out_of_turn_are_refused():
-    assert parse_positions("antenna,x,y\nA,0,2\nB,0,1\nC,1,0") == ((0, 2), (0, 1), (1, 0))
+    assert parse_positions("antenna,x,y\nA,0,2\nB,0,1\nC,1,0\nTotal,1,3") == ((0, 2), (0, 1), (1, 0))
     with pytest.raises(InputError, match="in their order"):
         parse_positions("antenna,x,y\nC,0,2\nB,0,1\nA,1,0")

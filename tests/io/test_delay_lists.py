@@ -21,6 +21,7 @@ from passat.io.options import parse_channels
         "Delay [µs]\n0\n0.0046\n0.0011",
         "Measured in May 2024\nChannel\tDelay (ps)\n1\t0\n2\t4600\n3\t1100",
         "channel,length_m,delay_ns\n0,0,0\n1,0.92,4.6\n2,0.22,1.1",
+        "name,delay\nA,0\nB,4.6\nC,1.1\nTotal,5.7\nMean,1.9",
         "cable,delay\nRG58,0\nRG316,4.6\nRG174,1.1",
         "ch 1 0\nch 2 4.6 ns\nch 3 1.1 ns",
         "Channel\t1\t2\t3\nDelay (ps)\t0\t4600\t1100",

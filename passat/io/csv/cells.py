@@ -11,6 +11,7 @@ UNIT = r"(?:([fpnuµm]?)s(?:ecs?)?|(femto|pico|nano|micro|milli|)seconds?)"
 VALUE = re.compile(rf"({NUMBER})\s*({UNIT})?", re.IGNORECASE)
 CHANNEL_WORD = re.compile(r"(?:ch(?:an(?:nel)?)?|ant(?:enna)?|mic|rx|element)[ _]?(\d+)", re.IGNORECASE)
 CHANNEL_TITLE = re.compile(r'"?(ch|chan|channel|ant|antenna|mic|element|index|n|no\.?)"?', re.IGNORECASE)
+TOTALS = re.compile(r"(grand )?(totals?|summe?|mean|average|avg|min|max|std)\b", re.IGNORECASE)
 _CHANNEL = re.compile(r"ch(an(nel)?)?", re.IGNORECASE)
 
 
@@ -22,6 +23,14 @@ def cell_at(cells: list[str], index: int) -> str:
 def filled_lines(text: str) -> list[str]:
     lines = with_whole_cells(text).split("\n")
     return [line for line in lines if line.strip(' \t,;|"`') and not line.startswith(("sep=", "```"))]
+
+
+def table_body(lines: list[str]) -> list[str]:
+    """The lines under a heading, without comments and closing totals."""
+    body = [line for line in lines if not line.lstrip().startswith("#")]
+    while body and TOTALS.match(body[-1].lstrip(' \t,;|"*')):
+        body.pop()
+    return body
 
 
 def separator_of(heading: str) -> str:

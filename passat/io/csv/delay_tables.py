@@ -16,6 +16,7 @@ from .cells import (
     require_channel_order,
     separator_of,
     split_cells,
+    table_body,
 )
 
 _DELAY_WORD = re.compile(r"delay|tau|[Δτ]", re.IGNORECASE)
@@ -70,7 +71,7 @@ def _under(names: list[str], index: int, lines: list[str], separator: str) -> Co
     headings, is_parted = [names[index]], all(separator in line for line in lines)
     while lines and (unit := _unit_in(split_cells(lines[0], separator), index, separator)) is not None:
         headings, lines = [f"{headings[0]} ({unit})"], lines[1:]
-    lines = [line for line in lines if not line.lstrip().startswith("#")]
+    lines = table_body(lines)
     rows = [fitted(split_cells(line, separator), len(names)) for line in lines]
     if not _is_table(names, index, rows, separator, is_parted):
         return None

@@ -9,12 +9,11 @@ from ...model.results import EstimateWarning
 from ..options import ReadOptions
 from ..recording import cut_short
 from ..storage.text import quoted
-from .cells import cell_at
+from .cells import TOTALS, cell_at
 from .clocks import is_clock
 from .dialect import MISSING, SAMPLED_LINES, Dialect, is_number, looks_like_data, split
 
 _EMPTY = ("", "nan", *MISSING)
-_TOTALS = re.compile(r"(grand )?(totals?|summe?|mean|average|avg|min|max|std)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ def _before_remarks(lines: list[str], dialect: Dialect) -> int:
     while end > max(dialect.first_row + 1, len(lines) - SAMPLED_LINES):
         cells = split(lines[end - 1], dialect.separator)
         is_row = re.match(r"[\d(+.-]", cell_at(cells, lead)) or looks_like_data(cells, dialect.columns)
-        if (is_row or _has_empty_cells(lines[end - 1], dialect)) and not _TOTALS.match(cell_at(cells, 0)):
+        if (is_row or _has_empty_cells(lines[end - 1], dialect)) and not TOTALS.match(cell_at(cells, 0)):
             break
         end -= 1
     return end

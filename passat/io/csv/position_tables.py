@@ -15,6 +15,7 @@ from .cells import (
     require_channel_order,
     separator_of,
     split_cells,
+    table_body,
 )
 
 _UNIT = r"[(\[]?(?P<unit>[cm]?m|ft|in(?:ch)?)[)\]]?"
@@ -66,7 +67,7 @@ def _bare(lines: list[str], is_listed: bool) -> Positions | None:
 
 
 def _under(names: list[str], axes: dict[str, _Axis], lines: list[str], separator: str) -> Positions:
-    lines = [line for line in lines if not line.lstrip().startswith("#") and re.search(r"\w", line)]
+    lines = [line for line in table_body(lines) if re.search(r"\w", line)]
     rows = [fitted(split_cells(with_metres_joined(line), separator), len(names)) for line in lines]
     if rows and (with_units := _with_units(axes, rows[0])):
         axes, rows, lines = with_units, rows[1:], lines[1:]
