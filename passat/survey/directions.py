@@ -1,6 +1,7 @@
 """Between the manifold's points and angles.
 
-A point's last coordinate is its carrier's, and the rest are its direction's.
+A point's last coordinate is its carrier's, and the rest are its direction's. A fit, of shape (1 + d, d), is
+the point that the phases alone give, and under it that point's covariance. It holds the angle at any carrier.
 """
 
 import numpy as np
@@ -45,12 +46,24 @@ def phase_spread(manifold: Manifold, gaps: FloatArray) -> FloatArray:
     return np.sqrt(((gaps @ manifold.basis[: gaps.shape[-1]]) ** 2).mean(axis=-1))
 
 
-def at_carriers(manifold: Manifold, points: FloatArray, carriers_hz: FloatArray) -> FloatArray:
-    """The points with the same phases across the antennas, at other carriers."""
-    return np.column_stack([points[:, :-1], carriers_hz / manifold.span_hz])
+def locked(manifold: Manifold, fits: FloatArray, carriers_hz: FloatArray) -> FloatArray:
+    """The likeliest points at known carriers. They may lie beyond endfire."""
+    points, slopes = fits[:, 0], fits[:, -1] / fits[:, -1, -1:]
+    phis = carriers_hz[:, None] / manifold.span_hz
+    return np.hstack([(points + slopes * (phis - points[:, -1:]))[:, :-1], phis])
 
 
-def angle_errors_rad(
+def angles_deg(
+    manifold: Manifold, fits: FloatArray, carriers_hz: FloatArray, std_hz: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The angles at carriers that are known to within `std_hz`, and their standard errors."""
+    doas, covariances = manifold.doas(locked(manifold, fits, carriers_hz)), fits[:, 1:]
+    given = covariances - covariances[..., -1:] * covariances[:, -1:] / covariances[:, -1:, -1:]
+    errors = _angle_errors_rad(manifold, manifold.point(carriers_hz, doas), given, std_hz)
+    return np.degrees(doas), np.degrees(errors)
+
+
+def _angle_errors_rad(
     manifold: Manifold, points: FloatArray, given: FloatArray, std_hz: FloatArray
 ) -> FloatArray:
     """The angle's standard error, from the carrier's and from the points' covariances `given` the carrier.
@@ -61,7 +74,7 @@ def angle_errors_rad(
         xi = manifold.xi(points)
         turning = np.column_stack([-xi[:, 1], xi[:, 0]]) / ((xi**2).sum(axis=1, keepdims=True) + 1e-150)
         return np.sqrt(np.einsum("ci,cij,cj->c", turning, given[:, :2, :2], turning).clip(0, np.pi**2 / 3))
-    errors = at_carriers(manifold, np.sqrt(np.maximum(given.diagonal(0, 1, 2), 0)), std_hz)
+    errors = np.column_stack([np.sqrt(np.maximum(given[:, 0, 0], 0)), std_hz / manifold.span_hz])
     steps = errors[:, None, :] * np.eye(manifold.dimension)
     turns = manifold.doas(points[:, None] + steps) - manifold.doas(points[:, None] - steps)
     return np.linalg.norm(turns, axis=1) / 2

@@ -11,12 +11,11 @@ import numpy as np
 from ..model.arrays import BoolArray, FloatArray, IntArray
 from ..model.geometry import wrap
 from ..model.manifold import Manifold
-from ..model.receiver import Receiver
 from .cells import Cells, Rows
-from .directions import angle_errors_rad, at_carriers, offsets, onto_cone, phase_spread
+from .directions import angles_deg, locked, offsets, onto_cone, phase_spread
+from .folds import choose_fold
 from .grouping import Contents, covariances_of, phase_variances
 
-_SURE_LOG_ODDS = 7  # about a thousand to one against the next fold
 _FILLS_CIRCLE = 0.25  # the mean of exp(j 2π f / fs) is shorter than this for any flat band wider than fs
 
 
@@ -29,6 +28,9 @@ class Emissions(Rows):
         coarse_hz, coarse_std_hz: the carrier that the phases alone give.
         coarse_bias_hz: the part of that error which a misfit causes, and other windows share.
         blur_rad: how widely its phases across the antennas spread, through noise and movement, as an RMS.
+        overshoot: how far in η its phases lie beyond endfire, as they may at too low a fold.
+        fills: whether it covers all of fs, so that its spectrum says nothing of its carrier.
+        fit: what its phases say, as in `directions`.
         in_band: whether any fold puts it in the receiver's band.
     """
 
@@ -44,6 +46,9 @@ class Emissions(Rows):
     coarse_std_hz: FloatArray
     coarse_bias_hz: FloatArray
     blur_rad: FloatArray
+    overshoot: FloatArray
+    fills: BoolArray
+    fit: FloatArray
     in_band: BoolArray
 
 
@@ -102,20 +107,15 @@ def unfold(
         receiver, aliased_hz, coarse_hz, np.hypot(coarse_std_hz, std_hz), bandwidth_hz / 2
     )
 
-    def locked(free: FloatArray) -> FloatArray:
-        slopes = covariances[:, -1] / covariances[:, -1, -1:]
-        return at_carriers(
-            manifold, free + slopes * (at_carriers(manifold, free, carrier_hz) - free)[:, -1:], carrier_hz
-        )
-
     # Under true delays a cell's point is that of its own frequency. The data say how far that holds.
-    drifts = manifold.true_slope(locked(points))[labels] * places[:, None]
+    fits = np.concatenate([points[:, None], covariances], axis=1)
+    drifts = manifold.true_slope(locked(manifold, fits, carrier_hz))[labels] * places[:, None]
     bias = pooled(drifts)
     pulls = (cells.information @ (drifts - bias[labels])[..., None])[..., 0]
-    fit, size = (totals(labels, (pulls * each).sum(axis=1)) for each in (gaps, drifts - bias[labels]))
-    bias = (onto @ bias[..., None])[..., 0]
-    doas = manifold.doas(locked(points - np.clip((fit + 1) / (size + 1), 0, 1)[:, None] * bias))
-    given = covariances - covariances[..., -1:] * covariances[:, -1:] / covariances[:, -1:, -1:]
+    shown, size = (totals(labels, (pulls * each).sum(axis=1)) for each in (gaps, drifts - bias[labels]))
+    fits[:, 0] -= np.clip((shown + 1) / (size + 1), 0, 1)[:, None] * (onto @ bias[..., None])[..., 0]
+    doa_deg, doa_std_deg = angles_deg(manifold, fits, carrier_hz, std_hz)
+    visible = manifold.point(carrier_hz, np.radians(doa_deg))
     blur = totals(labels, shares * phase_spread(manifold, gaps[:, :-1]) ** 2) + phase_variances(
         manifold, scatter
     )
@@ -123,8 +123,8 @@ def unfold(
         window=cells.window[strongest],
         carrier_hz=carrier_hz,
         carrier_std_hz=std_hz,
-        doa_deg=np.degrees(doas),
-        doa_std_deg=np.degrees(angle_errors_rad(manifold, manifold.point(carrier_hz, doas), given, std_hz)),
+        doa_deg=doa_deg,
+        doa_std_deg=doa_std_deg,
         bandwidth_hz=bandwidth_hz,
         power=power,
         fold_unsure=unsure,
@@ -132,37 +132,9 @@ def unfold(
         coarse_std_hz=coarse_std_hz,
         coarse_bias_hz=np.sqrt(np.maximum(shared, 0)) * manifold.span_hz,
         blur_rad=np.sqrt(blur),
+        overshoot=offsets(manifold, locked(manifold, fits, carrier_hz), visible)[:, 0],
+        fills=fills,
+        fit=fits,
         in_band=in_band,
     )
     return emissions, carrier_hz[labels] + rate * places
-
-
-def choose_fold(
-    receiver: Receiver,
-    aliased_hz: FloatArray,
-    coarse_hz: FloatArray,
-    std_hz: FloatArray,
-    slack_hz: FloatArray,
-) -> tuple[FloatArray, BoolArray, BoolArray]:
-    """The alias in the band that lies nearest `coarse_hz`, whether that choice is in doubt, and if any does.
-
-    The band is taken to reach `slack_hz` beyond its edges.
-    """
-    rate, (low, high) = receiver.sample_rate_hz, receiver.band_hz
-    if high - low <= rate:
-        fold = np.round(((low + high) / 2 - aliased_hz) / rate)
-        carrier_hz = aliased_hz + fold * rate
-        return (
-            carrier_hz,
-            np.zeros(len(fold), dtype=bool),
-            np.abs(carrier_hz - carrier_hz.clip(low, high)) <= slack_hz,
-        )
-    least = np.ceil((np.maximum(low - slack_hz, 0) - aliased_hz) / rate)
-    most = np.floor((high + slack_hz - aliased_hz) / rate)
-    wanted, spread = (coarse_hz - aliased_hz) / rate, std_hz / rate
-    fold = np.clip(np.round(wanted), least, most)
-    rivals = fold + np.array([[-1], [1]])
-    next_best = np.where((least <= rivals) & (rivals <= most), np.abs(wanted - rivals), np.inf).min(axis=0)
-    miss = np.abs(wanted - fold)
-    unsure = (next_best**2 - miss**2 < 2 * _SURE_LOG_ODDS * spread**2) | (miss > 0.25 + 4 * spread)
-    return aliased_hz + fold * rate, unsure, np.ones(len(fold), dtype=bool)

@@ -4,18 +4,14 @@ from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..model.arrays import FloatArray
-from ..model.manifold import manifold_of
 from ..model.receiver import Receiver
 from ..model.results import EstimateWarning
 from ..model.tables import PrintsAsTable, Table
 from ..model.units import format_si
-from .directions import at_carriers
-from .emissions import choose_fold
+from .folds import PointStore
 from .spectrogram import Spectrogram
-from .tracker import columns
 
 TRACK_HEADER = ("Track", "Start", "End", "Carrier", "Angle", "Bandwidth", "Power", "Notes")
 _ROWS_SHOWN = 24
@@ -59,34 +55,20 @@ class Track(PrintsAsTable):
     fold_unsure: bool
 
     @classmethod
-    def of(cls, points: ArrayLike, receiver: Receiver) -> Self:
-        """From its points. Where their folds are in doubt, they settle on one together."""
-        seen, manifold = columns(points), manifold_of(receiver)
-        carrier_hz, doa_deg, doa_std_deg = seen.carrier_hz, seen.doa_deg, seen.doa_std_deg
-        if unsure := bool(seen.fold_unsure.any()):
-            joined, weights = np.unwrap(carrier_hz, period=receiver.sample_rate_hz), seen.coarse_std_hz**-2.0
-            aliased, coarse, bias, width = (
-                np.average(each, weights=weights, keepdims=True)
-                for each in (joined, seen.coarse_hz, seen.coarse_bias_hz, seen.bandwidth_hz)
-            )
-            chosen, doubt, _ = choose_fold(
-                receiver, aliased, coarse, np.hypot(weights.sum() ** -0.5, bias), width / 2
-            )
-            carrier_hz, unsure = joined + chosen - aliased, bool(doubt[0])
-            places = manifold.point(seen.carrier_hz, np.radians(doa_deg))
-            doa_deg = np.degrees(manifold.doas(at_carriers(manifold, places, carrier_hz)))
-            doa_std_deg = doa_std_deg * np.abs(seen.carrier_hz / carrier_hz)
+    def of(cls, points: PointStore) -> Self:
+        """All its points take the fold of the last, which pools them."""
+        seen = points.shifted()
         return cls(
             times_s=seen.time_s,
-            carrier_hz=carrier_hz,
-            doa_deg=doa_deg,
+            carrier_hz=seen.carrier_hz,
+            doa_deg=seen.doa_deg,
             carrier_std_hz=seen.carrier_std_hz,
-            doa_std_deg=doa_std_deg,
+            doa_std_deg=seen.doa_std_deg,
             power_db=seen.power_db,
             bandwidth_hz=seen.bandwidth_hz,
             start_s=float(seen.start_s[0]),
             end_s=float(seen.end_s[-1]),
-            fold_unsure=unsure,
+            fold_unsure=bool(seen.fold_unsure[-1]),
         )
 
     def cells(self) -> tuple[str, ...]:

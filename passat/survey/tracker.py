@@ -15,6 +15,7 @@ from .directions import offsets, phase_spread
 
 _GATE_RAD = 0.3  # RMS over the channels: about a third of the way from a beam's peak to its first null
 _WIDEST_GATE_RAD = 1.2
+_GATE_SIGMAS = 4
 _MISSES = 2  # windows in a row that a track outlives
 _MEMORY = 24  # the points over which rates are averaged, and the most windows that a track may lie hidden
 
@@ -22,7 +23,8 @@ _MEMORY = 24  # the points over which rates are averaged, and the most windows t
 class Point(NamedTuple):
     """One emission in one window. `time_s` is the middle of the span in which it was on.
 
-    The last four are as in `Emissions`.
+    `shift_hz` is as in `FoldPool`. The rest are as in `Emissions`, with `fit` flattened. It lies on the
+    `manifold` of the channels that were alive.
     """
 
     time_s: float
@@ -35,10 +37,19 @@ class Point(NamedTuple):
     bandwidth_hz: float
     power_db: float
     fold_unsure: bool
+    shift_hz: float
     coarse_hz: float
     coarse_std_hz: float
     coarse_bias_hz: float
     blur_rad: float
+    overshoot: float
+    fills: bool
+    fit: list[float]
+    manifold: Manifold
+
+    @property
+    def scalars(self) -> tuple[float, ...]:
+        return self[:-2]
 
 
 @dataclass
@@ -66,13 +77,19 @@ class Tracker:
         self._open: list[_Open] = []
         self._begun = 0
 
+    @property
+    def open_numbers(self) -> set[int]:
+        """The tracks that may yet have more points."""
+        return {each.number for each in self._open}
+
     def update(self, points: list[Point]) -> list[int]:
         """Take one window's points, and give each one's track. Tracks are numbered from 0 as they begin."""
         numbers, tracks = [-1] * len(points), self._open
         for each in tracks:
             each.missed += 1
-        seen = columns(points)
+        seen = columns([each.scalars for each in points])
         places = self._manifold.point(seen.carrier_hz, np.radians(seen.doa_deg))
+        places[:, 0] += seen.overshoot
         if points and tracks:
             gaps, costs = self._compare(seen, places)
             # Between tracks that fit a point about as well, the longer one has it.
@@ -101,13 +118,16 @@ class Tracker:
 
     def _compare(self, seen: SimpleNamespace, places: FloatArray) -> tuple[FloatArray, FloatArray]:
         """How far each point lies from each track's prediction, and that as a squared share of the gate."""
-        manifold, last = self._manifold, columns([each.last for each in self._open])
+        manifold, last = self._manifold, columns([each.last.scalars for each in self._open])
         states, rates = np.array([(each.state, each.rate) for each in self._open]).swapaxes(0, 1)[:, :, None]
         gaps = offsets(manifold, places, states + rates * (seen.time_s - last.time_s[:, None])[..., None])
-        unsure = seen.fold_unsure + last.fold_unsure[:, None] > 0
-        gaps[..., -1] = np.where(unsure, wrap(gaps[..., -1], manifold.fold_pitch), gaps[..., -1])
         # A sweep is as wide in one window as its step to the next.
         gate_hz = (seen.bandwidth_hz + last.bandwidth_hz[:, None]) / 2 + self._bin_hz
+        # A doubtful fold may put the gap off by a multiple of fs, as far as the coarse carriers allow.
+        doubt_hz = _GATE_SIGMAS * np.hypot(seen.coarse_std_hz, last.coarse_std_hz[:, None])
+        unsure = seen.fold_unsure + last.fold_unsure[:, None] > 0
+        unsure &= np.abs(seen.coarse_hz - last.coarse_hz[:, None]) < gate_hz + doubt_hz
+        gaps[..., -1] = np.where(unsure, wrap(gaps[..., -1], manifold.fold_pitch), gaps[..., -1])
         gate_rad = np.minimum(
             _GATE_RAD + 3 * np.hypot(seen.blur_rad, last.blur_rad[:, None]), _WIDEST_GATE_RAD
         )
@@ -128,7 +148,8 @@ class Tracker:
         track.last, track.missed, track.hidden = point, 0, 0
 
 
-def columns(points: ArrayLike) -> SimpleNamespace:
-    """The fields of some points as arrays, by name. The points may come as one flat run of numbers."""
-    values = np.array(points, dtype=float).reshape(-1, len(Point._fields))
-    return SimpleNamespace(**dict(zip(Point._fields, values.T, strict=True)))
+def columns(scalars: ArrayLike) -> SimpleNamespace:
+    """The `scalars` of some points as arrays, by name. They may come as one flat run of numbers."""
+    names = Point._fields[:-2]
+    values = np.array(scalars, dtype=float).reshape(-1, len(names))
+    return SimpleNamespace(**dict(zip(names, values.T, strict=True)))

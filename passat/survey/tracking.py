@@ -1,20 +1,23 @@
 """A stream of samples, cut into windows and followed as tracks."""
 
-from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..estimation.covariance import summarise
+from ..model.arrays import FloatArray
 from ..model.capture import Capture
 from ..model.checks import require_kind
 from ..model.errors import InputError
+from ..model.geometry import wrap
 from ..model.manifold import manifold_of
 from ..model.receiver import Receiver
 from ..model.results import EstimateWarning
+from .folds import FoldPool, PointStore
 from .front_end import FrontEnd
 from .results import Survey, Track
 from .spectrogram import SpectrogramBuilder
@@ -29,6 +32,25 @@ _BATCH_S = 1.0  # a slow stream is reported at least this often, if its windows 
 _SHORTEST_TAIL = 1 / 8  # of a window
 _PROBED = 64  # samples at each end of a window show which channels are silent
 _SILENT_BELOW = 0.01  # of the median channel's amplitude
+_NO_TRACK = -1
+
+
+class _Sighting(NamedTuple):
+    """A point at its own window's fold, with the true frequency and the power of each of its cells."""
+
+    point: Point
+    frequencies_hz: FloatArray
+    power: FloatArray
+    glimpse: bool
+
+
+@dataclass
+class _Unfinished:
+    """An open track: its latest point at the pooled fold, and its power summed over the windows."""
+
+    pool: FoldPool
+    last: Point
+    power: float = 0.0
 
 
 class Follower:
@@ -49,14 +71,18 @@ class Follower:
         )
         self._tracker = Tracker(manifold_of(receiver), self._window_s, rate / window.n_slots)
         self._spectrogram = SpectrogramBuilder(receiver, window)
+        self._unfinished: dict[int, _Unfinished] = {}
         self._faults: dict[str, EstimateWarning] = {}
         self._front: FrontEnd | None = None
         self._refusal: InputError | None = None
         self._done = 0
-        self._powers = np.zeros(3)  # above the noise, placed, and of unsure fold
+        self._above_noise = self._placed = self._unsure = 0.0  # powers, summed over the windows
 
     def points(self, blocks: Iterable[Samples]) -> Iterator[tuple[int, Point]]:
-        """Each point as it is found, with the number of its track, from 0. Blocks are (channels, time)."""
+        """Each point as it is found, with the number of its track, from 0. Blocks are (channels, time).
+
+        A point's fold is the one that its track has settled on so far.
+        """
         length, previous = self._window.length, None
         for batch in _batches(blocks, self._batch):
             whole = batch.shape[1] // length * length
@@ -79,33 +105,33 @@ class Follower:
             raise InputError("there are no samples", "samples")
         if self._front is None and self._refusal:
             raise self._refusal
+        self._finish(set(self._unfinished))
 
     def survey(self, blocks: Iterable[Samples]) -> Survey:
         """The whole stream's tracks and spectrogram."""
         return self.gather(self.points(blocks))
 
     def gather(self, points: Iterable[tuple[int, Point]]) -> Survey:
-        """The survey made of all that `points` gives. It holds some hundred bytes for each."""
-        kept: dict[int, array[float]] = defaultdict(lambda: array("d"))
+        """The survey made of all that `points` gives. It holds about 200 bytes for each."""
+        kept: dict[int, PointStore] = defaultdict(PointStore)
         for number, point in points:
-            kept[number].extend(point)
+            kept[number].append(point)
         return Survey(
-            tracks=tuple(Track.of(kept.pop(number), self._receiver) for number in sorted(kept)),
+            tracks=tuple(Track.of(kept.pop(number)) for number in sorted(kept)),
             spectrogram=self._spectrogram.result(self._start_s),
             window_s=self._window_s,
             start_s=self._start_s,
             end_s=self._start_s + self._done / self._receiver.sample_rate_hz,
             receiver=self._receiver,
             real_samples=self._front is not None and self._front.screened.real,
-            warnings=tuple(self.warnings()),
+            warnings=self._warnings(),
         )
 
-    def warnings(self) -> Sequence[EstimateWarning]:
-        """What to beware of in the stream so far."""
+    def _warnings(self) -> tuple[EstimateWarning, ...]:
         if self._front is None:
-            return []
-        screened = self._front.screened
-        return [*self._faults.values(), *survey_warnings(screened.receiver, screened.real, *self._powers)]
+            return ()
+        screened, powers = self._front.screened, (self._above_noise, self._placed, self._unsure)
+        return (*self._faults.values(), *survey_warnings(screened.receiver, screened.real, *powers))
 
     def _screened(self, samples: Samples) -> FrontEnd | None:
         """None if too few channels are alive, as in a gap that a recorder filled with zeros."""
@@ -123,30 +149,66 @@ class Follower:
 
     def _follow(self, front: FrontEnd | None, samples: Samples, repeated: int) -> Iterator[tuple[int, Point]]:
         """The points of whole windows, whose first `repeated` samples have been seen before."""
-        n_windows = samples.shape[1] // self._window.length
         findings = analyse(front, self._window, samples) if front else None
-        self._spectrogram.add(n_windows, findings)
-        by_window = self._points(findings, repeated) if findings else {}
+        by_window = {}
+        if findings:
+            by_window = self._sightings(findings, repeated)
+            self._above_noise += findings.above_noise
+            self._placed += findings.power.sum()
         self._done += samples.shape[1] - repeated
-        for index in range(n_windows):
-            points = by_window.get(index, [])
-            yield from zip(self._tracker.update(points), points, strict=True)
+        for index in range(samples.shape[1] // self._window.length):
+            self._spectrogram.add_window(findings.aliased[index] if findings else np.zeros(0))
+            yield from self._join(by_window.get(index, []))
 
-    def _points(self, findings: Findings, repeated: int) -> dict[int, list[Point]]:
-        found, length = findings.emissions, self._window.length
-        self._powers += findings.above_noise, found.power.sum(), found.power[found.fold_unsure].sum()
-        spans = np.maximum(findings.spans, repeated / length)
-        kept = ~is_glimpse(findings.spans, repeated / length)
+    def _join(self, sightings: list[_Sighting]) -> Iterator[tuple[int, Point]]:
+        """Add one window to the tracks. A glimpse joins none, so it is drawn only if its own fold is sure."""
+        for point, frequencies_hz, power, glimpse in sightings:
+            if glimpse and not point.fold_unsure:
+                self._spectrogram.hold(_NO_TRACK, point, frequencies_hz, power)
+                self._spectrogram.draw(_NO_TRACK, 0)
+        sightings = [each for each in sightings if not each.glimpse]
+        numbers = self._tracker.update([each.point for each in sightings])
+        for number, (own, frequencies_hz, power, _) in zip(numbers, sightings, strict=True):
+            if number not in self._unfinished:
+                self._unfinished[number] = _Unfinished(FoldPool(own), own)
+            one = self._unfinished[number]
+            one.last = point = one.pool.add(own)
+            one.power += power.sum()
+            if point.carrier_hz != own.carrier_hz:
+                rate = self._receiver.sample_rate_hz
+                frequencies_hz = point.carrier_hz + wrap(frequencies_hz - point.carrier_hz, rate)
+            self._spectrogram.hold(number, point, frequencies_hz, power)
+            yield number, point
+        self._finish(self._unfinished.keys() - self._tracker.open_numbers)
+
+    def _finish(self, numbers: set[int]) -> None:
+        """These tracks have ended, so their folds are as sure as they will be."""
+        for number in sorted(numbers):
+            one = self._unfinished.pop(number)
+            self._spectrogram.draw(number, one.last.shift_hz)
+            self._unsure += one.power * one.last.fold_unsure
+
+    def _sightings(self, findings: Findings, repeated: int) -> dict[int, list[_Sighting]]:
+        """Each window's, in the order of their starts."""
+        found, seen_until = findings.emissions, repeated / self._window.length
         first_s = self._start_s + (self._done - repeated) / self._receiver.sample_rate_hz
-        spans = first_s + (found.window[:, None] + spans) * self._window_s
-        own = {"time_s": spans.mean(axis=1), "start_s": spans[:, 0], "end_s": spans[:, 1]}
-        values = {**vars(found), **own, "power_db": 10 * np.log10(found.power / findings.duty)}
-        order = np.flatnonzero(kept)[np.lexsort((found.carrier_hz[kept], spans[kept, 0]))]
-        by_window = defaultdict(list)
-        for window, *row in zip(
-            *(values[name][order].tolist() for name in ("window", *Point._fields)), strict=True
-        ):
-            by_window[window].append(Point(*row))
+        spans = first_s + (found.window[:, None] + np.maximum(findings.spans, seen_until)) * self._window_s
+        values = vars(found) | {
+            "time_s": spans.mean(axis=1),
+            "start_s": spans[:, 0],
+            "end_s": spans[:, 1],
+            "power_db": 10 * np.log10(found.power / findings.duty),
+            "shift_hz": np.zeros(len(spans)),
+            "fit": found.fit.reshape(-1, found.fit.shape[1] * found.fit.shape[2]),
+        }
+        rows = zip(*(values[name].tolist() for name in Point._fields[:-1]), strict=True)
+        points = [Point._make((*row, findings.manifold)) for row in rows]
+        by_label = np.argsort(findings.labels, kind="stable")
+        cells = np.split(by_label, np.bincount(findings.labels).cumsum())
+        glimpses, by_window = is_glimpse(findings.spans, seen_until), defaultdict(list)
+        for row in np.lexsort((found.carrier_hz, spans[:, 0])):
+            frequencies_hz, power = findings.frequencies_hz[cells[row]], findings.power[cells[row]]
+            by_window[found.window[row]].append(_Sighting(points[row], frequencies_hz, power, glimpses[row]))
         return by_window
 
 

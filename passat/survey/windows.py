@@ -12,6 +12,7 @@ from scipy import fft
 
 from ..model.arrays import BoolArray, FloatArray, IntArray
 from ..model.errors import InputError
+from ..model.manifold import Manifold
 from ..model.receiver import Receiver
 from ..model.units import format_si
 from .cells import find_cells
@@ -77,6 +78,7 @@ class Findings:
     """What some windows hold.
 
     Attributes:
+        manifold: that of the live channels.
         spans: shape (emissions, 2). When each was on, as shares of its window.
         duty: its mean power over the window, as a share of its power while on.
         labels, frequencies_hz, power: for each cell, its emission, true frequency and mean power.
@@ -85,6 +87,7 @@ class Findings:
             lies outside the band.
     """
 
+    manifold: Manifold
     emissions: Emissions
     spans: FloatArray
     duty: FloatArray
@@ -136,6 +139,7 @@ def analyse(front: FrontEnd, window: Window, samples: NDArray[Any]) -> Findings:
     kept = emissions.in_band & ~_clicks(emissions.window, spans, emissions.power / duty, front.n_channels)
     own = kept[labels]
     return Findings(
+        manifold=front.manifold,
         emissions=emissions[kept],
         spans=spans[kept],
         duty=duty[kept],

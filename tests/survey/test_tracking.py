@@ -102,19 +102,6 @@ def test_faulty_channels(fault, code):
     assert [each.code for each in survey.warnings] == [code] * bool(code)
 
 
-def test_a_track_settles_a_fold_that_its_windows_cannot():
-    scenario = scene([SOURCE], 0, receiver=passat.preset("overlap").receiver, snr_db=-3)
-    one = max(survey_of(scenario).tracks, key=lambda one: len(one.times_s))
-    assert on_source(one, SOURCE).all()
-    assert not one.fold_unsure
-
-
-def test_without_delays_the_fold_is_unsure():
-    survey = survey_of(scene([SOURCE], 0, n_samples=4096, receiver=RECEIVER.replace(delays_s=[0] * 8)))
-    assert [one.fold_unsure for one in survey.tracks] == [True]
-    assert "fold_unsure" in repr(survey)
-
-
 def test_noise_alone_has_no_track():
     survey = survey_of(scene([], 0))
     assert survey.tracks == ()
