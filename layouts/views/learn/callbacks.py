@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Dash, Input, Output, State
+from dash import Dash, State
 
 from passat import InputError, Scenario
 from passat.teaching.experiments import experiment
@@ -12,6 +12,7 @@ from passat.teaching.walkthrough import make_step
 from ...server.jobs import run_for_scene, run_heavy
 from ...shared.components import static
 from ...shared.editing import answer_edits
+from ...shared.replies import register_reply
 from ...shared.scene import Options
 from ...shared.widgets import notice
 from ..explore import results
@@ -23,8 +24,7 @@ from .place import Place, address_fields, apply, focus_of, learn_controls, read_
 
 
 def register(app: Dash) -> None:
-    reply, request = Output("learn-editor", "reply"), Input("learn-editor", "request")
-    app.callback(reply, request, State("learn-place", "data"), prevent_initial_call=True)(redraw)
+    register_reply(app, "learn-editor", redraw, State("learn-place", "data"))
 
 
 def redraw(request: Any, stored_place: Any) -> dict[str, Any]:
