@@ -2,10 +2,10 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,13 +14,14 @@ from ...model.receiver import MAX_CHANNELS, Receiver
 from ...model.scenario import MIN_SAMPLES
 from ..documents import FORMAT, receiver_fields
 from ..recording import Recording, Samples
-from ..statements import RATE, Statement, from_times, in_text, is_setting, labelled, seconds_in
+from ..statements import RATE, TUNING, Statement, from_times, in_text, is_setting, labelled, seconds_in
 from ..storage.arrays import Stored
 from ..storage.text import quoted
 from .units import in_one_unit, without_unit
 
 Attributes = Mapping[str, Samples]
 """Small arrays of numbers or text, by their path: HDF5's attributes, and any format's text variables."""
+_Value = TypeVar("_Value")
 
 LISTS = ("delays_s", "positions_m", "band_hz", "antenna_slots", "gains_db", "phases_deg")
 _TIME = re.compile(r"(?:t|times?|time_?(?:stamps?|axis|vec(?:tor)?|base))(?:_([a-zµ]+))?", re.IGNORECASE)
@@ -79,7 +80,7 @@ class Metadata:
     def describing(self, recording: Recording, names: list[str]) -> Recording:
         """The recording of the arrays with these `names`, with all that the file says of it."""
         stated = self._receiver(names)
-        said = (each for each in self._statements(names, recording) if each)
+        said = self._statements(names, recording)
         recording = replace(recording, stated=stated)
         recording = recording.stating(each for each in said if each.value_hz != stated.get(each.field))
         units = self._for_each_channel(names, recording.n_channels, self._units)
@@ -139,21 +140,14 @@ class Metadata:
         version = self._numbers["format"].values()[0].item() if "format" in usable else FORMAT
         return receiver_fields({"format": version, **stated})
 
-    def _statements(self, names: list[str], recording: Recording) -> Iterator[Statement | None]:
-        found: dict[str, list[Statement | None]] = {}
-        for path in (*self._numbers, *self._texts):
-            if (
-                path not in names
-                and len(found) < _MOST_SETTINGS
-                and any(said := list(self._said_by(path, names, recording)))
-            ):
-                found[path] = said
-        for field in {each.field for said in found.values() for each in said if each}:
-            paths = (
-                path for path, said in found.items() if any(each and each.field == field for each in said)
-            )
-            for path in self._relevant(paths, names):
-                yield from (each for each in found[path] if each and each.field == field)
+    def _statements(self, names: list[str], recording: Recording) -> Iterator[Statement]:
+        paths = (path for path in (*self._numbers, *self._texts) if path not in names)
+        said = ((path, list(filter(None, self._said_by(path, names, recording)))) for path in paths)
+        found = dict(itertools.islice(((path, own) for path, own in said if own), _MOST_SETTINGS))
+        for field in (RATE, TUNING):
+            stating = (path for path, own in found.items() if any(each.field == field for each in own))
+            for path in self._relevant(stating, names):
+                yield from (each for each in found[path] if each.field == field)
 
     def _said_by(self, path: str, names: list[str], recording: Recording) -> Iterator[Statement | None]:
         # A setting may be a struct of its value and its unit.
@@ -196,7 +190,7 @@ class Metadata:
         return steps if all(1e-18 < abs(step) < 1e18 for step in steps) else []
 
     @staticmethod
-    def _for_each_channel(names: list[str], count: int, find: Any) -> list[Any]:
+    def _for_each_channel(names: list[str], count: int, find: Callable[[str], list[_Value]]) -> list[_Value]:
         """One array's values for all of its channels or for each, or a value from each channel's array."""
         values = [value for name in (names if len(names) == count else names[:1]) for value in find(name)]
         if len(values) == 1 and len(names) != count:
