@@ -84,7 +84,8 @@ def simulate_each(scenario: Scenario, seeds: Sequence[int]) -> Iterator[Capture]
     fitting = _VALUES_PER_PASS // (length * (channels + len(scenario.sources)))
     together = 1 if varies_with_seed(scenario) else max(fitting, 1)
     for first in range(0, len(seeds), together):
-        hardware, draws = build(scenario, seeds[first]), Draws(seeds[first : first + together])
+        hardware = build(scenario, seeds[first])
+        draws = Draws(seeds[first : first + together], remember=len(seeds) == 1)
         # Unnamed, the samples of one pass can be freed before those of the next are made.
         yield from map(Capture, _sampled(scenario, hardware, length, draws), repeat(hardware.believed))
 

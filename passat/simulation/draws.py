@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
+from functools import cached_property, lru_cache
 from math import pi, sqrt
 from typing import Any
 
@@ -29,15 +30,25 @@ class Draws:
     """Every random number of some seeds, addressed by purpose and row. Arrays are (seeds, rows, count).
 
     A seed's row always starts with the same values, however many are asked for and whatever else was drawn.
-    That is what keeps plots steady while a slider moves.
+    That is what keeps plots steady while a slider moves. Such a scene asks for the same noise again and
+    again, so a short one can `remember` it.
     """
 
-    def __init__(self, seeds: Iterable[int]) -> None:
-        self._generators = [np.random.PCG64DXSM(seed) for seed in seeds]
-        self._position = 0
+    def __init__(self, seeds: Iterable[int], remember: bool = False) -> None:
+        self._seeds, self._remember, self._position = tuple(seeds), remember, 0
 
     def __len__(self) -> int:
-        return len(self._generators)
+        return len(self._seeds)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Draws) and other._seeds == self._seeds
+
+    def __hash__(self) -> int:
+        return hash(self._seeds)
+
+    @cached_property
+    def _generators(self) -> list[np.random.PCG64DXSM]:
+        return [np.random.PCG64DXSM(seed) for seed in self._seeds]
 
     def white(self, stream: Stream, rows: range, count: int) -> ComplexArray:
         """Circular Gaussian values of power one."""
@@ -65,11 +76,11 @@ class Draws:
         """Parts of `values` that fit the processor's cache, each with its noise."""
         n_seeds, _, count = values.shape
         height = max(1, _BLOCK // (count * n_seeds))
+        noise = _remembered_noise if self._remember and values.size <= 4 * _BLOCK else _noise
         for top in range(0, len(rows), height):
             for start in range(0, count, _BLOCK):
                 block = values[:, top : top + height, start : start + _BLOCK]
-                words = self._words(stream, rows[top : top + height], start, block.shape[2])
-                yield block, _gaussian(words, power).swapaxes(0, 1)
+                yield block, noise(self, stream, rows[top : top + height], start, block.shape[2], power)
 
     def _words(self, stream: Stream, rows: range, start: int, count: int) -> NDArray[np.uint64]:
         """Shape (rows, seeds, count)."""
@@ -80,6 +91,13 @@ class Draws:
             for generator in self._generators:
                 runs.append(generator.advance(jump).random_raw(count))
         return np.concatenate(runs).reshape(len(rows), -1, count)
+
+
+def _noise(draws: Draws, stream: Stream, rows: range, start: int, count: int, power: float) -> NDArray[Any]:
+    return _gaussian(draws._words(stream, rows, start, count), power).swapaxes(0, 1)
+
+
+_remembered_noise = lru_cache(maxsize=32)(_noise)  # 4 MB at most
 
 
 def _gaussian(words: NDArray[np.uint64], power: float) -> NDArray[Any]:
