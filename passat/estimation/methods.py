@@ -195,7 +195,7 @@ def method_names(rivals: bool = True) -> tuple[str, ...]:
 
 def registered(name: object) -> Estimator | None:
     """The entry of this name, if there is one."""
-    return next((each for each in ESTIMATORS if isinstance(name, str) and each.name == name), None)
+    return next((each for each in ESTIMATORS if each.name == name), None) if isinstance(name, str) else None
 
 
 def find_estimator(method: Method) -> Estimator:

@@ -69,19 +69,15 @@ class Screened:
         return pooled_sums([self], bins)[0]
 
     def filtered(self, filters: ComplexArray) -> ComplexArray:
-        """Fᴴ (Σ X Xᴴ) F, grouped as (b, bins / b, m, m), for filters (b, n, m)."""
-        groups, channels, slots = filters.shape
-        filters, fine = (
-            np.multiply(filters, self.factors.conj()[:, None], order="C"),
-            len(self.counts) // groups,
-        )
-        halves = (self.packed.reshape(groups, -1, channels) @ filters.view(float)).view(complex)
-        halves = halves.reshape(groups, fine, channels, slots).swapaxes(2, 3).reshape(groups, -1, channels)
-        # For the packed P, the matrix is (1 + j) P / 2 plus its Hermitian transpose.
-        half = np.asfortranarray(
-            (halves @ (filters.conj() * (0.5 + 0.5j))).reshape(groups, fine, slots, slots)
-        )
-        return half.swapaxes(2, 3) + half.conj()
+        """Fᴴ (Σ X Xᴴ) F, grouped as (b, bins / b, m, m), for the columns of F as rows (b, m, n)."""
+        (groups, slots, channels), rows = filters.shape, filters * self.factors.conj()
+        # For the packed P, it is Fᴴ P F (1 + j) / 2 plus its Hermitian transpose. Real products are quicker.
+        right = np.concatenate([rows.real, rows.imag], axis=1) @ self.packed.reshape(groups, -1, channels).mT
+        left = np.multiply(rows.conj().mT, 0.5 + 0.5j, order="C").view(float)
+        parts = (right.reshape(groups, -1, channels) @ left).view(complex)
+        parts = parts.reshape(groups, 2, slots, len(self.counts) // groups, slots)
+        half = np.asfortranarray((parts[:, 0] + 1j * parts[:, 1]).swapaxes(1, 2))
+        return half.mT + half.conj()
 
     def whitened(self, noise_powers: FloatArray) -> "Screened":
         """With the channels weighted so that noise of these relative powers becomes equal."""

@@ -9,13 +9,13 @@ IntArray = NDArray[np.int64]
 BoolArray = NDArray[np.bool_]
 
 
-def phasors(phases: FloatArray, amplitudes: FloatArray | float = 1.0) -> ComplexArray:
-    """amplitudes × exp(−j phases). Many come from tangents of half the angles, which NumPy vectorises."""
+def phasors(phases: FloatArray) -> ComplexArray:
+    """exp(−j phases). Many come from the tangents of half the angles, which NumPy vectorises."""
     if phases.size < 400:
-        return np.exp(-1j * phases) * amplitudes
+        return np.exp(-1j * phases)
     tangents, values = np.tan(phases * -0.5), np.empty(phases.shape, dtype=complex)
-    scales = 2 * amplitudes / (tangents * tangents + 1)
-    np.subtract(scales, amplitudes, out=values.real)
+    scales = 2 / (tangents * tangents + 1)
+    np.subtract(scales, 1, out=values.real)
     np.multiply(scales, tangents, out=values.imag)
     return values
 
@@ -26,10 +26,5 @@ def clipped(values: FloatArray, low: FloatArray | float, high: FloatArray | floa
 
 def median(values: FloatArray) -> FloatArray:
     """Along the last axis, of values without NaN."""
-    middle = values.shape[-1] // 2
-    parted = np.partition(values, middle)
-    return (
-        parted[..., middle]
-        if values.shape[-1] % 2
-        else (parted[..., middle] + parted[..., :middle].max(axis=-1)) / 2
-    )
+    ordered, count = np.sort(values), values.shape[-1]
+    return (ordered[..., count // 2] + ordered[..., (count - 1) // 2]) / 2

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from passat.estimation.ml.slots import slots_for
-from passat.estimation.ml.small_matrices import inverted, layout_for, solve_information
+from passat.estimation.ml.small_matrices import eliminated, inverted, solve_information
 from passat.estimation.packing import pack, unpack
 from passat.estimation.runs import along, best_run, best_straight_run, run_mask
 from passat.model.arrays import median, phasors
@@ -46,7 +46,7 @@ def test_the_median_is_numpys(values):
 @pytest.mark.parametrize("count", [8, 4000])
 def test_phasors_are_exponentials_at_every_phase(count):
     phases = np.r_[np.pi * np.arange(-4, 5), np.random.default_rng(0).normal(0, 300, count)]
-    np.testing.assert_allclose(phasors(phases, 0.7), 0.7 * np.exp(-1j * phases), atol=1e-15, rtol=0)
+    np.testing.assert_allclose(phasors(phases), np.exp(-1j * phases), atol=1e-15, rtol=0)
 
 
 @given(generators)
@@ -56,15 +56,24 @@ def test_packing_keeps_hermitian_matrices_and_their_inner_product(generator):
     assert np.vdot(pack(first), pack(second)) == pytest.approx(np.trace(first @ second).real)
 
 
-@given(generators, st.integers(1, 9), st.integers(1, 6))
-def test_small_matrices_multiply_and_invert_as_lapack_does(generator, rows, columns):
-    layout = layout_for(rows, columns)
-    vectors = layout.of(complex_normal(generator, 2, 3, rows, columns))
-    gram = layout.product(vectors.conj().mT, vectors) + np.eye(columns)
-    np.testing.assert_allclose(gram, vectors.conj().mT @ vectors + np.eye(columns), atol=1e-12)
-    inverse, pivots = inverted(gram)
-    np.testing.assert_allclose(inverse, np.linalg.inv(gram), atol=1e-12)
-    np.testing.assert_allclose(np.prod(pivots, axis=0), np.linalg.det(gram))
+@given(generators, st.integers(0, 6))
+def test_small_matrices_invert_as_lapack_does(generator, size):
+    vectors = complex_normal(generator, 2, 3, 8, size)
+    matrices = vectors.conj().mT @ vectors * generator.random((2, 3, size, 1)) + np.eye(size)
+    inverse, pivots = inverted(matrices)
+    np.testing.assert_allclose(inverse, np.linalg.inv(matrices), atol=1e-12)
+    np.testing.assert_allclose(pivots.prod(axis=2), np.linalg.det(matrices))
+
+
+@given(generators, st.lists(st.booleans(), max_size=4))
+def test_elimination_gives_the_schur_complement_of_the_free_unknowns(generator, free):
+    size, kept, roots = len(free), np.flatnonzero(free), generator.standard_normal((7, 20))
+    system, solved = (roots @ roots.T)[:6], np.zeros((size, 7 - size))
+    solved[kept] = np.linalg.solve(system[np.ix_(kept, kept)], system[kept, size:])
+    expected = np.vstack([solved, system[size:, size:] - system[size:, :size] @ solved])
+    np.testing.assert_allclose(
+        eliminated(system[None, None], np.array([[free]], bool))[0, 0], expected, atol=1e-7
+    )
 
 
 def test_information_of_very_different_sizes_is_solved():

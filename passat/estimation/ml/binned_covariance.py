@@ -54,7 +54,12 @@ class BinnedCovariance:
         return replace(self, covariances=self.covariances[trials])
 
     def response(self, points: FloatArray) -> ComplexArray:
-        return self.manifold.response(points) * self.amplitudes
+        response = self.manifold.response(points)
+        return response * self.amplitudes if self._is_whitened else response
+
+    @cached_property
+    def _is_whitened(self) -> bool:
+        return bool(np.count_nonzero(self.amplitudes - 1))
 
     @property
     def n_channels(self) -> int:

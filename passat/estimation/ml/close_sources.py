@@ -89,9 +89,9 @@ def split_test(model: GoodnessOfFit) -> Splits:
 
 def _own_scoring(model: GoodnessOfFit) -> tuple[FloatArray, FloatArray]:
     """Each component's gradient (k, b, d) and information (k, b, d, d) for its point in each bin."""
-    gradient, information, _ = model.bin_scoring
-    gradient = model.slots.by_component(gradient.swapaxes(2, 3))[0].swapaxes(0, 1)
-    blocks = np.einsum("tbimjm->tbmij", information)
+    gradient, information = model.bin_scoring
+    gradient = model.slots.by_component(gradient)[0].swapaxes(0, 1)
+    blocks = np.einsum("tbmmij->tbmij", information)
     information = model.slots.by_component(blocks)[0].swapaxes(0, 1)
     # A bin's power may lie anywhere in it, which blurs a sloping point.
     slopes = model.data.manifold.true_slope(model.locations[0])

@@ -11,7 +11,7 @@ from ..runs import dyadic_windows
 from .binned_covariance import BinnedCovariance
 from .fit import Fit
 from .likelihood import Likelihood
-from .small_matrices import add_to_diagonal, diagonal, hermitian, identity
+from .small_matrices import add_to_diagonal, diagonal, identity
 
 FALSE_SOURCE = 0.004  # a bound on the chance that noise alone passes for a source
 _DYNAMIC_RANGE = 1e-4  # within one bin
@@ -141,7 +141,7 @@ class Evidence(Likelihood):
     def _residual(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Per bin, χ² = n tr (R⁻¹ C - I)², with its mean and variance if the model holds."""
         channels, counts = self.data.n_channels, self.data.counts
-        misfit = np.matmul(self.weighted, hermitian(self.filtered), order="C")
+        misfit = self.weighted.mT @ self.filtered.conj()
         add_to_diagonal(np.subtract(misfit, self.data.covariances, out=misfit), self.noise[..., 0])
         chi2 = np.einsum("tbmn,tbnm->tb", misfit, misfit).real * counts / self.fit.noise**2
         freedom = np.maximum(channels**2 - (self.spectra > 0).sum(axis=2), 1)

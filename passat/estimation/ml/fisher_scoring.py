@@ -41,13 +41,14 @@ def begin(
 
 def with_new_spectra(data: BinnedCovariance, fit: Fit) -> Fit:
     """After one step for the spectra alone."""
-    return recentred(data, replace(fit, spectra=_next_spectra(Likelihood(data, fit), 0.0)))
+    model = Likelihood(data, fit)
+    return recentred(data, replace(fit, spectra=_next_spectra(model, model.spectrum_step)))
 
 
 def with_new_levels(data: BinnedCovariance, fit: Fit) -> Fit:
     """After one step for the spectra and the noise."""
     model = Likelihood(data, fit)
-    return replace(fit, spectra=_next_spectra(model, 0.0), noise=_next_noise(model))
+    return replace(fit, spectra=_next_spectra(model, model.spectrum_step), noise=_next_noise(model))
 
 
 def maximise(data: BinnedCovariance, fit: Fit, max_steps: int = MAX_STEPS, held: Sequence[int] = ()) -> Fit:
@@ -61,8 +62,7 @@ def maximise(data: BinnedCovariance, fit: Fit, max_steps: int = MAX_STEPS, held:
         for component in held:
             points[:, component] = fit.points[:, component]
         step, noise = points - fit.points, _next_noise(model)
-        moves = model.in_bins(step).swapaxes(2, 3)[..., None]
-        spectra = _next_spectra(model, (model.bin_scoring[2] * moves).sum(axis=(2, 3)))
+        spectra = _next_spectra(model, model.spectrum_step_beside(step))
         worse = settled = np.zeros(len(running), dtype=bool)
         if index:
             # Pooling the noise may cost a unit per bin. A larger loss means that the step was too long.
@@ -139,9 +139,8 @@ def _next_points(model: Likelihood) -> tuple[FloatArray, FloatArray]:
     return gradient, np.minimum(np.maximum(points + step, manifold.limits[0]), manifold.limits[1])
 
 
-def _next_spectra(model: Likelihood, taken_by_points: FloatArray | float) -> FloatArray:
-    step = (model.free_spectrum_covariance * model.spectrum_scores[:, :, None, :]).sum(axis=3)
-    spectra = np.maximum(model.spectra + step - taken_by_points, 0)
+def _next_spectra(model: Likelihood, step: FloatArray) -> FloatArray:
+    spectra = np.maximum(model.spectra + step, 0)
     return model.slots.by_component(np.minimum(spectra, 4 * model.data.traces[..., None], out=spectra))
 
 

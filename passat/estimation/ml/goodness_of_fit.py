@@ -32,12 +32,12 @@ class GoodnessOfFit(Evidence):
 
     @cached_property
     def _column_gradient(self) -> ComplexArray:
-        return self.slots.totals(self.column_scores.swapaxes(2, 3))
+        return self.slots.totals(self.column_scores)
 
     @cached_property
     def _column_information(self) -> ComplexArray:
         """The covariance (t, k, n, n) of `_column_gradient`."""
-        own = self.steering.swapaxes(2, 3) * np.sqrt(self.column_weights)[..., None]
+        own = self.steering * np.sqrt(self.column_weights)[..., None]
         # The sum runs fastest with the bins last.
         own, nulling = (
             each.transpose(0, 2, 3, 1).copy() for each in (self.slots.by_component(own), self.nulling)
@@ -115,7 +115,7 @@ class GoodnessOfFit(Evidence):
     @cached_property
     def bin_misfit(self) -> FloatArray:
         """As `misfit`, but measured in each bin and averaged by power, so that errors cannot cancel."""
-        squares = self.data.amplitudes**-2.0 @ (self.column_scores.real**2 + self.column_scores.imag**2)
+        squares = self.column_scores.view(float) ** 2 @ self.data.amplitudes.repeat(2) ** -2.0
         information, dimensions = self.column_weights + 1e-100, self.noise_dimensions[..., None]
         # A bin that could not show a misfit of `ECHOIC` counts for less.
         weights = self.spectra * dimensions / (information + 1 / ECHOIC) ** 2

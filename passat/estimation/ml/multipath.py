@@ -82,7 +82,7 @@ def _signature(model: GoodnessOfFit, component: int) -> tuple[ComplexArray, floa
     """T, scaled to a trace of one, and what noise adds to each of its eigenvalues."""
     data, exact = model.data, model.loose.exact
     bins, slots = np.nonzero((exact.slots.members[0] == component) & (exact.spectra[0] > 0))
-    at, spectra = (0, bins, slice(None), slots), exact.spectra[0, bins, slots]
+    at, spectra = (0, bins, slots), exact.spectra[0, bins, slots]
     # (C - R + S a aᴴ) R⁻¹ a, in which the other components and the noise cancel.
     columns = (
         exact.filtered[at]

@@ -123,7 +123,7 @@ def _takes_turns(selection: Selection, frames: ComplexArray, group: list[Detecti
     """Whether at most times the power from this direction is in a small part of all that it spans."""
     model = selection.model.exact
     filters, gains = (
-        model.slots.by_component(model.filters.swapaxes(2, 3))[0],
+        model.slots.by_component(model.filters)[0],
         model.slots.by_component(diagonal(model.expected))[0],
     )
     powers, frequencies = [], []

@@ -30,7 +30,7 @@ class Slots:
     @cached_property
     def members(self) -> IntArray:
         """Each slot's component, (t, b, m)."""
-        return np.broadcast_to(np.arange(self.support.shape[2]), self.support.shape)
+        return np.zeros(self.support.shape, int) + np.arange(self.support.shape[2])
 
     def by_slot(self, values: NDArray[Any]) -> NDArray[Any]:
         """Values (t, b, k) as (t, b, m)."""

@@ -1,47 +1,18 @@
-"""Linear algebra on many small matrices at once, with the axes (t, b, rows, columns)."""
+"""Linear algebra on many small matrices at once, with the axes (t, b, rows, columns).
 
-from collections.abc import Callable
-from dataclasses import dataclass
+NumPy pays for each row of a broadcast. So matrices that are worked on element by element are held in Fortran
+order, where every loop runs along the trials and bins. The order changes the speed, and no result.
+"""
+
 from functools import cache
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.arrays import ComplexArray, FloatArray
+from ...model.arrays import BoolArray, ComplexArray, FloatArray
 
-RIDGE = 1e-10  # of its own diagonal, added to an information matrix
-_FEWEST_FOR_BLAS = 80  # multiplications in a product
-
-
-@dataclass(frozen=True)
-class Layout:
-    """An order in memory, and the matrix product that suits it. It changes the speed, and no result."""
-
-    order: Literal["C", "F"]
-    product: Callable[[NDArray[Any], NDArray[Any]], NDArray[Any]]
-
-    def of(self, values: NDArray[Any]) -> NDArray[Any]:
-        return np.asarray(values, order=self.order)
-
-
-def layout_for(rows: int, columns: int) -> Layout:
-    """For matrices of this shape, and square ones with as many columns.
-
-    NumPy pays for each matrix in a product, and for each row in a broadcast. So the smallest matrices are
-    held in Fortran order, where every loop runs along the trials and bins.
-    """
-    return _INTERLEAVED if rows * columns**2 < _FEWEST_FOR_BLAS else _STACKED
-
-
-def _summed_products(left: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]:
-    (rows, inner), columns = left.shape[-2:], right.shape[-1]
-    if rows * inner * columns >= _FEWEST_FOR_BLAS:
-        return np.asfortranarray(np.ascontiguousarray(left) @ np.ascontiguousarray(right))
-    return np.add.reduce(np.multiply(left[..., None], right[..., None, :, :], order="F"), axis=-2)
-
-
-_INTERLEAVED, _STACKED = Layout("F", _summed_products), Layout("C", np.matmul)
+_RIDGE = 1e-10  # of its own diagonal, added to an information matrix
 
 
 @cache
@@ -67,20 +38,35 @@ def add_to_diagonal(matrices: NDArray[Any], values: FloatArray | float) -> NDArr
     return matrices
 
 
-def inverted(matrices: NDArray[Any]) -> tuple[NDArray[Any], list[NDArray[Any]]]:
-    """The inverses of matrices whose leading minors are positive, and each of their pivots (t, b).
+def inverted(matrices: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The inverses of matrices whose leading minors are positive, and their pivots (t, b, rows).
 
     Gauss–Jordan elimination, on all of them at once. LAPACK takes one at a time, at many times the cost.
     """
-    work, pivots = matrices.transpose(2, 3, 1, 0).copy(), []
+    work = matrices.T.copy()
+    pivots = np.empty_like(work, shape=work.shape[1:])
     for index, unit in enumerate(identity(len(work))[..., None, None]):
         column = work[:, index].copy()
-        work[:, index] = unit
-        row = work[index] * (1 / column[index])
+        work[:, index], pivots[index] = unit, column[index]
+        row = work[index] * np.reciprocal(column[index])
         work -= column[:, None] * row
         work[index] = row
-        pivots.append(column[index].T)
-    return work.transpose(3, 2, 0, 1), pivots
+    return work.T, pivots.T
+
+
+def eliminated(systems: FloatArray, free: BoolArray) -> FloatArray:
+    """Systems [[F, G], [H, K]] as [F⁻¹ G, K − H F⁻¹ G], for information matrices F. Overwrites them.
+
+    The unknowns of F that are not `free` (t, b, rows of F) are held at zero.
+    """
+    columns, size = systems.T, free.shape[2]
+    ridges = _RIDGE * diagonal(systems[..., :size, :size]).T + 1e-200
+    for index, (ridge, moves) in enumerate(zip(ridges, free.T, strict=True)):
+        column, columns = columns[0], columns[1:]
+        row = columns[:, index] * (moves / (column[index] + ridge))
+        columns -= row[:, None] * column
+        columns[:, index] = row
+    return columns.T
 
 
 def invert_information(matrices: FloatArray) -> FloatArray:
@@ -97,4 +83,4 @@ def solve_information(matrices: FloatArray, vectors: FloatArray) -> FloatArray:
 
 def _levelled(matrices: FloatArray) -> tuple[FloatArray, FloatArray]:
     scale = np.maximum(diagonal(matrices), 1e-200)[..., None] ** -0.5
-    return matrices * (scale * scale.swapaxes(-1, -2)) + RIDGE * identity(matrices.shape[-1]), scale
+    return matrices * (scale * scale.swapaxes(-1, -2)) + _RIDGE * identity(matrices.shape[-1]), scale

@@ -119,10 +119,10 @@ def separate(selection: Selection) -> list[Aliased]:
     screened, model = selection.screened, selection.separating.exact
     filters, inverse, noise = model.filters[0], model.spectrum_covariance[0], model.fit.noise[0][:, None]
     outputs = diagonal(beams(selection.separating, screened)) / screened.counts.reshape(len(noise), -1, 1)
-    outputs -= (noise * np.vecdot(filters.mT, filters.mT).real)[:, None, :]
+    outputs -= (noise * np.vecdot(filters, filters).real)[:, None, :]
     levels = model.slots.by_component((outputs @ inverse).swapaxes(1, 2)[None])[0].swapaxes(0, 1)
     background = model.slots.by_component(np.sqrt(np.abs(diagonal(inverse)))[None] - model.spectra)[0]
-    background = np.maximum(background, noise / filters.shape[1]).T.repeat(outputs.shape[1], axis=1)
+    background = np.maximum(background, noise / filters.shape[2]).T.repeat(outputs.shape[1], axis=1)
     return [
         Aliased(own.ravel(), against, screened.counts, screened.positions)
         for own, against in zip(levels, background, strict=True)

@@ -118,7 +118,7 @@ class _Ray:
     def __init__(self, selection: Selection, others: list[Detection]) -> None:
         self.selection, self.others, self.data = selection, others, selection.model.unloaded[0]
         self.frequencies, self.inside = self.data.manifold.unaliased(self.data.positions)
-        steering = selection.model.slots.by_component(selection.model.steering.swapaxes(2, 3))[0]
+        steering = selection.model.slots.by_component(selection.model.steering)[0]
         self.steering = steering[:, sorted({one.component for one in others})]
         values, vectors = np.linalg.eigh(self.data.covariances[0])
         self.values = np.maximum(values, 0) + _DYNAMIC_RANGE * values[:, -1:] + 1e-30
