@@ -65,7 +65,8 @@ def test_memory_does_not_grow_with_the_number_of_long_captures(scene):
     assert peak(6) < 1.1 * peak(1)
 
 
-def test_remembered_noise_is_that_of_the_scene_asked_for(starter):
+def test_remembered_noise_is_that_of_the_scene_asked_for():
+    starter = passat.preset("starter")
     scenes = [starter, starter.replace(snr_db=3), starter.replace(seed=1), starter.replace(n_samples=4000)]
     for scene in scenes * 2:
         fresh = next(simulate_each(scene, [scene.seed, 7]))
