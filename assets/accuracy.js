@@ -1,7 +1,7 @@
 // The two error plots, Explore's and Accuracy's, and their settings, which are kept in the address.
 (() => {
   const h = React.createElement;
-  const components = (window.passat_components ??= {});
+  const { components } = passat;
 
   // How each setting is read from the address. What cannot be read stays at its default.
   const number = (text) => (text.trim() && Number.isFinite(Number(text)) ? Number(text) : undefined);
@@ -33,19 +33,17 @@
     return Object.hasOwn(NAMES, view) ? read({ curves: method, ...fields }, NAMES[view]) : {};
   }
 
-  // They outlive a change of view. This script loads before the one that makes signals.
-  const opened = fromLink();
-  let signal;
-  const settings = () => (signal ??= passat.signal(opened));
-  window.addEventListener("hashchange", () => settings().set(fromLink()));
+  // They outlive a change of view.
+  const settings = passat.signal(fromLink());
+  window.addEventListener("hashchange", () => settings.set(fromLink()));
 
-  const useSetting = (name, usual = DEFAULTS[name]) => settings().use((values) => values[name] ?? usual);
-  const choose = (name, value, usual = DEFAULTS[name]) => settings().set({ [name]: value === usual ? undefined : value });
+  const useSetting = (name, usual = DEFAULTS[name]) => settings.use((values) => values[name] ?? usual);
+  const choose = (name, value, usual = DEFAULTS[name]) => settings.set({ [name]: value === usual ? undefined : value });
 
   /** Keep these settings in the address, beside any others that the view has there, and follow Undo. */
   function useAddress(names, absent = {}) {
-    const current = () => JSON.stringify(pick(settings().get(), names));
-    const chosen = settings().use(current);
+    const current = () => JSON.stringify(pick(settings.get(), names));
+    const chosen = settings.use(current);
     const written = React.useRef(chosen);
     function write(isEdit) {
       written.current = current();
@@ -56,7 +54,7 @@
     React.useEffect(
       () =>
         passat.settings.subscribe((fields) => {
-          settings().set(read({ curves: settings().get().curves, ...fields }, names));
+          settings.set(read({ curves: settings.get().curves, ...fields }, names));
           write(false);
         }),
       [],
@@ -65,7 +63,7 @@
 
   components.SweepForm = function SweepForm({ setProps }) {
     useAddress(NAMES.accuracy, { curves: OPENING });
-    const chosen = settings().use((values) => JSON.stringify(pick(values, SWEEP)));
+    const chosen = settings.use((values) => JSON.stringify(pick(values, SWEEP)));
     React.useEffect(() => setProps({ value: JSON.parse(chosen) }), [chosen]);
     return null;
   };

@@ -1,6 +1,5 @@
 // The address bar holds all that is on screen: the view and its page, the scene, the options and the view's settings.
 (() => {
-  const passat = (window.passat ??= {});
   const SHELL_FIELDS = ["view", "page", "scene", "method", "known_count", "max_lag"];
   const fieldsOf = (hash) => Object.fromEntries(new URLSearchParams(hash.slice(1)));
   const given = (fields) => Object.entries(fields).filter(([, value]) => value != null);

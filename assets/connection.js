@@ -1,6 +1,5 @@
 // Carries every callback to the server. While that is busy or gone, it says so, and repeats each until it is answered.
 (() => {
-  const passat = (window.passat ??= {});
   const MESSAGES = {
     busy: "The server is busy. Your scene is kept, and the page will catch up by itself.",
     gone: "The server is not answering. Your scene is kept, and the page will catch up when it is back.",

@@ -1,7 +1,7 @@
 // Sliders, drop-down lists and text boxes. Each holds a Dash value or, given a `field`, edits the scene.
 (() => {
   const h = React.createElement;
-  const components = (window.passat_components ??= {});
+  const { components } = passat;
 
   /** The control's value, ends and error, and `change(value, settled)`. Null if it does not apply. */
   function useBinding(props) {
@@ -21,6 +21,16 @@
       error && h("div", { id: `${uid}-error`, role: "alert", className: "control-error" }, error),
     );
   }
+
+  /** What the text boxes share. Enter, or leaving the box, commits what is typed; Escape discards it. */
+  const typing = (setTyped, commit, discard) => ({
+    type: "text",
+    autoComplete: "off",
+    spellCheck: false,
+    onChange: (event) => setTyped(event.target.value),
+    onBlur: commit,
+    onKeyDown: ({ key }) => ({ Enter: commit, Escape: discard })[key]?.(),
+  });
 
   function Range({ control, value, uid, onMove }) {
     const { format, track } = passat.quantities;
@@ -95,18 +105,13 @@
     const error = mistake ?? control.error;
     const ownUnit = /\d\s*[a-df-zµ°]/i.test(typed ?? "");
     const box = h("input", {
+      ...typing(setTyped, commit, discard),
       id: uid,
-      type: "text",
-      autoComplete: "off",
-      spellCheck: false,
       placeholder,
       value: typed ?? shown.digits,
       "aria-invalid": Boolean(error),
       "aria-describedby": `${uid}-tip ${uid}-unit${error ? ` ${uid}-error` : ""}`,
-      onChange: (event) => setTyped(event.target.value),
       onFocus: (event) => event.target.select(),
-      onBlur: commit,
-      onKeyDown: ({ key }) => ({ Enter: commit, Escape: discard })[key]?.(),
     });
     return frame(
       control,
@@ -163,17 +168,12 @@
     React.useEffect(() => void (control.pending || control.error || setTyped(null)), [control.pending, control.value]);
     const commit = () => typed !== null && control.change(typed);
     const box = h("input", {
+      ...typing(setTyped, commit, () => setTyped(null)),
       id: uid,
-      type: "text",
-      autoComplete: "off",
-      spellCheck: false,
       placeholder: control.placeholder,
       value: typed ?? control.value,
       "aria-invalid": Boolean(control.error),
       "aria-describedby": `${uid}-tip`,
-      onChange: (event) => setTyped(event.target.value),
-      onBlur: commit,
-      onKeyDown: ({ key }) => ({ Enter: commit, Escape: () => setTyped(null) })[key]?.(),
     });
     return frame(control, uid, control.error, h("span", { className: "typed line" }, box));
   }

@@ -1,7 +1,7 @@
 // The Design view's tabs, buttons and link. All act through the scene editor, as the sliders do.
 (() => {
   const h = React.createElement;
-  const components = (window.passat_components ??= {});
+  const { components } = passat;
 
   components.Tabs = function Tabs({ field, options }) {
     const control = passat.useField(field);

@@ -6,7 +6,7 @@
   const BELOW_A_LINE = 0.2;
   const HANDLES = 0.84;
   const MOST_CRESTS = 12;
-  const tint = (index) => (index === null ? "var(--muted)" : `var(--source-${index % 8})`);
+  const tint = (index) => (index === null ? "var(--muted)" : passat.sourceColour(index));
   const radians = (degrees) => (degrees * Math.PI) / 180;
   const point = (degrees, radius) => [radius * Math.cos(radians(degrees)), -radius * Math.sin(radians(degrees))];
   const spoke = (degrees, from, to) => `M${point(degrees, from)}L${point(degrees, to)}`;
@@ -36,7 +36,7 @@
     );
   }
 
-  (window.passat_components ??= {}).Dial = function Dial({ id, picture }) {
+  passat.components.Dial = function Dial({ id, picture }) {
     if (!picture) return null;
     const { antennas, bearings, unit_hz, greatest_deg, caption } = picture;
     const whole = greatest_deg > 180;

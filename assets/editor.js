@@ -2,7 +2,7 @@
 // One request is out at a time; edits made meanwhile are merged and go with the next.
 (() => {
   const h = React.createElement;
-  const components = (window.passat_components ??= {});
+  const { components } = passat;
   const FRESH = { controls: {}, queued: [], sent: [], waiting: null, error: null };
   const editor = passat.signal({ ...FRESH, source: 0 });
   let send = null;
@@ -15,14 +15,16 @@
     return mode ? `${mode}:${field}` : field;
   }
 
+  /** The last edit of a field that is under way, if any. */
+  const pendingEdit = ({ queued, sent }, field) => [...sent, ...queued].findLast(([edited]) => edited === field);
+
   /** A field's value, once the edits that are under way have arrived. */
-  const latest = ({ controls, queued, sent }, field) =>
-    ([...sent, ...queued].findLast(([edited]) => edited === field) ?? [field, controls[field]?.value])[1];
+  const latest = (state, field) => (pendingEdit(state, field) ?? [field, state.controls[field]?.value])[1];
 
   /** Queue values by field. They replace the same fields' values at the end of the queue. */
   function editTogether(values) {
     const { queued, sent, controls, error } = editor.get();
-    const edits = Object.entries(values).map(([field, value]) => [field, value, passat.gesture?.()]);
+    const edits = Object.entries(values).map(([field, value]) => [field, value, passat.gesture()]);
     const isAction = edits.some(([field]) => !(field in controls));
     const endsWith = (list, parts) =>
       edits.every((edit, at) => parts.every((part) => list.at(at - edits.length)?.[part] === edit[part]));
@@ -68,16 +70,17 @@
 
   /** One field's control. In its name, "source" stands for the source that is picked. */
   passat.useField = (name) => {
-    const described = editor.use(({ controls, queued, sent, error, source }) => {
+    const described = editor.use((state) => {
+      const { controls, error, source } = state;
       const field = name?.replace(/^source\./, `sources.${source}.`);
       if (!controls[field]) return null;
-      const pending = [...sent, ...queued].findLast(([edited]) => edited === field);
+      const pending = pendingEdit(state, field);
       return JSON.stringify({
         ...controls[field],
         ...(pending && { value: pending[1], pending: true }),
         field,
         error: error?.field === field ? error.text : null,
-        colour: field === name ? null : `var(--source-${source % 8})`,
+        colour: field === name ? null : passat.sourceColour(source),
       });
     });
     const control = JSON.parse(described);
@@ -87,12 +90,7 @@
   components.SceneEditor = function SceneEditor({ id, pageField, pages = [] }) {
     const state = React.useRef({ serial: null }).current;
     const error = editor.use(({ error, controls }) => (error && !controls[error.field] ? error.text : null));
-    const stale = passat.useLasting(editor.use(({ waiting }) => waiting));
-    React.useEffect(() => {
-      const content = document.getElementById("content");
-      content.classList.toggle("stale", stale);
-      return () => content.classList.remove("stale");
-    }, [stale]);
+    passat.useContentClass("stale", passat.useLasting(editor.use(({ waiting }) => waiting)));
 
     async function request() {
       const { queued } = editor.get();
@@ -131,7 +129,7 @@
         source: Math.max(0, added ? count - 1 : Math.min(source, count - 1)),
         error: reply.error ? { field: reply.field, text: reply.error } : null,
       });
-      passat.answering?.(sent[0]?.[2]);
+      passat.answering(sent[0]?.[2]);
       if (controls[pageField]) passat.page.set((state.page = controls[pageField].value));
       if (reply.scene && sent.length) {
         const sameOptions = JSON.stringify(reply.options) === JSON.stringify(state.base.options);
@@ -167,7 +165,7 @@
         {
           key: index,
           className: "source-tab",
-          style: { "--tint": `var(--source-${index % 8})` },
+          style: { "--tint": passat.sourceColour(index) },
           "aria-label": `Source ${index + 1}`,
           "aria-pressed": index === source,
           onClick: () => editor.set({ source: index }),

@@ -89,7 +89,7 @@
       "button",
       {
         className: `handle${picked ? " picked" : ""}${held ? " held" : ""}`,
-        style: { left: at.left, top: at.top, "--tint": `var(--source-${index % 8})` },
+        style: { left: at.left, top: at.top, "--tint": passat.sourceColour(index) },
         hidden: at.hidden && !held,
         tabIndex: picked ? 0 : -1,
         "aria-label": `Move source ${index + 1} from ${reading}, by dragging or with the arrow keys`,

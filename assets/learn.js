@@ -1,7 +1,7 @@
 // Learn's buttons and formulas. The buttons go through the scene editor, in turn with the sliders' edits.
 (() => {
   const h = React.createElement;
-  const components = (window.passat_components ??= {});
+  const { components } = passat;
 
   components.Pick = function Pick({ children, field, value = null, className, label, tint }) {
     const control = passat.useField(field);

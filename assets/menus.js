@@ -1,7 +1,7 @@
 // The header's menus and popover. The browser's own popovers close on Escape and on a click elsewhere.
 (() => {
   const h = React.createElement;
-  const components = (window.passat_components ??= {});
+  const { components } = passat;
   const itemsOf = (panel) => [...panel.querySelectorAll("[role=menuitem]:not([hidden] *)")];
 
   /** A panel that hangs under its button: the attributes of each, and whether it is open. */

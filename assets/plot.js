@@ -15,7 +15,7 @@
     return folded;
   }
 
-  (window.passat_components ??= {}).Plot = function Plot({ id, title, height, figure: given, picksSpan, children }) {
+  passat.components.Plot = function Plot({ id, title, height, figure: given, picksSpan, children }) {
     const figure = passat.useTimeline(given, picksSpan);
     const [graph, setGraph] = React.useState(null);
     const box = React.useRef();

@@ -1,18 +1,17 @@
 // The Recordings view: the drop zone, which sends files in pieces, and the form, which asks what is missing.
 (() => {
   const h = React.createElement;
-  const components = (window.passat_components ??= {});
+  const { components } = passat;
   const STORE = "recordings-state";
   const MAX_RECEIVER_BYTES = 200_000;
   const ATTEMPTS = 12;
 
-  let shared;
   /** The store's state, and the upload under way. Both outlive a change of view. */
-  const view = () => (shared ??= passat.signal({ state: {}, progress: null, error: null }));
+  const view = passat.signal({ state: {}, progress: null, error: null });
 
   function update(changes) {
-    const state = { ...view().get().state, ...changes };
-    view().set({ state });
+    const state = { ...view.get().state, ...changes };
+    view.set({ state });
     dash_clientside.set_props(STORE, { data: state });
   }
 
@@ -45,7 +44,7 @@
     const { signal } = mine;
     const total = files.reduce((sum, file) => sum + file.size, 0);
     let [token, piece, sent] = [null, 0, 0];
-    view().set({ progress: { sent, total } });
+    view.set({ progress: { sent, total } });
     try {
       const body = JSON.stringify(files.map((file) => [file.name, file.size]));
       const headers = { "Content-Type": "application/json" };
@@ -57,7 +56,7 @@
         for (let offset = 0; offset < file.size; offset += piece) {
           const part = file.slice(offset, offset + piece);
           await send(`${token}/${index}/${offset}`, { method: "PUT", body: part, signal });
-          view().set({ progress: { sent: (sent += part.size), total } });
+          view.set({ progress: { sent: (sent += part.size), total } });
         }
       }
       return token;
@@ -65,7 +64,7 @@
       if (token) discard(token);
       throw error;
     } finally {
-      if (underWay === mine) view().set({ progress: null });
+      if (underWay === mine) view.set({ progress: null });
     }
   }
 
@@ -85,7 +84,7 @@
   }
 
   async function take(dropped) {
-    view().set({ error: null });
+    view.set({ error: null });
     const documents = dropped.filter((file) => /\.json$/i.test(file.name));
     const files = withPartner(dropped.filter((file) => !documents.includes(file)));
     const described = documents.find((file) => /receiver|rx/i.test(file.name)) ?? documents[0];
@@ -99,7 +98,7 @@
       }
       update(changes);
     } catch (error) {
-      if (error.name !== "AbortError") view().set({ error: sentence(error.message) });
+      if (error.name !== "AbortError") view.set({ error: sentence(error.message) });
     }
   }
 
@@ -121,7 +120,7 @@
       const entry = item.webkitGetAsEntry?.();
       return entry?.isDirectory ? within(entry) : item.getAsFile();
     });
-    Promise.all(held).then((files) => take(files.flat()), (error) => view().set({ error: sentence(error.message) }));
+    Promise.all(held).then((files) => take(files.flat()), (error) => view.set({ error: sentence(error.message) }));
   }
 
   function chip(text, label, onClick) {
@@ -130,7 +129,7 @@
   }
 
   components.Uploader = function Uploader({ id, note }) {
-    const { state, progress, error } = view().use((value) => value);
+    const { state, progress, error } = view.use((value) => value);
     const [over, setOver] = React.useState(false);
     // A file dropped beside the zone would otherwise replace the page.
     React.useEffect(() => {
@@ -182,7 +181,7 @@
 
   function Answer({ question, example, choices, error, outdates }) {
     const { name, label, tip, kind } = question;
-    const value = view().use(({ state }) => state.answers?.[name] ?? "");
+    const value = view.use(({ state }) => state.answers?.[name] ?? "");
     const [typed, setTyped] = React.useState(null);
     const uid = React.useId();
     function commit(text) {
@@ -190,7 +189,7 @@
       if (text === null || text === value) return;
       // A span that was dragged over would overrule the one that is typed, and belongs to one file and segment.
       const span = ["file", "segment", "start_s", "duration_s"].includes(name) && { span: null };
-      const kept = Object.entries(view().get().state.answers ?? {}).filter(([other]) => !outdates.includes(other));
+      const kept = Object.entries(view.get().state.answers ?? {}).filter(([other]) => !outdates.includes(other));
       update({ answers: { ...Object.fromEntries(kept), [name]: text }, ...span });
     }
     const common = { id: uid, "aria-describedby": `${uid}-tip`, "aria-invalid": Boolean(error) };
@@ -227,7 +226,7 @@
   }
 
   components.Questions = function Questions({ id, questions, verdict = {} }) {
-    const { upload: token, receiver, answers = {} } = view().use(({ state }) => state);
+    const { upload: token, receiver, answers = {} } = view.use(({ state }) => state);
     // A question that was asked stays where it is, so that the form does not shift under the cursor.
     const memory = React.useRef({}).current;
     const files = `${token} ${answers.file ?? ""} ${receiver?.content}`;
@@ -277,8 +276,8 @@
 
   /** The time span that was dragged over, as [start, end] in seconds. */
   passat.span = {
-    use: (wanted = true) => view().use(({ state }) => (wanted && state.span) || null),
-    set: (span) => JSON.stringify(span) !== JSON.stringify(view().get().state.span) && update({ span }),
+    use: (wanted = true) => view.use(({ state }) => (wanted && state.span) || null),
+    set: (span) => JSON.stringify(span) !== JSON.stringify(view.get().state.span) && update({ span }),
   };
 
   components.SpanNote = function SpanNote({ id }) {
@@ -292,7 +291,7 @@
   };
 
   (window.dash_clientside ??= {}).recordings = {
-    follow: (state) => view().set({ state: state ?? {} }),
+    follow: (state) => view.set({ state: state ?? {} }),
     fetchFile(token) {
       if (token) Object.assign(document.createElement("a"), { href: passat.url(`uploads/${token}`), download: "" }).click();
     },

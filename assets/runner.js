@@ -17,7 +17,7 @@
     return !quiet || (bottom > 0 && top < window.innerHeight);
   }
 
-  (window.passat_components ??= {}).Runner = function Runner({ id, job, quiet, setProps }) {
+  passat.components.Runner = function Runner({ id, job, quiet, setProps }) {
     const [status, setStatus] = React.useState(IDLE);
     const run = React.useRef({}).current;
     const element = React.useRef();
@@ -27,12 +27,7 @@
     const name = JSON.stringify(job);
 
     // Until new work has something to show, what is on the page belongs to the old.
-    React.useEffect(() => {
-      if (quiet || !status.starting) return;
-      const { classList } = document.getElementById("content");
-      classList.add("starting");
-      return () => classList.remove("starting");
-    }, [status.starting]);
+    passat.useContentClass("starting", !quiet && status.starting);
 
     function start() {
       const bookmark = bookmarks.get(id);

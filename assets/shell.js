@@ -10,7 +10,7 @@
   };
 
   /** A hidden input that sets `contents` to the chosen file, as a data URL. */
-  (window.passat_components ??= {}).FileOpener = function FileOpener({ id, setProps }) {
+  passat.components.FileOpener = function FileOpener({ id, setProps }) {
     function onChange({ target }) {
       const reader = new FileReader();
       reader.onload = () => setProps({ contents: reader.result });

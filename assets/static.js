@@ -7,6 +7,6 @@
     return React.createElement(tag, attributes, draw(children));
   }
 
-  (window.passat_components ??= {}).Static = ({ id, content, className, role }) =>
+  passat.components.Static = ({ id, content, className, role }) =>
     React.createElement("div", { id, className, role }, draw(content));
 })();

@@ -5,9 +5,8 @@
   const PLAY_MS = 10_000;
   const FRAME_MS = 80;
   const ACCENT = "#1c64b8";
-  let shared;
   /** `moment` is a share of the capture, or null for all of it. */
-  const clock = () => (shared ??= passat.signal({ moment: null }));
+  const clock = passat.signal({ moment: null });
 
   function atMoment(trace, moment) {
     if (!["timed", "moment"].includes(trace.meta)) return trace;
@@ -37,7 +36,7 @@
   passat.useTimeline = (figure, picksSpan) => {
     const time = figure?.layout?.meta;
     const plays = !picksSpan && (time || figure?.data?.some((trace) => trace.meta === "moment"));
-    const moment = clock().use(({ moment }) => (plays ? moment : null));
+    const moment = clock.use(({ moment }) => (plays ? moment : null));
     const span = passat.span.use(picksSpan);
     return React.useMemo(() => {
       if (picksSpan && time) {
@@ -63,20 +62,20 @@
     return `${Number(Number(digits).toPrecision(4))} ${unit}`;
   };
 
-  (window.passat_components ??= {}).Player = function Player({ id, duration }) {
-    const moment = clock().use(({ moment }) => moment);
+  passat.components.Player = function Player({ id, duration }) {
+    const moment = clock.use(({ moment }) => moment);
     const [playing, setPlaying] = React.useState(false);
     function show(moment) {
       setPlaying(false);
-      clock().set({ moment });
+      clock.set({ moment });
     }
     React.useEffect(() => () => show(null), [Boolean(duration)]);
     React.useEffect(() => {
       if (!playing) return;
-      const start = performance.now() - (clock().get().moment ?? 0) * PLAY_MS;
+      const start = performance.now() - (clock.get().moment ?? 0) * PLAY_MS;
       const timer = setInterval(() => {
         const moment = (performance.now() - start) / PLAY_MS;
-        if (moment < 1) clock().set({ moment });
+        if (moment < 1) clock.set({ moment });
         else show(null);
       }, FRAME_MS);
       return () => clearInterval(timer);

@@ -18,7 +18,7 @@ def parse(browser):
     """The page's parser alone, with no server."""
     with browser.new_context() as context:
         page = context.new_page()
-        for name in ("core.js", "quantities.js"):
+        for name in ("_core.js", "quantities.js"):
             page.add_script_tag(content=(ROOT / "assets" / name).read_text("utf-8"))
         script = """cases => JSON.stringify(
           JSON.parse(cases).map((each) => passat.quantities.parse(each.text, each)))"""

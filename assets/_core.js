@@ -1,6 +1,12 @@
-// What the other scripts share. Scripts load in alphabetical order, so they use one another only later,
-// from inside functions.
-window.passat ??= {};
+// What the other scripts share. Scripts load in alphabetical order, so this one comes first. The others use one
+// another only later, from inside functions.
+window.passat = {};
+
+/** The React components that a layout may name; see layouts/shared/components.py. */
+passat.components = window.passat_components = {};
+
+/** The colour of a source, counted from 0, in the current theme. */
+passat.sourceColour = (index) => `var(--source-${index % 8})`;
 
 /** A value that React components can follow without a pass through Dash's renderer. */
 passat.signal = (value) => {
@@ -31,6 +37,15 @@ passat.useLasting = (wait) => {
   }, [wait]);
   return lasting;
 };
+
+/** Give the view this class while `isOn`. */
+passat.useContentClass = (name, isOn) =>
+  React.useEffect(() => {
+    if (!isOn) return;
+    const { classList } = document.getElementById("content");
+    classList.add(name);
+    return () => classList.remove(name);
+  }, [isOn]);
 
 let lastSerial = 0;
 /** A number that no other request of this page has, by which a stale reply is told from a fresh one. */
