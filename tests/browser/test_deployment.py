@@ -169,6 +169,8 @@ def test_live_trials_wait_as_long_as_they_are_told_say_so_and_resume(visit, set_
     page.clock.fast_forward(60_000)
     expect(line).to_have_text(WAITING)
     expect(page.locator("#connection")).to_be_empty()
+    page.get_by_role("button", name="Present").click()
+    expect(line.get_by_text(WAITING)).to_be_visible()
     assert len(asked) == 1
     page.clock.fast_forward(3600_000)
     expect(line).to_contain_text(re.compile(r"\d trials"))

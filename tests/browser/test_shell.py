@@ -225,6 +225,17 @@ def test_the_address_holds_the_tab_of_design_and_the_step_of_learn(visit, settle
     expect(page.get_by_role("heading", name="Sampling folds the band")).to_be_visible()
 
 
+def test_plots_come_after_a_lost_script_and_follow_their_cards_size(visit, settle):
+    page = visit(hidden=True)
+    page.route("**/plotly.min.js", lambda route: route.abort(), times=1)
+    page.reload()
+    settle(page)
+    assert "[native code]" in page.evaluate("String(''.trim)"), "a polyfill slows Plotly down"
+    picture = page.locator("#explore-spectra .main-svg").first
+    page.add_style_tag(content="#explore-spectra { width: 500px }")
+    expect(picture).to_have_attribute("width", "500")
+
+
 @pytest.mark.parametrize("view", ["explore", "design", "recordings", "learn"])
 def test_no_style_rule_makes_a_redraw_restyle_the_page(visit, view):
     """A :has() on what holds a plot, or on its sibling, is checked again at each of Plotly's changes."""
