@@ -31,6 +31,14 @@
     else scrollBy({ top: by * SCREENFUL * innerHeight, behavior: "smooth" });
   }
   document.addEventListener("keydown", onKey, true);
+
+  /** Escape ends the presentation, unless it has a menu to close or typed text to discard. */
+  function onEscape({ key, target }) {
+    if (key !== "Escape" || !classList.contains("presenting")) return;
+    if (!passat.holdsDraft(target) && !document.querySelector(":popover-open")) passat.togglePresenting();
+  }
+  document.addEventListener("keydown", onEscape, true);
+
   document.addEventListener("pointerdown", ({ target }) => (pointedAt = target.closest("select, input, [tabindex]")), true);
   document.addEventListener("keyup", ({ key }) => key === "Tab" && (pointedAt = null), true);
 })();

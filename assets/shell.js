@@ -29,6 +29,8 @@
   document.addEventListener("click", ({ target }) => {
     const view = target.closest("[data-view]")?.dataset.view;
     if (view && view !== passat.stored("view")) passat.afterEdits(() => dash_clientside.set_props("view", { data: view }));
+    // A link or a file that was not opened is no news in the next view, nor for a hall.
+    if (view || target.closest("#present")) passat.show({ "shell-error": { children: null } });
     if (target.closest("#present")) passat.togglePresenting();
     if (target.closest("#theme")) passat.toggleTheme();
     if (target.closest("#open-scenario")) chooseFile();

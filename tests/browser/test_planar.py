@@ -99,7 +99,7 @@ def test_learn_draws_the_real_layout(scene, visit, plotted):
 
 
 def test_design_says_where_its_figures_do_not_fit_the_circle(visit):
-    page = visit("design", CIRCLE, hidden=True)
+    page = visit("design", CIRCLE, hidden=True, page="blind")
     expect(page.locator("#design-caveat")).to_contain_text("carriers come from the spectrum")
     page.get_by_role("button", name="Hardware", exact=True).click()
     expect(page.get_by_role("slider", name="Echo angle")).to_have_attribute("max", "360")

@@ -48,3 +48,7 @@ def test_every_view_is_large_and_whole_at_1280_by_720(visit, settle):
     longest = max(EXPERIMENTS, key=lambda item: len(item.question + item.change + item.watch + item.answer))
     check(page.get_by_role("menuitem", name=longest.title))
     check(page.get_by_text("The answer"), "#learn-picture", ".learn-question", ".learn-text")
+    named("Experiments").click()
+    for pressed in ("true", "false"):  # The first Escape only closes the menu.
+        page.keyboard.press("Escape")
+        expect(named("Present")).to_have_attribute("aria-pressed", pressed)

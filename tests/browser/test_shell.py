@@ -75,6 +75,8 @@ def test_a_broken_link_or_file_gets_a_message_and_the_scene_stays(visit, settle,
     expect(page.locator("#shell-error")).to_contain_text("method")
     settle(page)
     assert scene_of(page) == STARTER.replace(snr_db=7)
+    page.get_by_role("button", name="Present").click()
+    expect(page.locator("#shell-error")).to_be_empty()
 
 
 def test_theme_and_presentation_restyle_figures_without_the_server(visit, settle, plotted):
