@@ -18,6 +18,7 @@ from .excerpt import NO_EXCERPT, Excerpt
 from .packing import packed_field
 
 _LINES_PER_BIN = 32
+_MOST_SUMS = 1 << 20  # 8 MB. Above 32 channels that means wider bins, which blur the edges of a band
 _WATCHED_VALUES = 2048  # of each channel in a block, at least, are looked at for clipping
 _WATCHED_RUN = 32  # samples in a row, since memory is slow to fetch them one by one
 
@@ -137,7 +138,7 @@ def summarise_all(captures: Iterable[Capture]) -> Iterator[Statistics]:
 
 def _fine_bins(receiver: Receiver, n_samples: float) -> int:
     """A power of two that keeps the statistics to a few megabytes, and two lines or more in a bin."""
-    return 1 << int(math.log2(min(max(2**18 / receiver.n_channels**2, 32), 1024, n_samples / 2)))
+    return 1 << int(math.log2(min(max(_MOST_SUMS / receiver.n_channels**2, 32), 1024, n_samples / 2)))
 
 
 def _block_length(receiver: Receiver) -> int:

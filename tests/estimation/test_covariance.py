@@ -118,3 +118,12 @@ def test_a_stream_of_captures_is_let_go_one_at_a_time():
             yield passat.Capture(samples, LONG.receiver)
 
     assert [len(one.sources) for one in estimate_batch(captures(), None, "ml")] == [3] * 4
+
+
+def test_more_antennas_do_not_blur_the_edges_of_a_band(starter):
+    def carrier_stds(n_channels):
+        receiver = starter.receiver.replace(delays_s=np.random.default_rng(0).uniform(0, 3e-9, n_channels))
+        result = passat.estimate(passat.simulate(starter.replace(receiver=receiver, n_samples=8192)))
+        return np.array([source.carrier_std_hz for source in result.sources])
+
+    assert np.linalg.norm(carrier_stds(32)) < 1.2 * np.linalg.norm(carrier_stds(8))
