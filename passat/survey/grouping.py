@@ -6,10 +6,11 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ..model.arrays import FloatArray, IntArray
+from ..model.arrays import BoolArray, FloatArray, IntArray
 from ..model.manifold import Manifold
 from .cells import Cells, Rows
 from .directions import offsets, phase_spread
@@ -61,8 +62,14 @@ class Contents(Rows):
         )
 
 
-def group_cells(manifold: Manifold, cells: Cells, contents: Contents, n_slots: int, lines: float) -> IntArray:
-    """For each cell the number of its emission, from 0; or −1 if it may be leakage or a false peak."""
+def group_cells(
+    manifold: Manifold, cells: Cells, contents: Contents, n_slots: int, lines: float, steady: bool
+) -> tuple[BoolArray, IntArray]:
+    """Which cells are neither leakage nor false peaks, and for each of those its emission, from 0.
+
+    If the sources are `steady`, waves that one bin tells apart are never joined, though another bin may show
+    a blend that is like both. A source that moves is itself such a chain of waves.
+    """
     leakage, first, second = _neighbours(manifold, cells, contents, n_slots, lines)
     own = leakage < contents.power
     first, second = first[own[first] & own[second]], second[own[first] & own[second]]
@@ -84,11 +91,31 @@ def group_cells(manifold: Manifold, cells: Cells, contents: Contents, n_slots: i
     in_turn = np.abs(contents.moment[first] - contents.moment[second]) > max(2 / np.sqrt(lines), 0.2)
     alike |= in_turn & (along < _SMEAR_RAD**2) & (distances - along < allowed + along / 16)
 
-    links = coo_array((np.ones(alike.sum()), (first[alike], second[alike])), shape=(len(own), len(own)))
-    groups, labels = connected_components(links, directed=False)[1], np.full(len(own), -1)
+    apart = (contents.slot[first] == contents.slot[second]) & ~alike & steady
+    pairs = np.column_stack([first, second])
+    groups = _joined(len(own), pairs[alike][np.argsort(distances[alike], kind="stable")], pairs[apart])
     own &= np.isin(groups, groups[own & ~cells.saturated])
-    labels[own] = np.unique(groups[own], return_inverse=True)[1]
-    return labels
+    return own, np.unique(groups[own], return_inverse=True)[1]
+
+
+def _joined(count: int, links: IntArray, apart: IntArray) -> IntArray:
+    """Each cell's group. Links (n, 2) are made in turn, but none that would unite a pair in `apart`."""
+    graph = coo_array((np.ones(len(links)), links.T), shape=(count, count))
+    groups: IntArray = connected_components(graph, directed=False)[1]
+    apart = apart[groups[apart[:, 0]] == groups[apart[:, 1]]]
+    disputed = np.isin(groups, groups[apart[:, 0]])
+    cells = np.flatnonzero(disputed).tolist()
+    sets, rivals = DisjointSet(cells), {cell: set[int]() for cell in cells}
+    for one, other in apart.tolist():
+        rivals[one].add(other)
+        rivals[other].add(one)
+    for link in links[disputed[links[:, 0]]].tolist():
+        one, other = sets[link[0]], sets[link[1]]
+        if one != other and all(sets[rival] != other for rival in rivals[one]):
+            sets.merge(one, other)
+            rivals[sets[one]] = rivals[one] | rivals[other]
+    groups[disputed] = [count + sets[cell] for cell in cells]
+    return groups
 
 
 def covariances_of(information: FloatArray) -> FloatArray:

@@ -105,8 +105,8 @@ def power_map(capture: Capture | Statistics) -> PowerMap:
     positions = screened.positions.reshape(n_bins, -1)[cells.bin]
     contents = Contents.of(cells, passed, positions, n_slots, front.unit_power / length, 0.5)
     full_bins = [crowded_bins(front.n_channels)] if cells.saturated.any() else []
-    labels = group_cells(front.manifold, cells, contents, n_slots, lines.mean())
-    cells, contents, labels = cells[labels >= 0], contents[labels >= 0], labels[labels >= 0]
+    own, labels = group_cells(front.manifold, cells, contents, n_slots, lines.mean(), steady=True)
+    cells, contents = cells[own], contents[own]
     emissions, frequencies_hz = unfold(front.manifold, cells, contents, labels, n_slots, lines[cells.bin])
 
     axis = FrequencyAxis.across(statistics.receiver, n_slots, _MAX_ROWS)

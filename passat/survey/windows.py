@@ -123,9 +123,8 @@ def analyse(front: FrontEnd, window: Window, samples: NDArray[Any]) -> Findings:
     positions = (cells.bin[:, None] + instants) / n_slots
     energies, moments = np.abs(beams) ** 2 - cells.noise[:, None], profiles @ instants / profiles.sum(axis=1)
     contents = Contents.of(cells, energies, positions, n_slots, front.unit_power / length, moments)
-    labels = group_cells(front.manifold, cells, contents, n_slots, independent)
-    own = labels >= 0
-    cells, contents, labels = cells[own], contents[own], labels[own]
+    own, labels = group_cells(front.manifold, cells, contents, n_slots, independent, steady=False)
+    cells, contents = cells[own], contents[own]
 
     weights = (cells.levels / (cells.levels + cells.noise) / cells.noise)[:, None]
     spans, duty = _on_times(

@@ -43,6 +43,13 @@ def test_receivers_and_models(changes):
     assert_true_to(scene(crowd(1, 4), 1, n_samples=16_384, **changes))
 
 
+def test_a_blend_of_two_sources_in_one_bin_does_not_make_them_one():
+    """Those at 444 and 472 MHz are told apart in most bins, but not where three others fold onto them."""
+    scenario = scene(crowd(592), 592)
+    errors, _ = map_scores(scenario)
+    assert min(errors) > -1.5
+
+
 def test_the_sum_over_angle_is_welchs_spectrum_less_the_noise():
     sources = [
         passat.Source(carrier_hz=408e6, bandwidth_hz=9e6, doa_deg=50, waveform="qpsk"),
