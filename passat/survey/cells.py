@@ -85,7 +85,7 @@ def find_cells(front: FrontEnd, covariances: ComplexArray, lines: FloatArray) ->
         found = found & (snrs > bar) & (misfit < _MODEL_ERROR + 3 * common)
     window, own_bin = np.divmod(busy[np.nonzero(found)[0]], n_bins)
     information = 2 * precision[..., None, None] * grams[..., 1:, 1:]
-    saturated = np.broadcast_to(2 * spare <= front.manifold.basis.any(axis=1).sum(), found.shape)
+    saturated = np.broadcast_to(2 * spare <= front.manifold.n_seen, found.shape)
     columns: tuple[Any, ...] = (mirrored, points, information, levels, passed, weights, misfit, saturated)
     above_noise = (values.mean(axis=1) - noise).sum()
     return Cells(window, own_bin, *(each[found] for each in columns)), float(above_noise)

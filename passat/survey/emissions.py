@@ -14,7 +14,7 @@ from ..model.manifold import Manifold
 from .cells import Cells, Rows
 from .directions import angles_deg, locked, offsets, onto_cone, phase_spread
 from .folds import choose_fold
-from .grouping import Contents, covariances_of, phase_variances
+from .grouping import Contents, covariances_of, least_of_each, phase_variances
 
 _FILLS_CIRCLE = 0.25  # the mean of exp(j 2π f / fs) is shorter than this for any flat band wider than fs
 
@@ -66,8 +66,7 @@ def unfold(
     receiver, rate = manifold.receiver, manifold.receiver.sample_rate_hz
     power = totals(labels, contents.power)
     shares = contents.power / power[labels]
-    by_power = np.lexsort((-shares, labels))
-    strongest = by_power[np.unique(labels[by_power], return_index=True)[1]]
+    strongest = least_of_each(labels, -shares)
 
     gaps = offsets(manifold, cells.points, cells.points[strongest][labels])
     scatter = covariances_of(totals(labels, cells.information))

@@ -83,8 +83,7 @@ def group_cells(
 
     # A vague cell may join one surer neighbour alone, so that it cannot bridge two emissions.
     joins = (variances[second] < variances[first]) & (distances < allowed + 2 * _CHANCE * variances[first])
-    order = np.flatnonzero(joins)[np.argsort(distances[joins])]
-    alike[order[np.unique(first[order], return_index=True)[1]]] = True
+    alike[np.flatnonzero(joins)[least_of_each(first[joins], distances[joins])]] = True
 
     # A source that moves within the window shows as waves on one carrier, one earlier and one later.
     along = phase_spread(manifold, gaps[:, :-1]) ** 2
@@ -116,6 +115,12 @@ def _joined(count: int, links: IntArray, apart: IntArray) -> IntArray:
             rivals[sets[one]] = rivals[one] | rivals[other]
     groups[disputed] = [count + sets[cell] for cell in cells]
     return groups
+
+
+def least_of_each(labels: IntArray, values: FloatArray) -> IntArray:
+    """For each label, the row with the least value."""
+    order = np.lexsort((values, labels))
+    return order[np.unique(labels[order], return_index=True)[1]]
 
 
 def covariances_of(information: FloatArray) -> FloatArray:

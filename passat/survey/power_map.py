@@ -92,16 +92,15 @@ def power_map(capture: Capture | Statistics) -> PowerMap:
         raise InputError(f"a map needs at least {2 * fewest} samples of these channels", "samples")
     n_slots = 1 << int(log2(min(sqrt(length), length / fewest, _MAX_BINS, len(statistics.counts))))
     n_bins = n_slots // halves
-    lines = screened.counts.reshape(n_bins, -1).sum(axis=1)
-    covariances = screened.pooled(n_bins) * np.outer(front.phases, front.phases.conj()) / lines[:, None, None]
+    counts = screened.counts.reshape(n_bins, -1)
+    fine = screened.sums * np.outer(front.phases, front.phases.conj())
+    fine, lines = fine.reshape(*counts.shape, *fine.shape[1:]), counts.sum(axis=1)
+    covariances = fine.sum(axis=1) / lines[:, None, None]
     cells, above_noise = find_cells(front, covariances[None], lines)
 
     # The statistics' finer bins place each cell's power within its own.
-    fine = (screened.sums * np.outer(front.phases, front.phases.conj())).reshape(
-        n_bins, -1, *covariances.shape[1:]
-    )
     passed = np.einsum("cn,cfnm,cm->cf", cells.weights, fine[cells.bin], cells.weights.conj()).real
-    passed -= cells.noise[:, None] * screened.counts.reshape(n_bins, -1)[cells.bin]
+    passed -= cells.noise[:, None] * counts[cells.bin]
     positions = screened.positions.reshape(n_bins, -1)[cells.bin]
     contents = Contents.of(cells, passed, positions, n_slots, front.unit_power / length, 0.5)
     full_bins = [crowded_bins(front.n_channels)] if cells.saturated.any() else []

@@ -3,10 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..estimation.covariance import summarise
 from ..model.arrays import FloatArray
@@ -17,6 +16,7 @@ from ..model.geometry import wrap
 from ..model.manifold import manifold_of
 from ..model.receiver import Receiver
 from ..model.results import EstimateWarning
+from .batches import Samples, batches, steady_runs
 from .folds import FoldPool, PointStore
 from .front_end import FrontEnd
 from .results import Survey, Track
@@ -25,13 +25,9 @@ from .tracker import Point, Tracker
 from .warnings import survey_warnings
 from .windows import Findings, Window, analyse, is_glimpse
 
-Samples = NDArray[Any]
-
 _BATCH_VALUES = 1 << 19
 _BATCH_S = 1.0  # a slow stream is reported at least this often, if its windows allow
 _SHORTEST_TAIL = 1 / 8  # of a window
-_PROBED = 64  # samples at each end of a window show which channels are silent
-_SILENT_BELOW = 0.01  # of the median channel's amplitude
 _NO_TRACK = -1
 
 
@@ -84,15 +80,15 @@ class Follower:
         A point's fold is the one that its track has settled on so far.
         """
         length, previous = self._window.length, None
-        for batch in _batches(blocks, self._batch):
+        for batch in batches(blocks, self._batch):
             whole = batch.shape[1] // length * length
             if previous is None and not whole:
                 raise InputError(f"the samples end before the first window of {length:,}", "window_s")
             recent = batch if previous is None or whole == self._batch else np.hstack([previous, batch])
             # A short last batch says too little of the channels, so it is judged with the one before.
-            steady = len(_steady_runs(recent[:, : recent.shape[1] // length * length], length)) == 1
+            steady = len(steady_runs(recent[:, : recent.shape[1] // length * length], length)) == 1
             front = self._screened(recent) if steady else None
-            for run, usable in _steady_runs(batch[:, :whole], length):
+            for run, usable in steady_runs(batch[:, :whole], length):
                 if not steady:
                     front = self._screened(run) if usable else None
                 yield from self._follow(front, run, 0)
@@ -210,40 +206,6 @@ class Follower:
             frequencies_hz, power = findings.frequencies_hz[cells[row]], findings.power[cells[row]]
             by_window[found.window[row]].append(_Sighting(points[row], frequencies_hz, power, glimpses[row]))
         return by_window
-
-
-def _batches(blocks: Iterable[Samples], size: int) -> Iterator[Samples]:
-    """The samples in runs of `size`, and then the rest."""
-    pending: list[Samples] = []
-    waiting = 0
-    for block in blocks:
-        while block.shape[1] >= (room := size - waiting):
-            yield np.hstack([*pending, block[:, :room]]) if pending else block[:, :room]
-            pending, waiting, block = [], 0, block[:, room:]
-        if block.shape[1]:
-            pending.append(block)
-            waiting += block.shape[1]
-    if pending:
-        yield np.hstack(pending)
-
-
-def _steady_runs(samples: Samples, length: int) -> list[tuple[Samples, bool]]:
-    """Runs of whole windows with the same silent channels, and whether each can be used.
-
-    The window in which a channel falls silent, or returns, cannot: its noise would pass for sources.
-    """
-    if not samples.shape[1]:
-        return []
-    windows = samples.reshape(len(samples), -1, length)
-    ends = np.stack([windows[..., :_PROBED], windows[..., -_PROBED:]])
-    sizes = np.abs(ends - ends.mean(axis=3, keepdims=True)).mean(axis=3)
-    silent = sizes <= _SILENT_BELOW * np.median(sizes, axis=1, keepdims=True)
-    usable = (silent[0] == silent[1]).all(axis=0)
-    states = np.vstack([silent.all(axis=0), usable])
-    cuts = 1 + np.flatnonzero((states[:, 1:] != states[:, :-1]).any(axis=0))
-    return list(
-        zip(np.split(samples, cuts * length, axis=1), usable[np.append(0, cuts)].tolist(), strict=True)
-    )
 
 
 def track(capture: Capture, window_s: float | None = None) -> Survey:

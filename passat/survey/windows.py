@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import isfinite, log2, sqrt
 from numbers import Real
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft
 
 from ..model.arrays import BoolArray, FloatArray, IntArray
@@ -15,6 +14,7 @@ from ..model.errors import InputError
 from ..model.manifold import Manifold
 from ..model.receiver import Receiver
 from ..model.units import format_si
+from .batches import Samples
 from .cells import find_cells
 from .emissions import Emissions, totals, unfold
 from .front_end import FrontEnd
@@ -98,7 +98,7 @@ class Findings:
     above_noise: float
 
 
-def analyse(front: FrontEnd, window: Window, samples: NDArray[Any]) -> Findings:
+def analyse(front: FrontEnd, window: Window, samples: Samples) -> Findings:
     """The findings in samples (channels, time) that fill a whole number of windows."""
     screened, length, n_slots = front.screened, window.length, window.n_slots
     n_bins = n_slots // 2 if screened.real else n_slots
