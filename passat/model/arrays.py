@@ -10,9 +10,7 @@ BoolArray = NDArray[np.bool_]
 
 
 def phasors(phases: FloatArray) -> ComplexArray:
-    """exp(−j phases). Many come from the tangents of half the angles, which NumPy vectorises."""
-    if phases.size < 400:
-        return np.exp(-1j * phases)
+    """exp(−j phases), from the tangents of half the angles, which NumPy vectorises."""
     tangents, values = np.tan(phases * -0.5), np.empty(phases.shape, dtype=complex)
     scales = 2 / (tangents * tangents + 1)
     np.subtract(scales, 1, out=values.real)

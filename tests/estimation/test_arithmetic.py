@@ -43,9 +43,8 @@ def test_the_median_is_numpys(values):
     assert median(values) == np.median(values)
 
 
-@pytest.mark.parametrize("count", [8, 4000])
-def test_phasors_are_exponentials_at_every_phase(count):
-    phases = np.r_[np.pi * np.arange(-4, 5), np.random.default_rng(0).normal(0, 300, count)]
+def test_phasors_are_exponentials_at_every_phase():
+    phases = np.r_[np.pi * np.arange(-4, 5), np.random.default_rng(0).normal(0, 300, 1000)]
     np.testing.assert_allclose(phasors(phases), np.exp(-1j * phases), atol=1e-15, rtol=0)
 
 

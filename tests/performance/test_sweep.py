@@ -34,6 +34,20 @@ def test_batching_changes_nothing(method, known_count):
     assert sum(parts, Totals()) == run_trials(scene, method, range(12), known_count)
 
 
+@pytest.mark.parametrize(
+    "scene",
+    [
+        passat.preset("starter").replace(delay_model="true", snr_db=45, n_samples=1000),
+        SCENE.replace(real_samples=True, snr_db=40),
+        passat.preset("circle").replace(n_samples=500),
+    ],
+    ids=["shortened steps", "real samples", "planar"],
+)
+def test_a_trial_alone_rounds_as_it_does_in_a_batch(scene):
+    alone = [run_trials(scene, "ml", range(trial, trial + 1)) for trial in range(6)]
+    assert sum(alone, Totals()) == run_trials(scene, "ml", range(6))
+
+
 def test_trials_may_each_have_their_own_measured_delays():
     scene = SCENE.replace(impairments=passat.Impairments(delay_error_s=2e-10, delay_error_known=True))
     assert run_trials(scene, "ml", range(6)).detected == 6

@@ -75,7 +75,7 @@ def test_the_steering_matrix_takes_a_grid_and_refuses_a_mismatch():
 def test_results_print_as_tables_in_which_names_stay_text():
     mine = named("my<b>", 0.5)
     designs = passat.compare({"my<b>": SCENE}, trials=2, method=mine)
-    for result, lines in ((swept(mine), 4), (designs, 3), (designs[0], 3)):
+    for result, lines in ((swept(mine), 4), (designs, 4), (designs[0], 4)):
         assert str(result) == repr(result)
         assert len(str(result).splitlines()) == lines
         assert " 0.5° " in str(result)

@@ -79,9 +79,9 @@ class BinnedCovariance:
         return np.asfortranarray(np.einsum("tbnn->tb", self.covariances.real))
 
     @cached_property
-    def circle(self) -> FloatArray:
-        """The cosine and sine (2, b) of each bin's place on the circle of aliased frequencies."""
-        return np.exp(2j * np.pi * self.positions)[:, None].view(float).T
+    def circle(self) -> ComplexArray:
+        """Each bin's place on the circle of aliased frequencies."""
+        return np.exp(2j * np.pi * self.positions)
 
     @cached_property
     def n_lines(self) -> float:

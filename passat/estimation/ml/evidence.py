@@ -11,7 +11,7 @@ from ..runs import dyadic_windows
 from .binned_covariance import BinnedCovariance
 from .fit import Fit
 from .likelihood import Likelihood
-from .small_matrices import add_to_diagonal, diagonal, identity
+from .small_matrices import add_to_diagonal, diagonal, identity, summed_over_bins
 
 FALSE_SOURCE = 0.004  # a bound on the chance that noise alone passes for a source
 _DYNAMIC_RANGE = 1e-4  # within one bin
@@ -46,22 +46,25 @@ class Evidence(Likelihood):
 
     def __init__(self, data: BinnedCovariance, fit: Fit) -> None:
         self.unloaded = data, fit
-        self.powers = data.counts @ fit.spectra / data.n_lines
+        self.powers = summed_over_bins(fit.spectra * data.counts[:, None]) / data.n_lines
         self.threshold = detection_threshold(data)
         turns = fit.slopes @ data.manifold.basis
         turning = np.vecdot(turns, turns) / data.n_channels
         block = min(data.n_lines / (data.bin_width * data.n_bins), _LONGEST_BLOCK)
         # Leakage keeps the phases of the band that it came from, which matters as far as they slope.
-        self.leakage = 10 / block * np.vecdot(turning, self.powers)
+        self.leakage = 10 / block * np.vecdot(turning, np.ascontiguousarray(self.powers))
         within = np.maximum(turning * (data.bin_width**2 / 4), _DYNAMIC_RANGE)
-        level = (fit.spectra @ within[..., None])[..., 0] + self.leakage[:, None]
+        level = (fit.spectra * within[:, None]).sum(axis=2) + self.leakage[:, None]
         # It also reaches beyond each support, and with real samples it comes from each band's image too.
         if data.manifold.mirrored or not fit.support.all():
             sines = np.sin(np.pi * data.positions)[:, None] * np.cos(np.pi * data.positions)
             kernel = data.bin_width / block / np.maximum((sines - sines.T) ** 2, data.bin_width**2)
             level += np.vecdot(kernel @ fit.spectra, ~fit.support) / 2
             if data.manifold.mirrored:
-                level += fit.spectra.sum(axis=2) @ (2.5 * data.bin_width / block / (sines + sines.T) ** 2)
+                level += summed_over_bins(
+                    fit.spectra.sum(axis=2)[..., None]
+                    * (2.5 * data.bin_width / block / (sines + sines.T) ** 2)
+                )
         loading = np.maximum(data.n_channels * level - fit.noise / 2, 0)
         self.loaded = bool(loading.any())
         if self.loaded:

@@ -1,7 +1,8 @@
 """Fisher scoring on the Whittle likelihood, for a batch of captures at once.
 
 A step is F⁻¹ ∇ℓ for the points and spectra together, with the spectra held at or above zero. Each trial
-stops on its own test, so its result does not depend on the others in the batch.
+stops on its own test, and sums over its bins along contiguous memory, so not even the last bit of its result
+depends on the others in the batch.
 """
 
 from collections.abc import Sequence
@@ -105,11 +106,10 @@ def _in_order(parts: list[tuple[IntArray, Fit]]) -> Fit:
 
 def _mean_frequencies(data: BinnedCovariance, weights: FloatArray) -> FloatArray:
     """The mean frequency (t, k) round the circle, under weights (t, b, k) per line."""
-    weights = np.multiply(weights, data.counts[:, None], order="F")
-    cosines, sines = (data.circle @ weights.T).swapaxes(0, 1).swapaxes(1, 2)
-    around = np.arctan2(sines, cosines) / (2 * np.pi)
-    offsets = wrap(np.subtract(data.positions[:, None], around[:, None, :], order="F"), 1.0)
-    return around + (weights * offsets).sum(axis=1) / (weights.sum(axis=1) + 1e-300)
+    rows = np.multiply(weights.mT, data.counts, order="C")
+    around = np.angle(np.vecdot(data.circle, rows)) / (-2 * np.pi)
+    offsets = wrap(data.positions - around[..., None], 1.0)
+    return around + np.vecdot(rows, offsets) / (rows.sum(axis=2) + 1e-300)
 
 
 def _chosen(where: BoolArray, one: Fit, other: Fit) -> Fit:
@@ -118,11 +118,13 @@ def _chosen(where: BoolArray, one: Fit, other: Fit) -> Fit:
 
 
 def _between(base: Fit, goal: Fit, gain: FloatArray) -> Fit:
+    """Where `gain` is one, this is `goal` to the last bit."""
+    short = 1 - gain[:, None]
     return replace(
         goal,
-        points=base.points + gain[:, None, None] * (goal.points - base.points),
-        spectra=base.spectra + gain[:, None, None] * (goal.spectra - base.spectra),
-        noise=base.noise * (goal.noise / base.noise) ** gain[:, None],
+        points=goal.points + short[..., None] * (base.points - goal.points),
+        spectra=goal.spectra + short[..., None] * (base.spectra - goal.spectra),
+        noise=goal.noise * np.exp(short * np.log(base.noise / goal.noise)),
     )
 
 
@@ -146,20 +148,20 @@ def _next_spectra(model: Likelihood, step: FloatArray) -> FloatArray:
 
 def _next_noise(model: Likelihood) -> FloatArray:
     """One level for all bins, giving way to each bin's own as far as they differ by more than chance."""
-    data, dimensions = model.data, model.noise_dimensions
+    data, dimensions = model.data, np.ascontiguousarray(model.noise_dimensions)
     weights, own = data.counts * dimensions, _floored(data, model.own_noise)
-    common = (own * weights).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
+    common = (np.vecdot(own, weights) / weights.sum(axis=1))[:, None]
     # Where the sources leave a single dimension, a level of its own could hide one more of them. So only
     # the other bins say whether the noise is coloured, and a bin with no dimension left keeps the mean.
     logs, telling = np.log(own / common) * (dimensions > 0.5), dimensions > 1.5
-    bins = np.maximum(telling.sum(axis=1, keepdims=True), 1)
-    scatter = (weights * logs**2 * telling).sum(axis=1, keepdims=True) / bins
-    excess = np.maximum(scatter - 1 - 3 * np.sqrt(2 / bins), 0)
-    return _floored(data, common * np.exp(logs * excess / (excess + 1)))
+    bins = np.maximum(telling.sum(axis=1), 1)
+    scatter = np.vecdot(weights * telling, logs**2) / bins
+    excess = np.maximum(scatter - 1 - 3 * np.sqrt(2 / bins), 0)[:, None]
+    return _floored(data, common * np.exp(logs * (excess / (excess + 1))))
 
 
 def _floored(data: BinnedCovariance, noise: FloatArray) -> FloatArray:
-    return np.maximum(noise, _NOISE_FLOOR * np.maximum(data.traces, 1), order="F")
+    return np.maximum(noise, _NOISE_FLOOR * np.maximum(data.traces, 1), order="C")
 
 
 def recentred(data: BinnedCovariance, fit: Fit) -> Fit:

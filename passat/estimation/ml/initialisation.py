@@ -53,7 +53,7 @@ def algebraic_columns(data: BinnedCovariance, n_sources: int) -> tuple[ComplexAr
         spectra = np.einsum("tik,tbik->tbk", rotation.conj(), turned).real
         left, _, right = np.linalg.svd(np.einsum("tbik,tbk->tik", turned, spectra) + 1e-9 * rotation)
         rotation = left @ right
-    return ((vectors[:, :, spare:] * sizes) @ rotation).swapaxes(1, 2), noise
+    return rotation.mT @ (vectors[:, :, spare:] * sizes).mT, noise
 
 
 def _each_times(slices: ComplexArray, matrices: ComplexArray) -> ComplexArray:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.arrays import BoolArray, FloatArray, IntArray
+from .small_matrices import summed_over_bins
 
 
 class Slots:
@@ -46,11 +47,11 @@ class Slots:
 
     def totals(self, values: NDArray[Any]) -> NDArray[Any]:
         """Values (t, b, m, ...), zero where a slot is empty, summed over the bins, (t, k, ...)."""
-        return values.sum(axis=1)
+        return summed_over_bins(values)
 
     def pair_totals(self, values: FloatArray) -> FloatArray:
         """Values (t, b, m, m, ...) likewise, (t, k, k, ...)."""
-        return values.sum(axis=1)
+        return summed_over_bins(values)
 
 
 class _FewerSlots(Slots):

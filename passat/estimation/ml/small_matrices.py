@@ -30,6 +30,11 @@ def diagonal(matrices: ComplexArray | FloatArray) -> FloatArray:
     return matrices.real.diagonal(0, -2, -1)
 
 
+def summed_over_bins(values: NDArray[Any]) -> NDArray[Any]:
+    """(t, b, ...) as (t, ...). With the bins made contiguous, a trial rounds alike in a batch of any size."""
+    return np.add.reduce(np.ascontiguousarray(values.T.mT), axis=-1).T
+
+
 def add_to_diagonal(matrices: NDArray[Any], values: FloatArray | float) -> NDArray[Any]:
     """In place."""
     entries = matrices.diagonal(0, -2, -1)

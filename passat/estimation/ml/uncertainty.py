@@ -5,7 +5,7 @@ from scipy.special import ndtri, stdtrit
 
 from ...model.arrays import BoolArray, FloatArray
 from .goodness_of_fit import GoodnessOfFit
-from .small_matrices import diagonal
+from .small_matrices import diagonal, summed_over_bins
 
 _DOMINANT = 5  # times the variance from noise
 
@@ -19,8 +19,10 @@ def noise_covariance(model: GoodnessOfFit) -> FloatArray:
     )
     # Noise fitted as spectrum passes for information: one unit for each faint bin that has any.
     shares = exact.slots.by_component(exact.spectra * diagonal(exact.expected))
-    apparent = exact.data.counts @ (shares**2 / np.maximum(1 - shares, 1e-12)) + 1e-12
-    spurious = ((shares > 0) * (1 - shares)).sum(axis=1)
+    apparent = (
+        summed_over_bins(exact.data.counts[:, None] * shares**2 / np.maximum(1 - shares, 1e-12)) + 1e-12
+    )
+    spurious = summed_over_bins((shares > 0) * (1 - shares))
     widening = 1 / np.maximum(1 - spurious / apparent, 0.2) ** 2
     return shift @ blocks @ shift.swapaxes(2, 3) * widening[..., None, None]
 
