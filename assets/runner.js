@@ -50,7 +50,13 @@
       }, Math.max(after, waitLeft(id)));
     }
 
-    function take({ error, wait_s, state, fraction, text, show }) {
+    function take(reply) {
+      // An edit under way will most likely replace the job, and drawing the old one would only hold it up.
+      if (passat.isEditing()) {
+        run.timer = setTimeout(take, QUIET_REST_MS, reply);
+        return;
+      }
+      const { error, wait_s, state, fraction, text, show } = reply;
       if (error) return setStatus({ ...IDLE, error });
       if (wait_s) {
         waits.set(id, { until: performance.now() + 1000 * wait_s, text });

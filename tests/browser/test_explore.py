@@ -130,7 +130,16 @@ def test_the_bound_comes_at_once_and_trials_of_an_old_scene_are_dropped(visit, p
     figure = plotted(page, "explore-mse")
     assert trace(figure, "CRB")["y"][5] == pytest.approx(passat.crb(scene).theta.sum())
     assert not any(trace(figure, "ml")["y"])
+
+    # A batch that comes during an edit is not drawn, and not lost if the edit is refused.
+    edits = hold_requests(page, "explore-editor.reply")
+    page.get_by_role("textbox", name="Angle").fill("200")
+    page.keyboard.press("Enter")
+    refused = wait_for(page, edits, 1)
     new.fallback()
+    page.wait_for_function("() => !passat.pendingCallbacks().includes('explore-trials.reply')")
+    assert not any(trace(plotted(page, "explore-mse"), "ml")["y"])
+    refused.fallback()
     page.unroute("**/_dash-update-component*")
     expect(page.locator("#explore-trials")).to_have_text(re.compile("^224 trials"))
     expected = passat.sweep(scene, "snr_db", [15], trials=16, method="ml", workers=1).rows()[0]
