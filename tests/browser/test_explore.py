@@ -45,6 +45,13 @@ def test_it_opens_on_a_recovered_scene_that_fits_one_screen(visit, server, scene
     page.get_by_text("Why this many sources?").click()
     expect(page.locator("#explore-evidence .bars .point")).to_have_count(4)
 
+    intro = page.locator("#intro")
+    expect(intro).to_contain_text("Wang, Fang, Duan and Li, “Phased Array-Based Sub-Nyquist Sampling")
+    assert intro.bounding_box()["height"] <= 30
+    intro.get_by_role("button").click()
+    expect(page.get_by_role("heading", name="The array and its angle")).to_be_visible()
+    expect(intro).to_be_hidden()
+
 
 def test_sliders_and_typed_values_edit_the_scene(visit, settle, scene_of, plotted, type_value):
     page = visit(hidden=True)

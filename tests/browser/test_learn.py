@@ -32,6 +32,8 @@ def test_the_arrow_key_walks_through_the_current_scene(visit, settle, plotted):
         page.keyboard.press("ArrowRight")
         settle(page)
     expect(page.get_by_role("button", name="Next")).to_be_disabled()
+    load = "async () => (await new FontFace('x', 'url(assets/DejaVuMathTeXGyre.woff2)').load()).status"
+    assert page.evaluate(load) == "loaded", "a maths font is served for browsers without one"
 
 
 def test_a_slider_edits_the_chosen_source_and_outlasts_its_redraws(
@@ -61,7 +63,7 @@ def test_a_slider_edits_the_chosen_source_and_outlasts_its_redraws(
     expect(page.locator("#learn-controls").get_by_role("alert")).to_contain_text("180")
 
 
-def test_each_experiment_takes_one_click_and_the_scene_comes_back(visit, press, scene_of):
+def test_each_experiment_takes_one_click_and_the_scene_comes_back(visit, press, settle, scene_of):
     page = visit("learn", NARROWBAND)
     for item in EXPERIMENTS:
         press(page, item.title)
@@ -75,6 +77,8 @@ def test_each_experiment_takes_one_click_and_the_scene_comes_back(visit, press, 
     expect(page.get_by_text(item.answer)).to_be_visible()
     press(page, "Accuracy")
     press(page, "Learn")
+    page.reload()
+    settle(page)
     press(page, "Back to my scene")
     assert scene_of(page) == NARROWBAND
     expect(page.locator(".learn-question")).to_have_count(0)
@@ -114,20 +118,6 @@ def test_the_report_opens_offline_and_the_script_runs(visit, check_axe, tmp_path
         [sys.executable, "-X", "utf8", "-c", script], cwd=root, capture_output=True, check=True
     )
     assert float(printed.stdout.split()[3]) / 1e6 == pytest.approx(float(on_screen.split()[0]), abs=0.5)
-
-
-def test_an_experiment_outlives_a_reload(visit, press, settle, scene_of):
-    page = visit("learn", NARROWBAND)
-    press(page, "Make the delays linear")
-    page.reload()
-    settle(page)
-    press(page, "Back to my scene")
-    assert scene_of(page) == NARROWBAND
-
-
-def test_a_maths_font_is_served_for_browsers_without_one(visit):
-    load = "async () => (await new FontFace('x', 'url(assets/DejaVuMathTeXGyre.woff2)').load()).status"
-    assert visit("learn").evaluate(load) == "loaded"
 
 
 def test_a_clicker_turns_the_page_and_edits_nothing(visit, press, settle, scene_of):

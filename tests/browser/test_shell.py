@@ -140,17 +140,6 @@ def test_the_menus_work_from_the_keyboard(visit, settle, scene_of):
     expect(page.locator("#share-link")).to_be_hidden()
 
 
-def test_the_first_screen_says_what_this_is_in_one_line(visit):
-    page = visit(hidden=True)
-    intro = page.locator("#intro")
-    expect(intro).to_contain_text("Wang, Fang, Duan and Li, “Phased Array-Based Sub-Nyquist Sampling")
-    assert intro.bounding_box()["height"] <= 30
-    expect(page.locator("#explore-spectra")).to_be_in_viewport(ratio=0.99)
-    intro.get_by_role("button").click()
-    expect(page.get_by_role("heading", name="The array and its angle")).to_be_visible()
-    expect(intro).to_be_hidden()
-
-
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_there_is_no_serious_accessibility_finding(visit, settle, check_axe, type_value, theme):
     page = visit(scenario=STARTER.replace(receiver=STARTER.receiver.replace(spacing_m=0.7)), theme=theme)
@@ -185,8 +174,8 @@ def test_a_phone_needs_no_sideways_scrolling_and_unseen_trials_wait(visit, settl
 
 
 def test_under_a_prefix_the_page_outlives_a_busy_and_a_stopped_server(visit, own_server, settle, scene_of):
-    server = own_server(url_prefix="/lab/passat/")
-    page = visit(url=server.url)
+    server = own_server(url_prefix="/lab/passat/", workers=1)
+    page = visit(url=server.url, hidden=True)
     page.route("**/_dash-update-component*", lambda route: route.fulfill(status=503))
     page.get_by_role("slider", name="Angle").press("ArrowRight")
     expect(page.locator("#connection")).to_contain_text("busy")
@@ -201,17 +190,17 @@ def test_under_a_prefix_the_page_outlives_a_busy_and_a_stopped_server(visit, own
     assert (scene_of(page).sources[0].doa_deg, scene_of(page).snr_db) == (119, 10.5)
 
 
-@pytest.mark.parametrize(
-    ("view", "figure"),
-    [("explore", "explore-scatter"), ("accuracy", "accuracy-doa_deg"), ("learn", "learn-picture")],
-)
-def test_a_broken_link_to_the_view_on_show_keeps_its_plots(visit, settle, scene_of, plotted, view, figure):
-    page = visit(view)
-    page.evaluate(f"location.hash = 'view={view}&scene=cut-short'")
-    expect(page.locator("#shell-error")).to_contain_text("link is damaged")
-    settle(page)
-    assert plotted(page, figure)["data"]
-    assert scene_of(page) == STARTER
+def test_a_broken_link_to_the_view_on_show_keeps_its_plots(visit, settle, scene_of, plotted):
+    page = visit()
+    for view, figure in (("explore", "scatter"), ("learn", "picture"), ("accuracy", "doa_deg")):
+        page.locator(f"nav [data-view={view}]").click()
+        page.locator(f"#{view}-{figure} .main-svg").first.wait_for()
+        expect(page.locator("#shell-error")).to_be_empty()
+        page.evaluate(f"location.hash = 'view={view}&scene=cut-short'")
+        expect(page.locator("#shell-error")).to_contain_text("link is damaged")
+        settle(page)
+        assert plotted(page, f"{view}-{figure}")["data"]
+        assert scene_of(page) == STARTER
 
 
 def test_the_address_holds_the_tab_of_design_and_the_step_of_learn(visit, settle):
@@ -238,18 +227,21 @@ def test_plots_come_after_a_lost_script_and_follow_their_cards_size(visit, settl
     expect(picture).to_have_attribute("width", "500")
 
 
-@pytest.mark.parametrize("view", ["explore", "design", "recordings", "learn"])
-def test_no_style_rule_makes_a_redraw_restyle_the_page(visit, view):
+def test_no_style_rule_makes_a_redraw_restyle_the_page(visit):
     """A :has() on what holds a plot, or on its sibling, is checked again at each of Plotly's changes."""
-    costly = visit(view, hidden=True).evaluate(r"""() => {
+    costly = r"""() => {
       const own = [...document.styleSheets].filter((sheet) => sheet.href);
       const flat = (rules) => [...rules].flatMap((rule) => [rule, ...flat(rule.cssRules ?? [])]);
       const selectors = own.flatMap((sheet) => flat(sheet.cssRules)).map((rule) => rule.selectorText ?? "");
       const subjects = selectors.flatMap((text) => text.match(/[.#][\w-]+(?=(:not\()?:has\()/g) ?? []);
       const isNear = (subject) => document.querySelector(`:is(${subject}, ${subject} + *) .plot-box`);
       return subjects.filter(isNear);
-    }""")
-    assert costly == []
+    }"""
+    page = visit("recordings", hidden=True)
+    for view in ("recordings", "design", "learn", "explore"):
+        page.locator(f"nav [data-view={view}]").click()
+        page.locator(f"#content [id^={view}]").first.wait_for(state="attached")
+        assert page.evaluate(costly) == []
 
 
 def test_trials_wait_in_a_hidden_browser_tab(visit, set_hidden):
