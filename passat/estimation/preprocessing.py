@@ -34,6 +34,7 @@ class Screened:
     Attributes:
         live: the channels in use, of those in `statistics`.
         packed: their Σ X Xᴴ in each bin, packed, before `factors` multiply the channels.
+        coarse: the same in at most 64 bins, which are quicker to pool further.
         powers: the sum of the squares in every channel, dead ones too, in the units of `statistics`.
         gain_spread: the variance of the natural logarithms of the gains that had to be levelled.
         amplitudes: those of a plane wave in each channel. They are ones until `whitened`.
@@ -43,6 +44,7 @@ class Screened:
     receiver: Receiver
     live: IntArray
     packed: FloatArray
+    coarse: FloatArray
     factors: ComplexArray
     counts: FloatArray
     positions: FloatArray
@@ -100,15 +102,21 @@ class Screened:
 def pooled_sums(batch: Sequence[Screened], bins: int) -> ComplexArray:
     """Each capture's Σ X Xᴴ in so many bins."""
     factors = np.array([one.factors for one in batch])[:, None]
-    sums = unpack(np.array([_pooled(one.packed, bins) for one in batch]))
+    sums = unpack(
+        np.array([_pooled(one.coarse if bins <= len(one.coarse) else one.packed, bins) for one in batch])
+    )
     sums *= factors[..., None] * factors[..., None, :].conj()
     return sums
 
 
 def _pooled(packed: FloatArray, bins: int) -> FloatArray:
     """Matrices summed into fewer, wider bins. As a product, that takes a third of the time."""
-    parts = packed.reshape(bins, len(packed) // bins, -1)
-    return (np.ones(parts.shape[1]) @ parts).reshape(bins, *packed.shape[1:])
+    *outer, fine, channels, _ = packed.shape
+    if bins == fine:
+        return packed
+    return (np.ones(fine // bins) @ packed.reshape(-1, fine // bins, channels**2)).reshape(
+        *outer, bins, channels, -1
+    )
 
 
 def screen(statistics: Statistics, equalise: bool = True) -> Screened:
@@ -133,7 +141,8 @@ def screen_all(batch: Sequence[Statistics], equalise: bool = True) -> list[Scree
         else one.packed[kept]
         for one, offset in zip(batch, np.any(offsets, axis=1), strict=True)
     ]
-    coherence, chance = _coherence(sums, counts)
+    coarse = np.array([_pooled(one, min(max(len(counts) // 8, 1), 64)) for one in sums])
+    coherence, chance = _coherence(coarse, counts)
     alive = _live_channels(powers.sum(axis=2), dc_powers) & ~_unplugged(coherence, chance)
     twins = _duplicates(coherence, alive)
     clipped = alive & (np.array([one.railed for one in batch]) > _CLIPPED_ABOVE)
@@ -142,11 +151,12 @@ def screen_all(batch: Sequence[Statistics], equalise: bool = True) -> list[Scree
 
     everything, ones, screened = np.arange(receiver.n_channels), np.ones(receiver.n_channels), []
     for index, (one, own, (weights, level, spread)) in enumerate(zip(batch, sums, levelled, strict=True)):
-        working, live, warnings = receiver, everything, []
+        working, live, pooled, warnings = receiver, everything, coarse[index], []
         if faulty[index]:
             live = np.flatnonzero(alive[index])
             if len(live) < receiver.n_channels:
-                working, own = _without_dead_channels(receiver, live), own[:, live[:, None], live]
+                working = _without_dead_channels(receiver, live)
+                own, pooled = own[:, live[:, None], live], pooled[:, live[:, None], live]
                 (weights,), (level,), (spread,) = _levelled(
                     factors[live], powers[None, index, live], counts, equalise
                 )
@@ -157,6 +167,7 @@ def screen_all(batch: Sequence[Statistics], equalise: bool = True) -> list[Scree
                 receiver=working,
                 live=live,
                 packed=own,
+                coarse=pooled,
                 factors=weights,
                 counts=counts,
                 positions=positions,
@@ -241,10 +252,9 @@ def _unequal_gains(powers: FloatArray, counts: FloatArray) -> FloatArray | None:
     return np.where(differ[:, None], gains, 1)
 
 
-def _coherence(sums: list[FloatArray], counts: FloatArray) -> tuple[FloatArray, float]:
+def _coherence(packed: FloatArray, counts: FloatArray) -> tuple[FloatArray, float]:
     """The squared coherence of each pair of channels, averaged over a few sub-bands, and its chance level."""
-    parts = max(min(len(counts) // 8, 8), 1)
-    pooled = np.array([_pooled(one, parts) for one in sums])
+    pooled = _pooled(packed, parts := min(packed.shape[1], 8))
     weights = 1 / np.maximum(pooled.diagonal(0, 2, 3), 1e-150)
     halves = (pooled**2 * weights[..., None] * weights[..., None, :]).sum(axis=1) / (2 * parts)
     return halves + halves.swapaxes(1, 2), parts / counts.sum()
