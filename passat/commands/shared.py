@@ -16,7 +16,7 @@ from ..io.quantities import parse_band, parse_quantity
 from ..model.errors import InputError
 from ..model.presets import PRESETS
 from ..model.receiver import Receiver
-from ..model.results import EstimateWarning
+from ..model.results import EstimateWarning, warning_notes
 from ..model.scenario import Scenario
 from .flags import as_flag
 
@@ -77,7 +77,7 @@ def echo_csv(text: str) -> None:
 
 
 def warning_lines(warnings: Sequence[EstimateWarning]) -> str:
-    return "\n".join(f"Warning ({warning.code}): {warning.worded(as_flag)}" for warning in warnings)
+    return "\n".join(warning_notes(warnings, as_flag))
 
 
 def require_distinct(output: Path | None, *inputs: Path | None) -> None:

@@ -1,6 +1,7 @@
 """What an estimator returns."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
@@ -109,6 +110,10 @@ class EstimateWarning:
         return self.message.removesuffix(self.remedy.worded()) + self.remedy.worded(naming)
 
 
+def warning_notes(warnings: Iterable[EstimateWarning], naming: Naming | None = None) -> list[str]:
+    return [f"Warning ({each.code}): {each.worded(naming) if naming else each.message}" for each in warnings]
+
+
 @dataclass(frozen=True)
 class CountEvidence:
     """Why this many sources.
@@ -192,7 +197,7 @@ class Estimate(PrintsAsTable):
     def _table(self) -> Table:
         count = len(self.sources)
         title = f"Estimate{f' by {self.method}' if self.method else ''}: {count} source{'s' * (count != 1)}"
-        notes = [f"Warning ({each.code}): {each.message}" for each in self.warnings]
+        notes = warning_notes(self.warnings)
         return Table(title, SOURCE_HEADER, source_rows(self), notes)
 
 

@@ -11,7 +11,7 @@ from ..model.capture import Capture
 from ..model.errors import InputError
 from ..model.geometry import wrap
 from ..model.receiver import Receiver
-from ..model.results import EstimateWarning, Spectrum
+from ..model.results import EstimateWarning, Spectrum, warning_notes
 from ..model.tables import PrintsAsTable, Table
 from ..model.units import format_si
 from .axes import FrequencyAxis
@@ -61,7 +61,7 @@ class PowerMap(PrintsAsTable):
         (rows, columns), total = self.power.shape, self.power.sum()
         held = f"{10 * np.log10(total):z.1f} dB in all" if total else "nothing above the noise"
         title = f"Power map of {rows:,} cells of {format_si(self.pitch_hz)} by {columns} angles: {held}"
-        return Table(title, (), (), [f"Warning ({each.code}): {each.message}" for each in self.warnings])
+        return Table(title, (), (), warning_notes(self.warnings))
 
 
 def power_map(capture: Capture | Statistics) -> PowerMap:

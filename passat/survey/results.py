@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.arrays import FloatArray
 from ..model.receiver import Receiver
-from ..model.results import EstimateWarning
+from ..model.results import EstimateWarning, warning_notes
 from ..model.tables import PrintsAsTable, Table
 from ..model.units import format_si
 from .folds import PointStore
@@ -143,5 +143,5 @@ class Survey(PrintsAsTable):
 
     def _table(self) -> Table:
         rest = [f"… and {len(self.tracks) - _ROWS_SHOWN:,} more."] * (len(self.tracks) > _ROWS_SHOWN)
-        notes = [f"Warning ({each.code}): {each.message}" for each in self.warnings]
+        notes = warning_notes(self.warnings)
         return Table(self.title, TRACK_HEADER, self.rows(_ROWS_SHOWN), [*rest, *notes])
