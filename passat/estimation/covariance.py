@@ -166,13 +166,18 @@ def _of_blocks(
 
 def _railed(blocks: NDArray[Any]) -> FloatArray:
     """The share of each channel's values that sit at its extremes."""
-    parts, length = 1 + (blocks.dtype.kind == "c"), blocks.shape[2]
+    watched, parts, length = blocks, 1 + (blocks.dtype.kind == "c"), blocks.shape[2]
     if (step := parts * length // (2 * _WATCHED_VALUES) | 1) > 1:
         runs = blocks[..., : length - length % _WATCHED_RUN].reshape(*blocks.shape[:2], -1, _WATCHED_RUN)
-        blocks = runs[:, :, ::step].reshape(*blocks.shape[:2], -1)
-    watched = np.ascontiguousarray(blocks)
-    values = watched.view(watched.real.dtype)
-    at_ends = (values == values.max(axis=2, keepdims=True)) | (values == values.min(axis=2, keepdims=True))
+        watched = runs[:, :, ::step].reshape(*blocks.shape[:2], -1)
+    shares = _share_at_extremes(watched, of=watched)
+    # Values repeat after a coarse ADC too, and the watched ones may then stop a level short of the rails.
+    return _share_at_extremes(watched, of=blocks) if step > 1 and shares.any() else shares
+
+
+def _share_at_extremes(samples: NDArray[Any], of: NDArray[Any]) -> FloatArray:
+    values, others = (np.ascontiguousarray(each).view(each.real.dtype) for each in (samples, of))
+    at_ends = (values == others.max(axis=2, keepdims=True)) | (values == others.min(axis=2, keepdims=True))
     return (at_ends.view(np.uint8).sum(axis=2, dtype=np.uint16) - 2.0) / values.shape[2]
 
 

@@ -127,3 +127,10 @@ def test_more_antennas_do_not_blur_the_edges_of_a_band(starter):
         return np.array([source.carrier_std_hz for source in result.sources])
 
     assert np.linalg.norm(carrier_stds(32)) < 1.2 * np.linalg.norm(carrier_stds(8))
+
+
+def test_a_coarse_adc_with_rare_peaks_is_not_called_clipped(starter):
+    samples = passat.simulate(starter).samples.copy().view(float).round().clip(-3, 3).view(complex)
+    assert summarise(passat.Capture(samples, starter.receiver)).railed.min() > 0.02
+    samples[:, 40] = 4 - 4j
+    assert summarise(passat.Capture(samples, starter.receiver)).railed.max() <= 0
