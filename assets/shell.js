@@ -26,9 +26,18 @@
     document.querySelector("#scenario-file input").click();
   }
 
+  let chosenView;
+  /** Of the tabs that are clicked while an edit is under way, the last one counts, even if it is the one on show. */
+  function chooseView(view) {
+    chosenView = view;
+    passat.afterEdits(() => {
+      if (chosenView !== passat.stored("view")) dash_clientside.set_props("view", { data: chosenView });
+    });
+  }
+
   document.addEventListener("click", ({ target }) => {
     const view = target.closest("[data-view]")?.dataset.view;
-    if (view && view !== passat.stored("view")) passat.afterEdits(() => dash_clientside.set_props("view", { data: view }));
+    if (view) chooseView(view);
     // A link or a file that was not opened is no news in the next view, nor for a hall.
     if (view || target.closest("#present")) passat.show({ "shell-error": { children: null } });
     if (target.closest("#present")) passat.togglePresenting();

@@ -216,6 +216,20 @@ def test_the_address_holds_the_tab_of_design_and_the_step_of_learn(visit, settle
     expect(page.get_by_role("heading", name="Sampling folds the band")).to_be_visible()
 
 
+def test_the_last_tab_clicked_during_an_edit_is_the_one_shown(visit, settle):
+    page = visit(hidden=True)
+    page.get_by_role("textbox", name="Samples").fill("3000")
+    # In one task, so that the edit cannot be answered between the clicks.
+    page.evaluate("""() => {
+      document.activeElement.blur();
+      for (const view of ["learn", "explore"]) document.querySelector(`nav [data-view=${view}]`).click();
+    }""")
+    page.evaluate("new Promise((resume) => passat.afterEdits(resume))")
+    settle(page)
+    expect(page.get_by_role("button", name="Explore", exact=True)).to_have_attribute("aria-current", "page")
+    expect(page.get_by_role("textbox", name="Samples")).to_have_value("3000")
+
+
 def test_plots_come_after_a_lost_script_and_follow_their_cards_size(visit, settle):
     page = visit(hidden=True)
     page.route("**/plotly.min.js", lambda route: route.abort(), times=1)
