@@ -84,6 +84,7 @@ def test_a_requirement_outlives_becoming_the_scene_and_travels_in_a_link(visit, 
     enter(page, "Off broadside", "45")
     enter(page, "Time allowed", "1 µs")
     expect(verdict).to_contain_text("The time is too short")
+    expect(page.locator("#design-run")).to_have_text("")
     page.get_by_role("listitem").filter(has_text="Listen for").get_by_role("button", name="Try it").click()
     expect(verdict).to_contain_text("meets the requirement")
     expect(page.locator("#design-run")).to_have_text("45 trials")

@@ -106,7 +106,7 @@ def _next(task: Task[RequirementForm], state: Any) -> Progress:
         show["design-trade-off"] = {
             "figure": trade_off_figure(run_anywhere(trade_off, brief, search), design)
         }
-    return Progress(ended, 1, f"{design.trials} trials", show)
+    return Progress(ended, 1, f"{design.trials} trials" if design.trials else "", show)
 
 
 def _withdrawn(*verdict: Component) -> Show:
