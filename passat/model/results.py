@@ -245,7 +245,7 @@ def _source_cells(source: SourceEstimate, aliased: bool) -> tuple[str, ...]:
         angle,
         NOT_GIVEN if math.isnan(source.bandwidth_hz) else format_si(source.bandwidth_hz, digits=3),
         _edges_cell(*source.band_edges_hz) if source.band_edges_hz else NOT_GIVEN,
-        NOT_GIVEN if math.isnan(source.power_db) else f"{round(source.power_db, 1) + 0:.1f} dB",
+        NOT_GIVEN if math.isnan(source.power_db) else f"{source.power_db:z.1f} dB",
         "; ".join(notes),
     )
 

@@ -103,7 +103,7 @@ def _cells(row: dict[str, Any], scale: float, name_method: bool) -> list[str]:
     if "carrier_error_hz" in row:
         error_hz = row["carrier_error_hz"]
         cells[3] = f"{'+' if error_hz >= 0 else '−'}{format_si(abs(error_hz), digits=2)}"
-        cells[6] = f"{row['doa_error_deg']:+.{_decimals(row['doa_std_deg'])}f}°".replace("-", "−")
+        cells[6] = f"{row['doa_error_deg']:+z.{_decimals(row['doa_std_deg'])}f}°".replace("-", "−")
     return cells
 
 

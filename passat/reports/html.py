@@ -128,7 +128,7 @@ def _source_rows(scenario: Scenario, bounds: Sequence[Bound]) -> list[list[str]]
             format_si(source.carrier_hz, digits=9),
             f"{source.doa_deg:.3f}°",
             format_si(source.occupied_hz),
-            f"{source.power_db:.1f} dB",
+            f"{source.power_db:z.1f} dB",
             ", ".join([source.waveform, *source.changes]),
             *(cell for bound in bounds for cell in limits(bound, index)),
         ]

@@ -131,3 +131,9 @@ def test_a_thinned_curve_keeps_each_columns_ends_and_extremes(levels, width):
         level for each in columns for level in each if level in (each[0], each[-1], min(each), max(each))
     ]
     assert _thinned({"x": np.arange(len(levels)), "y": np.array(levels)}, width)["y"].tolist() == wanted
+
+
+def test_an_error_that_rounds_to_zero_has_no_minus_sign():
+    outcome = run_scene(passat.preset("starter"), ["ml"])
+    rows = [row | {"doa_error_deg": -1e-9} for row in comparison_rows(outcome)]
+    assert {cells[6].rstrip("0°") for cells in comparison_table(outcome, rows)[1]} == {"+0."}
