@@ -87,6 +87,14 @@
     return control && { ...control, change: (value) => edit(control.field, value) };
   };
 
+  /** Each update costs a pass through Dash's renderer, and many repeat what is shown. Figures seldom do. */
+  function changedOnly(updates) {
+    const isShown = ([id, props]) =>
+      !props.figure &&
+      Object.entries(props).every(([name, value]) => JSON.stringify(passat.stored(id, name)) === JSON.stringify(value));
+    return Object.fromEntries(Object.entries(updates ?? {}).filter((update) => !isShown(update)));
+  }
+
   components.SceneEditor = function SceneEditor({ id, pageField, pages = [] }) {
     const state = React.useRef({ serial: null }).current;
     const error = editor.use(({ error, controls }) => (error && !controls[error.field] ? error.text : null));
@@ -136,7 +144,7 @@
         state.base = { scene: reply.scene, options: reply.options };
         passat.show({ scene: { data: reply.scene }, ...(!sameOptions && { options: { data: reply.options } }) });
       }
-      passat.show(reply.show);
+      passat.show(changedOnly(reply.show));
       // The next edits leave once this reply is drawn, so that a drag sends where the pointer is by then.
       setTimeout(() => editor.get().queued.length && send?.());
     }
