@@ -18,6 +18,7 @@ from ..model.geometry import antenna_indices, with_channels
 from ..model.receiver import Receiver
 from ..model.results import EstimateWarning
 from .covariance import Statistics
+from .excerpt import SEGMENT
 from .packing import pack, unpack
 
 _DEAD_BELOW = 1e-3  # of the median channel's power
@@ -88,11 +89,17 @@ class Screened:
 
     def frames(self, length: int) -> ComplexArray:
         """Windowed DFTs (frames, length, channels) of the excerpt, half overlapping within each segment."""
-        segments = self.statistics.excerpt.segments[self.live]
+        segments = self.statistics.excerpt.segments
+        segments = segments[self.live] if len(self.live) < len(segments) else segments
         pieces = sliding_window_view(segments, length, axis=2)[:, :, :: length // 2]
         window = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
         gains = np.outer(self.factors / self.statistics.scale, window / np.linalg.norm(window))[:, None, None]
         return fft.fft(pieces * gains, overwrite_x=True).reshape(len(segments), -1, length).transpose(1, 2, 0)
+
+    @cached_property
+    def segment_frames(self) -> ComplexArray:
+        """`frames` as long as the excerpt's segments."""
+        return self.frames(SEGMENT)
 
     def power_db(self, power: float) -> float:
         """A power in the screened units, as decibels in the units of the samples."""

@@ -87,6 +87,10 @@ def test_slots_sum_as_components_would(generator, share):
     values, slots = generator.standard_normal(support.shape) * support, slots_for(support)
     held = slots.by_slot(values)
     np.testing.assert_array_equal(slots.by_component(held + 1), (values + 1) * support)
+    vectors, matrices = complex_normal(generator, 3), complex_normal(generator, 2, 6, 3, 3)
+    rows = slots.mapped(lambda each: each * vectors, held[..., None] + 1)
+    expected = np.einsum("tbk,i,tbij,j->tkij", (values + 1) ** 2 * support, vectors.conj(), matrices, vectors)
+    np.testing.assert_allclose(slots.weighted_totals(rows, matrices), expected, atol=1e-11)
     np.testing.assert_allclose(slots.totals(held), values.sum(axis=1), atol=1e-12)
     np.testing.assert_allclose(
         slots.pair_totals(held[..., None] * held[:, :, None]), values.mT @ values, atol=1e-12

@@ -63,6 +63,6 @@ def music_start(data: BinnedCovariance) -> Fit:
         free &= ~chain
         if chain.sum() > 1:
             chosen.append(seed)
-            supports.append(hull(np.isin(np.arange(data.n_bins), bins[chain])))
+            supports.append(hull(np.bincount(bins[chain], minlength=data.n_bins) > 0))
     support = np.array(supports, dtype=bool).reshape(-1, data.n_bins).T
     return begin(data, points[None, chosen], np.median(noise, keepdims=True), support[None])

@@ -79,7 +79,7 @@ class Evidence(Likelihood):
 
     @cached_property
     def _exact(self) -> Likelihood | None:
-        return Likelihood(*self.unloaded, self.slots) if self.loaded else None
+        return Likelihood(*self.unloaded) if self.loaded else None
 
     @cached_property
     def centroids(self) -> FloatArray:

@@ -55,11 +55,11 @@ def with_new_levels(data: BinnedCovariance, fit: Fit) -> Fit:
 def maximise(data: BinnedCovariance, fit: Fit, max_steps: int = MAX_STEPS, held: Sequence[int] = ()) -> Fit:
     """The nearest maximum of the likelihood. The points of the components `held` stay as they are."""
     running, finished = np.arange(len(fit.noise)), []
-    base, goal, slots = fit, fit, None
+    base = goal = fit
     gain, reached, last = np.ones(len(running)), np.full(len(running), -np.inf), np.zeros_like(fit.points)
     for index in range(max_steps):
-        model = Likelihood(data, fit, slots)
-        slots, (gradient, points) = model.slots, _next_points(model)
+        model = Likelihood(data, fit)
+        gradient, points = _next_points(model)
         for component in held:
             points[:, component] = fit.points[:, component]
         step, noise = points - fit.points, _next_noise(model)

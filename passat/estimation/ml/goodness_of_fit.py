@@ -38,11 +38,7 @@ class GoodnessOfFit(Evidence):
     def _column_information(self) -> ComplexArray:
         """The covariance (t, k, n, n) of `_column_gradient`."""
         own = self.steering * np.sqrt(self.column_weights)[..., None]
-        # The sum runs fastest with the bins last.
-        own, nulling = (
-            each.transpose(0, 2, 3, 1).copy() for each in (self.slots.by_component(own), self.nulling)
-        )
-        information = np.einsum("tkib,tijb,tkjb->tkij", own.conj(), nulling, own)
+        information = self.slots.weighted_totals(own, self.nulling)
         return add_to_diagonal(information, 1e-9 * (1 + self._column_totals))
 
     @cached_property

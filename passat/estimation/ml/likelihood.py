@@ -21,7 +21,7 @@ from ...model.arrays import ComplexArray, FloatArray
 from ...model.geometry import wrap
 from .binned_covariance import BinnedCovariance
 from .fit import Fit
-from .slots import Slots, slots_for
+from .slots import slots_for
 from .small_matrices import add_to_diagonal, diagonal, eliminated, identity, invert_information, inverted
 
 
@@ -36,14 +36,12 @@ class Likelihood:
         offsets: ν_b − ν_k, (t, b, m).
     """
 
-    def __init__(self, data: BinnedCovariance, fit: Fit, slots: Slots | None = None) -> None:
+    def __init__(self, data: BinnedCovariance, fit: Fit) -> None:
         self.data, self.fit = data, fit
-        self.slots = slots = slots if slots and slots.support is fit.support else slots_for(fit.support)
+        self.slots = slots = slots_for(fit.support)
         self.spectra, self.noise = np.asfortranarray(slots.by_slot(fit.spectra)), fit.noise[..., None, None]
         self.offsets = wrap(np.subtract(data.positions[:, None], slots.spread(fit.centres), order="F"), 1.0)
-        self.steering = data.response(self.in_bins(fit.points))
-        if not slots.full:
-            self.steering[~slots.present] = 0
+        self.steering = slots.mapped(data.response, self.in_bins(fit.points))
         if data.shapes is not None:
             self.steering *= slots.spread(data.shapes[None])
         self.weighted = np.multiply(self.steering, self.spectra[..., None], order="C")

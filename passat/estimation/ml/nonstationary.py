@@ -64,7 +64,7 @@ def with_hoppers(selection: Selection, detections: list[Detection]) -> list[Dete
     groups = same_direction([one for one in detections if one.nature is None])
     if not (groups := [group for group in groups if len(group) > 1 or not group[0].compact]):
         return detections
-    frames = selection.screened.frames(SEGMENT)
+    frames = selection.screened.segment_frames
     for group in groups:
         if _takes_turns(selection, frames, group):
             strongest = max(group, key=lambda one: one.source.power_db)
@@ -87,12 +87,10 @@ def _lines(selection: Selection, detection: Detection) -> tuple[IntArray, IntArr
 
 def _same_band(selection: Selection, one: Detection, other: Detection) -> bool:
     """Whether two detections alias to much the same bins, and could be on one fold."""
-    first, second = selection.model.fit.spectra[0].T[[one.component, other.component]]
     doubt = math.hypot(one.source.carrier_std_hz, other.source.carrier_std_hz)
     near = abs(one.source.carrier_hz - other.source.carrier_hz) < 4 * doubt + other.source.bandwidth_hz / 2
     return bool(
-        (near or one.source.doubtful)
-        and first @ second > 0.5 * np.linalg.norm(first) * np.linalg.norm(second)
+        (near or one.source.doubtful) and selection.model.overlap[0, one.component, other.component] > 0.5
     )
 
 
@@ -104,7 +102,7 @@ def _path(selection: Selection, group: list[Detection]) -> FloatArray:
         return np.zeros(_TIME_SLICES)
     others = np.isin(np.arange(fit.size), [one.component for one in group], invert=True)
     nulling = Likelihood(data, fit.keep(others)).nulling[0, bins]
-    nulled = selection.screened.frames(SEGMENT)[:, lines].swapaxes(0, 1) @ nulling.swapaxes(1, 2)
+    nulled = selection.screened.segment_frames[:, lines].swapaxes(0, 1) @ nulling.swapaxes(1, 2)
     slices = [part.reshape(-1, data.n_channels) for part in np.array_split(nulled, _TIME_SLICES, axis=1)]
     doas = manifold.directions(finer=16)
     steering = data.response(manifold.point(group[0].placement.carrier_hz, doas))

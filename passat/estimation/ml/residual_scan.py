@@ -56,10 +56,11 @@ def scan(model: GoodnessOfFit, above: float = 0.0) -> list[Candidate]:
     per_bin = _ratios(vectors[best], residual, nulling).T
     by_window = log_ratio(per_bin @ weights.T, lines)
     scores = by_window.max(axis=1)
+    tried = (-scores).argsort()[: max(np.count_nonzero(scores >= above), 1)]
+    evidence = log_ratio(per_bin[tried], data.counts) / model.dispersion[0]
+    runs = _best_runs(evidence, windows[by_window[tried].argmax(axis=1)] > 0)
     candidates: list[Candidate] = []
-    for index in (-scores).argsort()[: max(np.count_nonzero(scores >= above), 1)]:
-        evidence = log_ratio(per_bin[index], data.counts) / model.dispersion[0]
-        support = _support(evidence, windows[by_window[index].argmax()] > 0)
+    for index, support in zip(tried, runs, strict=True):
         if not any(support @ other.support for other in candidates):
             candidates.append(Candidate(points[best[index]], support, float(scores[index])))
     return candidates
@@ -77,9 +78,7 @@ def supports(model: GoodnessOfFit) -> BoolArray:
         echoes = fit.spectra[0] * np.minimum(2 * model.bin_misfit[0], _LOUDEST_ECHO) * model.echoic[0]
         excess = excess * (levels + 1e-12 >= echoes.sum(axis=1, keepdims=True) - echoes)
     evidence = log_ratio(excess.T, data.counts) / model.dispersion[0]
-    return (
-        np.array(list(map(_support, evidence, fit.support[0].T)), dtype=bool).reshape(-1, data.n_bins).T[None]
-    )
+    return _best_runs(evidence, fit.support[0].T).T[None]
 
 
 def _excess_in_every_bin(model: GoodnessOfFit) -> FloatArray:
@@ -93,14 +92,16 @@ def _excess_in_every_bin(model: GoodnessOfFit) -> FloatArray:
     return observed / np.maximum(fit.noise[0, :, None] * np.vecdot(steering, nulled).real, 1e-300) - 1
 
 
-def _support(evidence: FloatArray, known: BoolArray) -> BoolArray:
-    """The best run of bins. It grows from the `known` ones and crosses no gap, beyond which lie others."""
-    bins, gains = len(evidence), evidence - _BIN_COST
-    if gaps := bins - np.count_nonzero(usable := known | (gains > 0)):
-        stretches = (~usable).cumsum() % gaps
-        gains = np.where(usable & (stretches == stretches[known.argmax()]), gains, -np.abs(gains).sum())
-    run = best_run(gains)
-    return run_mask(run, bins, 1 + len(run) // 16)
+def _best_runs(evidence: FloatArray, known: BoolArray) -> BoolArray:
+    """Each row's best run. It grows from the `known` bins and crosses no gap, beyond which lie others."""
+    gains = evidence - _BIN_COST
+    usable = known | (gains > 0)
+    gaps = (~usable).cumsum(axis=1)
+    stretches = gaps % np.maximum(gaps[:, -1:], 1)
+    own = stretches[np.arange(len(known)), known.argmax(axis=1), None]
+    gains = np.where(usable & (stretches == own), gains, -np.abs(gains).sum(axis=1, keepdims=True))
+    masks = [run_mask(run, known.shape[1], 1 + len(run) // 16) for run in map(best_run, gains)]
+    return np.array(masks, dtype=bool).reshape(known.shape)
 
 
 def _search_points(data: BinnedCovariance, excesses: ComplexArray) -> FloatArray:

@@ -64,14 +64,18 @@ def eliminated(systems: FloatArray, free: BoolArray) -> FloatArray:
 
     The unknowns of F that are not `free` (t, b, rows of F) are held at zero.
     """
-    columns, size = systems.T, free.shape[2]
-    ridges = _RIDGE * diagonal(systems[..., :size, :size]).T + 1e-200
+    size = free.shape[2]
+    columns, ridges = systems.T[:, :size], _RIDGE * diagonal(systems[..., :size, :size]).T + 1e-200
     for index, (ridge, moves) in enumerate(zip(ridges, free.T, strict=True)):
         column, columns = columns[0], columns[1:]
         row = columns[:, index] * (moves / (column[index] + ridge))
         columns -= row[:, None] * column
         columns[:, index] = row
-    return columns.T
+    if systems.shape[2] > size:
+        systems[:, :, size:, size:] -= np.asfortranarray(
+            systems[:, :, size:, :size].copy() @ columns.T.copy()
+        )
+    return systems[..., size:]
 
 
 def invert_information(matrices: FloatArray) -> FloatArray:
