@@ -10,8 +10,8 @@ import platform
 from .settings import MEGABYTE
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # from malloc.h
-_LARGEST_KEPT = 16 * MEGABYTE
-_MOST_KEPT = 64 * MEGABYTE
+_LARGEST_KEPT = 4 * MEGABYTE
+_MOST_KEPT = 16 * MEGABYTE
 
 
 def keep_freed_memory() -> None:

@@ -19,16 +19,13 @@ from .jobs import JOBS_PER_WORKER, ClusterError, Job, Result
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-# By default glibc hands each freed array back to the system, and the next batch faults its pages in again.
-_KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(64 << 20), "MALLOC_MMAP_THRESHOLD_": str(16 << 20)}
 _MAX_DEATHS = 3
 
 
 def local_pool(processes: int, niceness: int = 0) -> ProcessPoolExecutor:
     """Fresh interpreters that never import the caller's script, and that end when the caller does."""
-    variables = {name: os.environ.get(name, value) for name, value in _KEEP_FREED_MEMORY.items()} | ONE_THREAD
     return ProcessPoolExecutor(
-        processes, initializer=_settle, initargs=(os.getpid(), niceness), env=variables
+        processes, initializer=_settle, initargs=(os.getpid(), niceness), env=ONE_THREAD
     )
 
 
