@@ -113,7 +113,8 @@ def test_uploads_and_exports_under_a_prefix(visit, own_server, tmp_path):
     expect(page.locator("#recordings-questions")).to_contain_text("needs its samples")
     drop(page, data)
     expect(rows(page)).to_have_count(3)
-    page.get_by_role("button", name="Remove the recording").click()
+    with page.expect_response(lambda response: response.request.method == "DELETE"):
+        page.get_by_role("button", name="Remove the recording").click()
     expect(rows(page)).to_have_count(0)
     assert not list(tmp_path.glob("data/uploads/*/files/*.sigmf-data"))
 

@@ -34,7 +34,7 @@ def test_the_code_on_a_projector_brings_a_phone_to_the_same_experiment(visit, se
     page.get_by_text("The answer").click()
     for _ in range(2):
         page.keyboard.press("Escape")
-        page.get_by_role("button", name="Share").click()
+        page.get_by_role("button", name="Share", exact=True).click()
         assert scanned(page) == page.url
     expect(page.locator("#share-code")).to_contain_text("no other can open it")
     expect(page.locator("#share-code img")).to_be_in_viewport(ratio=1)

@@ -42,7 +42,7 @@ def test_a_scene_passes_whole_through_file_edit_link_and_export(visit, settle, s
     open_file(page, dumps(UNUSUAL))
     expect(page.locator("#explore-summary")).to_contain_text("hardware not ideal")
     type_value(page, "Samples", "3000")
-    page.get_by_role("button", name="Share").click()
+    page.get_by_role("button", name="Share", exact=True).click()
     expect(page.locator("#share-note")).to_contain_text("restores the exact scene")
     other = visit(url=page.locator("#share-link").text_content(), hidden=True)
     scene = UNUSUAL.replace(n_samples=3000)
