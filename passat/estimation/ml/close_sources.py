@@ -5,7 +5,6 @@ of bins, χ² = sᵀ F⁻¹ s, where s and F are the gradient and information fo
 alone, with the component's own point and slope free. Works on one trial.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,15 +48,13 @@ def split_test(model: GoodnessOfFit) -> Splits:
     others = dyadic_windows(data.n_bins)
     plateau = np.array(plateaus, dtype=bool).reshape(size, 1, data.n_bins)
 
-    def summed(values: FloatArray) -> FloatArray:
-        flat = values.reshape(size, data.n_bins, math.prod(values.shape[2:]))
-        sums = np.concatenate([plateau @ flat, others @ flat], axis=1)
-        return sums.reshape(size, 1 + len(others), *values.shape[2:])
-
     levers, priors = offsets[..., None, None], manifold.prior_widths**-2.0
     # Columns for the point, for its slope, and for the gradient. Window 1 is the whole circle.
     terms = np.concatenate([information, information * levers, gradient[..., None]], axis=3)
-    sums = summed(terms)
+    flat = terms.reshape(size, data.n_bins, d * (2 * d + 1))
+    sums = np.concatenate([plateau @ flat, others @ flat], axis=1).reshape(
+        size, 1 + len(others), d, 2 * d + 1
+    )
     whole = np.concatenate([sums[:, 1], (terms * levers).sum(axis=1)], axis=1)
     whole[:, d:, -1] -= model.fit.slopes[0] * priors[d:]
     cross, nuisance = sums[..., :-1], add_to_diagonal(whole[..., :-1].copy(), priors)

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.arrays import BoolArray, FloatArray, IntArray
+from ...model.arrays import BoolArray, FloatArray, IntArray, clipped
 from ...model.geometry import wrap
 from .binned_covariance import BinnedCovariance
 from .fit import Fit
@@ -138,7 +138,7 @@ def _next_points(model: Likelihood) -> tuple[FloatArray, FloatArray]:
     step *= (
         np.maximum(np.vecdot(phases, phases) / (phases.shape[2] * _TRUSTED_PHASE**2), 1)[..., None] ** -0.5
     )
-    return gradient, np.minimum(np.maximum(points + step, manifold.limits[0]), manifold.limits[1])
+    return gradient, clipped(points + step, *manifold.limits)
 
 
 def _next_spectra(model: Likelihood, step: FloatArray) -> FloatArray:
