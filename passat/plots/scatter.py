@@ -262,16 +262,26 @@ def _errors(
         )
     # An empty panel still needs a trace, or Plotly would not draw its axes.
     traces.append(_markers([(0, 0)], scale, "square", style.MUTED, 5, hovertext="The truth", **_INSET))
-    common = {"zeroline": True, "zerolinecolor": style.GRID, "showgrid": False, "mirror": True, "nticks": 5}
-    across = style.spanning(-reach_hz / scale, reach_hz / scale)
+    common = {"zeroline": True, "zerolinecolor": style.GRID, "showgrid": False, "mirror": True}
     return traces, {
         "xaxis2": style.axis(
-            f"Error ({unit})", **across, **common, domain=[0.72, 1], anchor="y2", uirevision=unit
+            f"Error ({unit})",
+            **_about_zero(reach_hz / scale),
+            **common,
+            domain=[0.72, 1],
+            anchor="y2",
+            uirevision=unit,
         ),
-        "yaxis2": style.axis(
-            "Error (°)", **style.spanning(-reach_deg, reach_deg), **common, anchor="x2", side="right"
-        ),
+        "yaxis2": style.axis("Error (°)", **_about_zero(reach_deg), **common, anchor="x2", side="right"),
     }
+
+
+def _about_zero(reach: float) -> dict[str, Any]:
+    """An axis with three upright labels. More would tilt on a phone, and push the other panel about."""
+    decade = 10 ** math.floor(math.log10(reach / 2))
+    tick = next(step * decade for step in (1, 2, 5, 10) if step * decade >= reach / 2)
+    reach = max(reach, 1.05 * tick)
+    return {**style.spanning(-reach, reach), "nticks": 4, "tickangle": 0}
 
 
 def _error(match: Match) -> tuple[float, float]:

@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import pytest
 from playwright.sync_api import expect
@@ -92,6 +93,24 @@ def test_an_angle_is_dragged_round_a_line_and_round_a_circle(visit, settle, scen
     settle(page)
     moved = scene_of(page).sources[0]
     assert (moved.doa_deg, moved.carrier_hz) == (pytest.approx(210, abs=1), pytest.approx(433.4e6, abs=8e4))
+
+
+@pytest.mark.parametrize("phone", [True, False])
+def test_the_axes_stay_put_whatever_the_size_of_the_errors(visit, settle, phone):
+    """Or the picture would jump under the pointer."""
+    page, frames = visit(phone=phone, hidden=True), set()
+    for _ in range(8):
+        frames.add(
+            page.locator("#explore-scatter .js-plotly-plot").evaluate(
+                "g => JSON.stringify(g._fullLayout._size)"
+            )
+        )
+        labels = [one.bounding_box() for one in page.locator("#explore-scatter .x2tick").all()]
+        assert len(labels) == 3
+        assert all(left["x"] + left["width"] <= right["x"] for left, right in pairwise(labels))
+        handle(page, 3).press("Shift+ArrowUp")
+        settle(page)
+    assert len(frames) == 1
 
 
 def test_a_finger_drags_a_handle_and_scrolls_from_anywhere_else(visit, settle, scene_of):
