@@ -6,13 +6,13 @@ The tests for faults take each channel's power per bin, (captures, channels, bin
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from ..model.arrays import BoolArray, ComplexArray, FloatArray, IntArray, median
+from ..model.caching import cached_property
 from ..model.errors import InputError
 from ..model.geometry import antenna_indices, with_channels
 from ..model.receiver import Receiver

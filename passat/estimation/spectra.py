@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from ..model.arrays import FloatArray
+from ..model.caching import cached_property
 from ..model.geometry import wrap
 from ..model.receiver import Receiver
 from ..model.results import Spectrum

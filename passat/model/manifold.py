@@ -16,12 +16,13 @@ a fit may leave it, and `estimation.ml.cone` brings the result back.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import BoolArray, ComplexArray, FloatArray, clipped, phasors
+from .caching import cached_property
 from .errors import InputError
 from .geometry import antenna_positions_m, axis_rad, detrended_delays, slot_period, wrap
 from .positions import principal_axis_rad

@@ -5,7 +5,6 @@ Each is defined for a bandwidth and a power of one, so rates and widths here are
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from math import ceil, floor, sqrt
 from typing import Protocol
 
@@ -14,6 +13,7 @@ from scipy import fft
 from scipy.special import sici
 
 from .arrays import ComplexArray, FloatArray, IntArray
+from .caching import cached_property
 
 QPSK_ROLL_OFF = 0.35
 QPSK_SYMBOL_RATE = 1 / (1 + QPSK_ROLL_OFF)

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ..model.caching import cached_property
 from ..model.receiver import Receiver
 from ..model.results import Estimate, SourceEstimate, Spectrum
 from ..model.scenario import Scenario

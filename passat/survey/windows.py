@@ -1,7 +1,6 @@
 """What a few windows of samples hold: each emission, and when within its window it was on."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from math import isfinite, log2, sqrt
 from numbers import Real
 from typing import Self
@@ -10,6 +9,7 @@ import numpy as np
 from scipy import fft
 
 from ..model.arrays import BoolArray, FloatArray, IntArray
+from ..model.caching import cached_property
 from ..model.errors import InputError
 from ..model.manifold import Manifold
 from ..model.receiver import Receiver

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -15,6 +15,7 @@ from ..estimation.estimate import decompose, estimate
 from ..estimation.methods import named_estimator
 from ..estimation.preprocessing import screen
 from ..model.arrays import ComplexArray, FloatArray
+from ..model.caching import cached_property
 from ..model.checks import check_whole, require_kind
 from ..model.conditions import Condition
 from ..model.errors import InputError

@@ -6,12 +6,12 @@ Axes: t trial, b bin, n channel, k component.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from ...model.arrays import ComplexArray, FloatArray, IntArray
+from ...model.caching import cached_property
 from ...model.manifold import Manifold, manifold_of
 from ..preprocessing import Screened, pooled_sums
 from ..runs import dyadic_windows

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from ...model.arrays import BoolArray, FloatArray
+from ...model.caching import cached_property
 from ..runs import dyadic_windows
 from .binned_covariance import BinnedCovariance
 from .fit import Fit

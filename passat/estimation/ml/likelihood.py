@@ -13,11 +13,10 @@ Axes: t trial, b bin, n channel, k component, m a bin's slot for a component, d 
 P. Whittle, "The analysis of multiple stationary time series", 1953.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from ...model.arrays import ComplexArray, FloatArray
+from ...model.caching import cached_property
 from ...model.geometry import wrap
 from .binned_covariance import BinnedCovariance
 from .fit import Fit

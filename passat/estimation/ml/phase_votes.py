@@ -8,11 +8,10 @@ J. H. DiBiase, "A high-accuracy, low-latency technique for talker localization i
 using microphone arrays", 2000.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from ...model.arrays import BoolArray, FloatArray
+from ...model.caching import cached_property
 from ...model.geometry import held_in_view_rad, wrap
 from .source_number import Selection
 from .uncertainty import student_factor

@@ -4,13 +4,14 @@ Axes: t trial, b bin, k component, m slot.
 """
 
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from ...model.caching import cached_property
 from .small_matrices import summed_over_bins
 
 

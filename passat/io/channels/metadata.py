@@ -4,11 +4,11 @@ import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
+from ...model.caching import cached_property
 from ...model.converter import MAX_CHIPS
 from ...model.receiver import MAX_CHANNELS, Receiver
 from ...model.scenario import MIN_SAMPLES
