@@ -83,13 +83,15 @@ def _sums(lines: NDArray[np.complex64], weights: FloatArray, bins: int) -> tuple
     lines[..., 0] = 0
     # The packed sum is the real inner product of (1 − j) X with X, which takes half of the arithmetic.
     packed, turn = np.empty((blocks, bins, channels, channels)), (1 - 1j) * weights[..., None]
-    members, step = binning(length, bins)[0], max(bins * VALUES_IN_CACHE // (2 * lines.size), 1)
+    members, step = binning(length, bins)[0], max(bins * VALUES_IN_CACHE // (4 * lines.size), 1)
     for some in (slice(first, first + step) for first in range(0, bins, step)):
         if length % bins:
             taken = lines.take(members[some], axis=2)
         else:
             taken = lines.reshape(blocks, channels, bins, -1)[:, :, some]
         parts = taken.view(np.float32).swapaxes(1, 2).astype(float, order="C")
-        np.matmul((parts.view(complex) * turn).view(float), parts.swapaxes(2, 3), out=packed[:, some])
+        # BLAS is slow along rows that do not fill its registers, so those are turned into columns.
+        columns = parts.mT.copy() if parts.shape[3] <= 8 else parts.mT
+        np.matmul((parts.view(complex) * turn).view(float), columns, out=packed[:, some])
     packed[:, 0] += pack(dc_sums)
     return packed, dc_sums

@@ -117,7 +117,7 @@ ESTIMATORS = [
         takes="statistics",
         batched=True,
         locate=locate_ml,
-        locate_work=12_000,
+        locate_work=9_000,
         colours=("#2a8f84", "#55c7b8"),
         symbols=("x-thin", "diamond"),
     ),

@@ -53,9 +53,12 @@ def test_ml_reaches_the_bound():
     assert 0.85 < np.mean((errors / passat.crb(scene).carrier_std_hz) ** 2) < 1.2
 
 
-@pytest.mark.parametrize("snr_db", [15, -10])
-def test_a_batch_gives_what_each_capture_gives_alone(snr_db):
-    scene = passat.preset("narrowband").replace(snr_db=snr_db)
+@pytest.mark.parametrize("snr_db", [15, -4, -10])
+@pytest.mark.parametrize("band_hz", [(0, 500e6), (140e6, 450e6), (400e6, 470e6)])
+def test_a_batch_gives_what_each_capture_gives_alone(snr_db, band_hz):
+    scene = passat.preset("narrowband")
+    sources = [one.replace(carrier_hz=max(one.carrier_hz, band_hz[0] + 25e6)) for one in scene.sources]
+    scene = scene.replace(snr_db=snr_db, sources=sources, receiver=scene.receiver.replace(band_hz=band_hz))
     captures = [passat.simulate(scene.replace(seed=seed)) for seed in range(12)]
     captures[3] = passat.Capture(captures[3].samples + 5, scene.receiver)
     for capture, together in zip(captures, locate_batch(captures, 2, "ml"), strict=True):

@@ -60,6 +60,35 @@ def test_the_gradient_matches_finite_differences_of_the_profile(data_and_fit):
         assert gradient[index] == pytest.approx(slope.item(), rel=1e-3, abs=0.01)
 
 
+def test_the_first_spectra_are_one_scoring_step_from_flat_ones(starter):
+    data = BinnedCovariance.pooled([screen(summarise(passat.simulate(starter)))])
+    fit = algebraic_start(data, 3)
+    power = (np.average(data.traces[0], weights=data.counts) / 8 - fit.noise[0, 0]) / 3
+    stepped = with_new_spectra(data, replace(fit, spectra=np.full_like(fit.spectra, power)))
+    np.testing.assert_allclose(fit.spectra, stepped.spectra, atol=1e-8)
+
+
+@pytest.mark.parametrize("name", ["starter", "narrowband"])
+@pytest.mark.parametrize("seed", range(4))
+def test_one_step_from_the_start_all_but_reaches_the_maximum(name, seed):
+    scene = passat.preset(name).replace(seed=seed)
+    data, fit = fitted(scene)
+    first = maximise(data, algebraic_start(data, len(scene.sources)), 1)
+    for _ in range(5):
+        fit = maximise(data, fit)
+    best = GoodnessOfFit(data, fit)
+    stds = np.sqrt(noise_covariance(best).diagonal(0, 2, 3)[..., :2])
+    assert np.abs((first.at(best.centroids) - best.locations) / stds).max() < 0.1
+
+
+def test_a_lone_point_is_surer_than_one_among_unknown_others(data_and_fit):
+    model = GoodnessOfFit(*data_and_fit)
+    whole = np.linalg.inv(model.scoring[1][0]).diagonal().reshape(-1, 4)[:, :2]
+    ratios = whole / model.lone_covariance[0].diagonal(0, 1, 2)
+    assert ratios.min() > 0.999
+    assert np.median(ratios) < 1.2
+
+
 def test_the_fitted_covariance_is_the_bound():
     scene = passat.preset("three-sources").replace(n_samples=30_000)
     data, fit = fitted(scene)

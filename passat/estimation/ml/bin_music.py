@@ -11,7 +11,7 @@ from ...model.geometry import wrap
 from ..rap_music import ArrayResponse, mdl_ranks, rap_music
 from ..runs import hull
 from .binned_covariance import BinnedCovariance
-from .fisher_scoring import begin
+from .fisher_scoring import bare_fit, with_new_spectra
 from .fit import Fit
 from .small_matrices import hermitian
 
@@ -65,4 +65,5 @@ def music_start(data: BinnedCovariance) -> Fit:
             chosen.append(seed)
             supports.append(hull(np.bincount(bins[chain], minlength=data.n_bins) > 0))
     support = np.array(supports, dtype=bool).reshape(-1, data.n_bins).T
-    return begin(data, points[None, chosen], np.median(noise, keepdims=True), support[None])
+    fit = bare_fit(data, points[None, chosen], np.median(noise, keepdims=True), support[None])
+    return with_new_spectra(data, fit)

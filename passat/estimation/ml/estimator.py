@@ -18,14 +18,14 @@ from ..covariance import Statistics, summarise_all
 from ..preprocessing import Screened, screen_all
 from .binned_covariance import BinnedCovariance
 from .fisher_scoring import maximise
-from .fold_lock import plainly_placed
+from .fold_lock import VAGUE, plainly_placed
 from .goodness_of_fit import GoodnessOfFit
 from .initialisation import algebraic_start
 from .nonstationary import with_hoppers, with_movers
 from .report import report
 from .source_number import Selection, adequate, padded, select
 from .sources import PLAUSIBLE_LOBE, read_sources
-from .uncertainty import misfit_covariance, noise_covariance
+from .uncertainty import misfit_covariance
 from .wideband import with_wide_sources
 
 _VALUES_PER_BATCH = 1 << 19  # larger batches fall out of the cache, and smaller ones pay more for Python
@@ -78,13 +78,15 @@ def _selections(
 
 def _plain_locations(model: GoodnessOfFit) -> dict[int, Locations]:
     """By trial, the points so plainly inside the band, and on one lobe, that they stand as fitted."""
-    manifold, points, d = model.data.manifold, model.locations, model.data.manifold.dimension
+    manifold, points = model.data.manifold, model.locations
     if manifold.receiver.planar:
         return {}  # no fitted point stands until it is brought to the cone
-    covariance = noise_covariance(model)[..., :d, :d] + misfit_covariance(model)
+    # This may be a few times too small, which is no matter until a carrier is too vague to stand at all.
+    covariance = model.lone_covariance + misfit_covariance(model)
     plain = plainly_placed(manifold, points, covariance) & (model.sidelobe_scores <= PLAUSIBLE_LOBE).all(
         axis=2
     )
+    plain &= covariance[..., -1, -1] < (VAGUE / 4) ** 2
     carriers, doas = np.abs(points[..., -1]) * manifold.span_hz, np.degrees(manifold.doas(points))
     carriers, doas = (np.take_along_axis(each, carriers.argsort(axis=1), axis=1) for each in (carriers, doas))
     return {

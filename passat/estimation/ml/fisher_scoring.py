@@ -15,7 +15,7 @@ from ...model.geometry import wrap
 from .binned_covariance import BinnedCovariance
 from .fit import Fit
 from .likelihood import Likelihood
-from .small_matrices import solve_information
+from .small_matrices import add_to_diagonal, hermitian, invert_information, solve_information
 
 MAX_STEPS = 30
 _NOISE_FLOOR = 1e-9  # of a bin's power: below it, rounding errors would pass for sources
@@ -24,20 +24,36 @@ _TRUSTED_PHASE = 0.4  # the longest step, in RMS radians over the channels
 _RECENTRING_STEPS = 4
 
 
-def begin(
-    data: BinnedCovariance, points: FloatArray, noise: FloatArray, support: BoolArray | None = None
-) -> Fit:
-    """A fit at points (t, k, d) and noise levels (t,), with least-squares spectra, by default in all bins."""
-    trials, size = points.shape[:2]
-    fit = Fit(
+def bare_fit(data: BinnedCovariance, points: FloatArray, noise: FloatArray, support: BoolArray) -> Fit:
+    """At points (t, k, d) and noise levels (t,), as yet without power or slope."""
+    return Fit(
         points=np.concatenate([points, 0 * points], axis=2),
-        centres=np.zeros((trials, size)),
-        support=np.ones((trials, data.n_bins, size), dtype=bool, order="F") if support is None else support,
-        spectra=np.zeros((trials, data.n_bins, size)),
+        centres=np.zeros(points.shape[:2]),
+        support=support,
+        spectra=np.zeros(support.shape),
         noise=_floored(data, noise[:, None]),
-        converged=np.zeros(trials, dtype=bool),
+        converged=np.zeros(len(points), dtype=bool),
     )
-    return with_new_spectra(data, fit)
+
+
+def begin(data: BinnedCovariance, points: FloatArray, noise: FloatArray) -> Fit:
+    """A fit in all bins, with the spectra that one step gives from flat ones of the mean power.
+
+    Flat spectra have the same filters R⁻¹ A in every bin. Those null the other components, so a strong
+    one does not hide a weak one from the first step of the points.
+    """
+    (trials, size), channels = points.shape[:2], data.n_channels
+    fit = bare_fit(data, points, noise, np.ones((trials, data.n_bins, size), dtype=bool, order="F"))
+    steering = data.response(np.array([points, points]))[0]  # a lone point would be rounded otherwise
+    power = np.maximum(data.eigen[0].sum(axis=1) / channels - noise, 0)[:, None, None] / max(size, 1)
+    system = add_to_diagonal(power * (steering @ hermitian(steering)), fit.noise.max(axis=1, keepdims=True))
+    filters = np.linalg.solve(system, steering)
+    outer = (filters[..., None] * filters[:, :, None].conj()).reshape(trials, size, channels**2)
+    outputs = outer.view(float) @ data.covariances.reshape(trials, data.n_bins, -1).view(float).mT
+    outputs -= np.vecdot(filters, filters).real[..., None] * fit.noise[:, None]
+    spectra = (invert_information(np.abs(filters @ hermitian(steering)) ** 2) @ outputs).mT
+    spectra = clipped(spectra, 0, 4 * data.traces[..., None])
+    return replace(fit, spectra=spectra, centres=_mean_frequencies(data, spectra))
 
 
 def with_new_spectra(data: BinnedCovariance, fit: Fit) -> Fit:
@@ -81,14 +97,14 @@ def maximise(data: BinnedCovariance, fit: Fit, max_steps: int = MAX_STEPS, held:
         reached = np.where(worse, reached, model.log_likelihood)
         fit = goal if gain.min() == 1 else _between(base, goal, gain)
         last = fit.points - base.points
-        if index < _RECENTRING_STEPS or index % _RECENTRING_STEPS == 0:
-            fit = recentred(data, fit)
         if not len(going := np.flatnonzero(~settled)):
             break
         if len(going) < len(running):
             finished.append((running[settled], fit.take(settled)))
             data, fit, base, goal = data.take(going), fit.take(going), base.take(going), goal.take(going)
             running, gain, reached, last = running[going], gain[going], reached[going], last[going]
+        if index < _RECENTRING_STEPS or index % _RECENTRING_STEPS == 0:
+            fit = recentred(data, fit)
     return _in_order([*finished, (running, fit)]) if finished else fit
 
 

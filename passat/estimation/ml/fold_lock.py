@@ -16,6 +16,7 @@ from ...model.manifold import Manifold, PlanarManifold
 from .array_estimate import ArrayEstimate, angles, endfire_strain, grating_lobes_deg, log_visible, overshoot
 from .cone import Cone
 
+VAGUE = 0.5  # a standard error, in widths of the band, at which the array says little of the carrier
 _LOCK_ABOVE = 0.95
 _NEGLIGIBLE = 0.005  # a probability too small to mention, or to count in a standard error
 _MAX_FOLDS = 200
@@ -203,7 +204,7 @@ def _unlocked(manifold: Manifold, estimate: ArrayEstimate) -> Placement:
     cells = _cells(manifold, np.concatenate(points), np.concatenate(logs), lobes, residual)
     lobe = int(np.bincount(lobes, cells.probabilities).argmax())
     (point, strain), own = peaks[lobe], cells.probabilities * (lobes == lobe)
-    if std > 0.5:  # the array says little of the carrier, so the middle of what is possible serves best
+    if std > VAGUE:  # the middle of what is possible serves best
         point = own @ cells.points / own.sum()
     elif overshoot(manifold, point) > 0:
         point = cells.points[own.argmax()]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, wraps
+from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy.special import chdtri
 
 from ...model.ambiguity import sidelobes
 from ...model.arrays import BoolArray, ComplexArray, FloatArray
+from ...model.caching import cached_property
 from .evidence import BEYOND_CHANCE, Evidence
 from .fisher_scoring import with_new_levels
 from .small_matrices import add_to_diagonal, diagonal, hermitian, invert_information
@@ -131,11 +132,15 @@ class GoodnessOfFit(Evidence):
         return self.bin_misfit - self._column_misfits[0] > ECHOIC
 
     @cached_property
+    def lone_covariance(self) -> FloatArray:
+        """That (t, k, d, d) which noise would give each point, were its slope and the others known."""
+        basis = self.data.manifold.basis
+        return invert_information(2 * basis @ self._column_information.real @ basis.T)
+
+    @cached_property
     def sensitivity(self) -> FloatArray:
         """The covariance (t, k, d, d) that independent channel errors of unit variance give a point."""
-        basis = self.data.manifold.basis
-        projected = basis @ self._column_information
-        gain = invert_information((projected @ basis.T).real) @ projected
+        gain = 2 * self.lone_covariance @ self.data.manifold.basis @ self._column_information
         return (gain @ hermitian(gain)).real
 
     @cached_property

@@ -57,8 +57,9 @@ def scan(model: GoodnessOfFit, above: float = 0.0) -> list[Candidate]:
     by_window = log_ratio(per_bin @ weights.T, lines)
     scores = by_window.max(axis=1)
     tried = (-scores).argsort()[: max(np.count_nonzero(scores >= above), 1)]
-    evidence = log_ratio(per_bin[tried], data.counts) / model.dispersion[0]
-    runs = _best_runs(evidence, windows[by_window[tried].argmax(axis=1)] > 0)
+    runs = windows[by_window[tried].argmax(axis=1)] > 0
+    if scores[tried[0]] >= above:  # Otherwise only its score is of use.
+        runs = _best_runs(log_ratio(per_bin[tried], data.counts) / model.dispersion[0], runs)
     candidates: list[Candidate] = []
     for index, support in zip(tried, runs, strict=True):
         if not any(support @ other.support for other in candidates):

@@ -40,7 +40,11 @@ def misfit_dominates(model: GoodnessOfFit) -> BoolArray:
     """Which components owe far more of their errors to misfit than to noise."""
     if not model.misfit.any():
         return model.misfit > 0
-    return misfit_covariance(model)[..., 0, 0] > _DOMINANT * noise_covariance(model)[..., 0, 0]
+    bar = misfit_covariance(model)[..., 0, 0] / _DOMINANT
+    # Unless it is loaded, a lone point's variance is the least there can be, and is far quicker to find.
+    if not (model.loaded or (bar > model.lone_covariance[..., 0, 0]).any()):
+        return np.zeros(bar.shape, dtype=bool)
+    return bar > noise_covariance(model)[..., 0, 0]
 
 
 def student_factor(freedom: float) -> float:
