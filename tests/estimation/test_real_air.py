@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import passat
 from benchmarks import real_air
 from benchmarks.real_air import SPREAD, white
+from passat.performance.monte_carlo import trial_scenario
 from passat.performance.scoring import Tolerance, pair
 
 FOUND = Tolerance(carrier_hz=1e6, doa_deg=2)
@@ -93,6 +94,29 @@ def test_the_error_of_a_lopsided_band_covers_its_centre_of_power():
 def test_two_sources_a_degree_apart_on_one_carrier(delay_model, n_sources):
     scene = scene_of(source(300, 16, 80), source(300, 10, 81), n_samples=8192, delay_model=delay_model)
     assert pair(scene, estimated(scene, n_sources)).is_right(Tolerance(carrier_hz=1e6, doa_deg=0.3))
+
+
+def close_pair(apart_deg, trial):
+    starter = passat.preset("starter")
+    sources = source(152, 16, 118), source(152, 10, 118 - apart_deg)
+    return trial_scenario(scene_of(*sources, receiver=starter.receiver, n_samples=8192), trial)
+
+
+@pytest.mark.parametrize(("apart_deg", "trial"), [(7, 8), (7, 27), (7, 37), (5, 2), (5, 36), (2, 4)])
+def test_no_third_source_stays_between_two_close_ones(apart_deg, trial):
+    scene = close_pair(apart_deg, trial)
+    assert pair(scene, estimated(scene)).is_right(FOUND)
+
+
+def test_two_close_sources_are_not_called_one_wider_than_the_sample_rate(codes):
+    result = estimated(close_pair(2, 28))
+    assert (len(result.sources), codes(result)) == (2, {"not_separable"})
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_true_source_between_two_close_ones_stays(seed):
+    scene = scene_of(source(300, 16, 80), source(300, 6, 85), source(300, 11, 90), seed=seed)
+    assert pair(scene, estimated(scene)).is_right(FOUND)
 
 
 def test_closer_still_is_never_one_source_in_silence(codes):

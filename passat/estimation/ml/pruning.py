@@ -53,6 +53,17 @@ def on_supports(model: GoodnessOfFit, support: BoolArray, climb: bool = True) ->
     return refit(model, fit) if climb and not (fit.converged[0] and is_near_maximum(moved.exact)) else moved
 
 
+def shared_out(model: GoodnessOfFit, component: int, heirs: BoolArray) -> Fit:
+    """Without one component. Each of its `heirs` takes all its bins, and an equal share of its power."""
+    fit = model.unloaded[1]
+    support, spectra = fit.support.copy(), fit.spectra.copy()
+    for heir in np.flatnonzero(heirs):
+        support[0, :, heir] = hull(support[0, :, heir] | support[0, :, component])
+        spectra[0, :, heir] += spectra[0, :, component] / heirs.sum()
+    rest = replace(fit, support=support, spectra=spectra).keep(np.arange(fit.size) != component)
+    return recentred(model.data, rest)
+
+
 def _merged(model: GoodnessOfFit, kept: BoolArray, redundant: BoolArray) -> tuple[Fit, BoolArray]:
     """With each component added to its nearest stronger one, if it is `redundant` there or the same wave."""
     fit, kept = model.unloaded[1], kept.copy()

@@ -19,7 +19,7 @@ from .fisher_scoring import MAX_STEPS, maximise, with_new_spectra
 from .goodness_of_fit import GoodnessOfFit
 from .multipath import two_waves
 from .proposals import PROMISING, new_waves, proposals, with_candidates, with_splits
-from .pruning import ALIKE, TWINS_ABOVE, on_supports, pruned
+from .pruning import ALIKE, TWINS_ABOVE, on_supports, pruned, shared_out
 from .residual_scan import scan, supports
 from .start import starts
 from .uncertainty import misfit_dominates
@@ -98,7 +98,7 @@ def _searched(screened: Screened, start: GoodnessOfFit) -> tuple[GoodnessOfFit, 
     model, next_score = _grown(screened, pruned(screened, start))
     if not model.fit.converged[0]:
         model = pruned(screened, refit(model, model.unloaded[1], MAX_STEPS), merge=False)
-    return _simplified(screened, model), next_score
+    return _thinned(screened, _simplified(screened, model)), next_score
 
 
 def _grown(screened: Screened, model: GoodnessOfFit) -> tuple[GoodnessOfFit, float]:
@@ -123,6 +123,21 @@ def _simplified(screened: Screened, model: GoodnessOfFit) -> GoodnessOfFit:
     if split.size > fewer.fit.size:
         fewer = pruned(screened, refit(fewer, split), merge=False)
     return fewer if gain(model, fewer) < model.threshold * (model.fit.size - fewer.fit.size) else model
+
+
+def _thinned(screened: Screened, model: GoodnessOfFit) -> GoodnessOfFit:
+    """Without any component that has two or more like it in its bins, and that those can do without.
+
+    Two close sources are first fitted as one between them. As each then finds its own place, that one may
+    keep bins that they lack, and so seem to be needed.
+    """
+    beside = ((model.likeness > ALIKE) & model.overlapping)[0]
+    for component in np.flatnonzero(beside.sum(axis=1) > 1):
+        fit = shared_out(model, int(component), beside[component])
+        fewer = pruned(screened, refit(model, fit, MAX_STEPS), merge=False)
+        if gain(model, fewer) < model.threshold:
+            return _thinned(screened, fewer)
+    return model
 
 
 def _with_second_waves(selection: Selection) -> Selection:

@@ -57,8 +57,10 @@ def _with_fitted_source(
     if not (settled and _are_wide(selection, group) and _adjoin(selection, group)):
         return detections
     ray = _Ray(selection, others)
-    direction = ray.refined(*np.radians(mean_direction(group)))
-    return [*others, ray.source(group, *direction)] if direction else detections
+    if not (direction := ray.refined(*np.radians(mean_direction(group)))):
+        return detections
+    whole = ray.source(group, *direction)
+    return [*others, whole] if _are_wide(selection, [whole]) else detections
 
 
 def _with_voted_source(selection: Selection, detections: list[Detection], explained: bool) -> list[Detection]:
