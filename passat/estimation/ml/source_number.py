@@ -126,13 +126,13 @@ def _simplified(screened: Screened, model: GoodnessOfFit) -> GoodnessOfFit:
 
 
 def _thinned(screened: Screened, model: GoodnessOfFit) -> GoodnessOfFit:
-    """Without any component that has two or more like it in its bins, and that those can do without.
+    """Without any one of three like components in the same bins, if the others can do without it.
 
     Two close sources are first fitted as one between them. As each then finds its own place, that one may
     keep bins that they lack, and so seem to be needed.
     """
     beside = ((model.likeness > ALIKE) & model.overlapping)[0]
-    for component in np.flatnonzero(beside.sum(axis=1) > 1):
+    for component in np.flatnonzero((beside & (beside @ beside)).any(axis=1)):
         fit = shared_out(model, int(component), beside[component])
         fewer = pruned(screened, refit(model, fit, MAX_STEPS), merge=False)
         if gain(model, fewer) < model.threshold:
