@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.arrays import BoolArray, FloatArray
+from ...model.arrays import BoolArray, FloatArray, IntArray
 from ...model.geometry import wrap
 from ..preprocessing import Screened
 from ..runs import hull
@@ -49,8 +49,10 @@ def on_supports(model: GoodnessOfFit, support: BoolArray, climb: bool = True) ->
     fit = recentred(data, replace(fit, support=support, spectra=fit.spectra * support))
     if (support > model.fit.support).any():
         fit = with_new_levels(data, with_new_spectra(data, fit))
+    if climb and not fit.converged[0]:
+        return refit(model, fit)
     moved = GoodnessOfFit(data, fit)
-    return refit(model, fit) if climb and not (fit.converged[0] and is_near_maximum(moved.exact)) else moved
+    return refit(model, fit) if climb and not is_near_maximum(moved.exact) else moved
 
 
 def shared_out(model: GoodnessOfFit, component: int, heirs: BoolArray) -> Fit:
@@ -67,12 +69,13 @@ def shared_out(model: GoodnessOfFit, component: int, heirs: BoolArray) -> Fit:
 def _merged(model: GoodnessOfFit, kept: BoolArray, redundant: BoolArray) -> tuple[Fit, BoolArray]:
     """With each component added to its nearest stronger one, if it is `redundant` there or the same wave."""
     fit, kept = model.unloaded[1], kept.copy()
-    if not (model.likeness > ALIKE).any():
+    alike = model.stronger[0] & (model.likeness[0] > ALIKE)
+    if not alike.any():
         return fit, kept
-    support, spectra, distances = fit.support.copy(), fit.spectra.copy(), _distances(model)
+    support, spectra, mergeable = fit.support.copy(), fit.spectra.copy(), alike & redundant
     # Two components on the same bins that both pass the threshold have an eigenvalue each.
-    same_wave = (distances < _SAME_POINT) & (model.overlap[0] < _SAME_BAND)
-    mergeable = (redundant | same_wave) & model.stronger[0] & (model.likeness[0] > ALIKE)
+    if (apart := alike & ~redundant & (model.overlap[0] < _SAME_BAND)).any():
+        mergeable[apart] = _distances(model, *np.nonzero(apart)) < _SAME_POINT
     for weaker in np.argsort(model.powers[0]):
         if kept[weaker] and (others := mergeable[weaker] & kept).any():
             stronger, kept[weaker] = np.where(others, model.likeness[0, weaker], 0).argmax(), False
@@ -82,15 +85,13 @@ def _merged(model: GoodnessOfFit, kept: BoolArray, redundant: BoolArray) -> tupl
     return recentred(model.data, replace(fit, support=support, spectra=spectra)), kept
 
 
-def _distances(model: GoodnessOfFit) -> FloatArray:
-    """[k, l]: χ² for two components being one wave, with its envelope either delayed or not."""
+def _distances(model: GoodnessOfFit, first: IntArray, second: IntArray) -> FloatArray:
+    """χ² for each pair of components being one wave, with its envelope either delayed or not."""
     manifold, points, d = model.data.manifold, model.locations[0], model.data.manifold.dimension
     own = noise_covariance(model)[0, :, :d, :d]
     own += ((model.echoic * model.bin_misfit)[..., None, None] * model.sensitivity)[0]
     slopes = manifold.true_slope(points)
     own += slopes[:, :, None] * slopes[:, None, :] * model.data.bin_width**2 / 12
-    gaps = points[:, None] - points
-    gaps = np.array(
-        [gaps, gaps - wrap(model.centroids[0, :, None] - model.centroids[0], 1.0)[..., None] * slopes]
-    )
-    return np.einsum("hkli,klij,hklj->hkl", gaps, invert_information(own[:, None] + own), gaps).min(axis=0)
+    gaps, offsets = points[first] - points[second], model.centroids[0, first] - model.centroids[0, second]
+    gaps = np.array([gaps, gaps - wrap(offsets, 1.0)[:, None] * slopes[second]])
+    return np.einsum("hpi,pij,hpj->hp", gaps, invert_information(own[first] + own[second]), gaps).min(axis=0)
