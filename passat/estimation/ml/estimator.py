@@ -28,7 +28,7 @@ from .sources import PLAUSIBLE_LOBE, read_sources
 from .uncertainty import misfit_covariance
 from .wideband import with_wide_sources
 
-_VALUES_PER_BATCH = 1 << 19  # larger batches fall out of the cache, and smaller ones pay more for Python
+_VALUES_PER_BATCH = 900_000  # larger batches fall out of the cache, and smaller ones pay more for Python
 
 
 def estimate_ml(captures: Iterable[Statistics], n_sources: int | None, lock: bool = False) -> list[Estimate]:
