@@ -3,9 +3,8 @@
 import mimetypes
 
 from dash import Dash
-from dash.fingerprint import check_fingerprint
-from flask import Request, Response, request
-from flask_compress import Compress
+from flask import Response, request
+from isal import igzip
 
 _HEADERS = {
     "X-Content-Type-Options": "nosniff",
@@ -23,6 +22,7 @@ _POLICY = (
 # Python takes these from the machine, and Windows' registry often calls a script text/plain. Under nosniff
 # the browser would then refuse it, and the page would stay blank.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".woff2": "font/woff2"}
+_COMPRESSED_TYPES = {"application/json", "image/svg+xml", "text/css", "text/html", "text/javascript"}
 
 
 def install_headers(app: Dash) -> None:
@@ -33,8 +33,7 @@ def install_headers(app: Dash) -> None:
 
     @app.server.after_request
     def add_headers(response: Response) -> Response:
-        for name, value in headers.items():
-            response.headers.setdefault(name, value)
+        response.headers.extend(headers)
         if response.mimetype in ("application/json", "text/html"):
             response.headers.setdefault("Cache-Control", "no-store")
         if (cookies := response.headers.getlist("Set-Cookie")) and _came_over_tls():
@@ -48,35 +47,15 @@ def _came_over_tls() -> bool:
     return request.is_secure or proxied == "https" or (request.origin or "").startswith("https://")
 
 
-class _Bundles(dict[str, bytes]):
-    """Compressed scripts, kept so that a class arriving at once does not have each compressed anew."""
-
-    def set(self, key: str, content: bytes) -> None:
-        if not key.endswith(";"):
-            self[key] = content
-
-
-def _bundle_name(asked: Request) -> str:
-    """Empty for all but Dash's scripts. Without its fingerprint, a script has only one name."""
-    route = asked.view_args or {}
-    if "fingerprinted_path" not in route:
-        return ""
-    return f"{route['package_name']}/{check_fingerprint(route['fingerprinted_path'])[0]}"
-
-
 def install_compression(app: Dash) -> None:
-    app.server.config.update(
-        COMPRESS_ALGORITHM=["zstd", "br", "gzip"],
-        COMPRESS_LEVEL=2,
-        COMPRESS_CACHE_BACKEND=_Bundles,
-        COMPRESS_CACHE_KEY=_bundle_name,
-    )
-    Compress(app.server)
+    """gzip is all that browsers accept over plain HTTP. ISA-L is so quick at it that nothing need be kept."""
 
     @app.server.after_request
-    def read_assets_whole(response: Response) -> Response:
-        # A streamed file would get no gzip, which is all that browsers accept over plain HTTP.
-        if response.direct_passthrough and response.mimetype in ("text/css", "text/javascript"):
-            response.direct_passthrough = False
-            response.make_sequence()
+    def compress(response: Response) -> Response:
+        if response.status_code == 200 and response.mimetype in _COMPRESSED_TYPES:
+            response.vary.add("Accept-Encoding")
+            if request.accept_encodings["gzip"]:
+                response.direct_passthrough = False  # An asset is read whole.
+                response.set_data(igzip.compress(response.get_data(), mtime=0))
+                response.content_encoding, response.accept_ranges = "gzip", None
         return response
