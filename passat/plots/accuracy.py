@@ -196,12 +196,14 @@ def _look(sweep: Sweep, sweeps: Sequence[Sweep]) -> style.MethodStyle:
 
 
 def _errors(sweep: Sweep, panel: Panel, look: style.MethodStyle) -> Trace:
+    """Before the first trial, one empty point keeps its place in the legend."""
     colour, shape, name = look.colour, look.solid, style.plain(sweep.method)
-    totals = [point.totals for point in sweep.points]
+    points = sweep.points if any(point.totals.trials for point in sweep.points) else sweep.points[:1]
+    totals = [point.totals for point in points]
     intervals = [panel.error(each, sweep) for each in totals]
     values = [interval.value if interval else None for interval in intervals]
     return {
-        "x": [point.value for point in sweep.points],
+        "x": [point.value for point in points],
         "y": values,
         "error_y": {
             "array": [interval.high - interval.value if interval else 0 for interval in intervals],

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..model.arrays import FloatArray
 from ..model.caching import cached_property
 from ..model.receiver import Receiver
 from ..model.results import Estimate, SourceEstimate, Spectrum
@@ -18,6 +19,7 @@ from .style import Figure, Trace
 
 _DEPTH_DB = 25
 _GAP_STEPS = 8
+_ALL_LEVELS_DB = 1e4  # more than any two floats lie apart
 _COLUMNS = 600  # about the pixels across the whole band
 
 
@@ -179,16 +181,17 @@ def _curves(subject: _Subject, scale: float, floor_db: float, moved_hz: float = 
 
 def _thinned(trace: Trace, column: float) -> Trace:
     """Of the points in each column of this width, the first, last, lowest and highest."""
-    places, levels = trace["x"], trace["y"]
-    if len(places) <= 4:
+    rest, levels = dict(trace), trace["y"]
+    if len(levels) <= 4:
         return trace
+    places = rest["x"] if "x" in rest else rest.pop("x0") + rest.pop("dx") * np.arange(len(levels))
     columns = ((places - places[0]) / column).astype(int)
     ends = np.ones(len(places), dtype=bool)
     changes = columns[1:] != columns[:-1]
     ends[1:-1] = changes[1:] | changes[:-1]
     kept = ends.copy()
-    kept[np.lexsort((levels, columns))[ends]] = True
-    return {**trace, "x": places[kept], "y": levels[kept]}
+    kept[(columns * _ALL_LEVELS_DB + levels).argsort()[ends]] = True  # by column, and then by level
+    return {**rest, "x": _rounded(places[kept]), "y": levels[kept]}
 
 
 def _with_gaps(spectrum: Spectrum) -> Spectrum:
@@ -203,16 +206,29 @@ def _with_gaps(spectrum: Spectrum) -> Spectrum:
 
 
 def _curve(spectrum: Spectrum, scale: float, floor_db: float, moved_hz: float) -> Trace:
-    """A spectrum that drops out of sight at both ends, without the points inside its level stretches."""
-    hidden, inside = floor_db - 5, spectrum.frequencies_hz
+    """A spectrum that drops out of sight at both ends."""
+    hidden = floor_db - 5
     levels = np.concatenate([[hidden], np.maximum(_decibels(spectrum.power_per_hz), hidden), [hidden]])
-    levels, frequencies = levels.round(2), np.concatenate([inside[:1], inside, inside[-1:]])
-    changes = levels[1:] != levels[:-1]
-    kept = np.concatenate([[True], changes[1:] | changes[:-1], [True]])
-    decimals = 4 - math.floor(math.log10(abs(inside[-1] - inside[0]) / scale or 1))
     return {
-        "x": ((frequencies[kept] - moved_hz) / scale).round(decimals),
-        "y": levels[kept],
+        **_shortest_form((spectrum.frequencies_hz - moved_hz) / scale, levels.round(2)),
         "mode": "lines",
         "hovertemplate": "%{x}, %{y:.1f} dB/Hz<extra>%{fullData.name}</extra>",
     }
+
+
+def _shortest_form(inside: FloatArray, levels: FloatArray) -> Trace:
+    """Without the points inside level stretches, or with a start and a step for evenly spaced places.
+
+    `levels` has one more at each end than there are places `inside`.
+    """
+    changes, count = levels[1:] != levels[:-1], len(inside)
+    if count > 2 and 2 * np.count_nonzero(changes) > count:
+        first, step = inside.item(0), (inside.item(-1) - inside.item(0)) / (count - 1)
+        if np.abs(inside - step * np.arange(count) - first).max() < step / 2:
+            return {"x0": first - step, "dx": step, "y": levels}
+    kept = np.concatenate([[True], changes[1:] | changes[:-1], [True]])
+    return {"x": _rounded(np.concatenate([inside[:1], inside, inside[-1:]])[kept]), "y": levels[kept]}
+
+
+def _rounded(places: FloatArray) -> FloatArray:
+    return places.round(4 - math.floor(math.log10(abs(places.item(-1) - places.item(0)) or 1)))

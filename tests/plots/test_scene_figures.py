@@ -33,6 +33,10 @@ def named(figure, name):
     return [trace for trace in figure["data"] if trace.get("name") == name]
 
 
+def places(trace):
+    return trace["x"] if "x" in trace else trace["x0"] + trace["dx"] * np.arange(len(trace["y"]))
+
+
 @pytest.mark.parametrize("scenario", [SCENE, None])
 def test_plotly_accepts_each_figure_with_and_without_the_truth(outcome, scenario):
     estimate = outcome.estimates[0]
@@ -65,7 +69,7 @@ def test_a_63_khz_source_fills_its_close_up_whatever_fold_it_was_put_in(seed):
     assert low < 437 - 0.0315 < 437 + 0.0315 < high < low + 2 * 0.063
     true, recovered = (named(figure, f"source 2, {kind}")[1] for kind in ("true", "recovered"))
     assert true["y"].max() == pytest.approx(-10 * np.log10(63e3), abs=0.01)
-    assert low < recovered["x"][recovered["y"].argmax()] < high
+    assert low < places(recovered)[recovered["y"].argmax()] < high
 
 
 def test_the_table_sets_each_estimate_beside_its_source(outcome):
@@ -117,11 +121,25 @@ def test_the_whole_band_keeps_the_outline_and_the_gaps_of_each_close_up(name):
     for whole in close_ups:
         outline = outlines[whole["name"]]
         assert outline["y"].max() == whole["y"].max()
-        wide = np.flatnonzero(np.diff(whole["x"]) > 2)
-        middles = (whole["x"][wide] + whole["x"][wide + 1]) / 2
+        wide = np.flatnonzero(np.diff(places(whole)) > 2)
+        middles = (places(whole)[wide] + places(whole)[wide + 1]) / 2
         for trace in (outline, whole):
-            assert (np.interp(middles, trace["x"], trace["y"]) == whole["y"][0]).all()
-    assert sum(len(each["x"]) for each in outlines.values()) < sum(len(each["x"]) for each in close_ups)
+            assert (np.interp(middles, places(trace), trace["y"]) == whole["y"][0]).all()
+    assert sum(len(each["y"]) for each in outlines.values()) < sum(len(each["y"]) for each in close_ups)
+
+
+@pytest.mark.parametrize(("name", "n_samples"), [("starter", 4096), ("starter", 2500), ("changing", 65536)])
+def test_a_close_up_draws_each_level_within_half_a_bin_of_its_frequency(name, n_samples):
+    scene = passat.preset(name).replace(n_samples=n_samples)
+    estimate = passat.estimate(passat.simulate(scene))
+    close_ups = [trace for trace in spectra_figure(scene.receiver, estimate)["data"] if "xaxis" in trace]
+    assert any("dx" in trace for trace in close_ups)
+    for source, trace in zip(estimate.sources, close_ups, strict=True):
+        shown = trace["y"] > trace["y"][0]
+        nearest = np.abs(source.spectrum.frequencies_hz / 1e6 - places(trace)[shown, None]).argmin(axis=1)
+        assert trace["y"][shown] == pytest.approx(
+            10 * np.log10(source.spectrum.power_per_hz[nearest]), abs=0.01
+        )
 
 
 @given(st.lists(st.integers(-99, 99), min_size=5, max_size=60, unique=True), st.integers(1, 12))
@@ -130,7 +148,10 @@ def test_a_thinned_curve_keeps_each_columns_ends_and_extremes(levels, width):
     wanted = [
         level for each in columns for level in each if level in (each[0], each[-1], min(each), max(each))
     ]
-    assert _thinned({"x": np.arange(len(levels)), "y": np.array(levels)}, width)["y"].tolist() == wanted
+    assert (
+        _thinned({"x": np.arange(len(levels), dtype=float), "y": np.array(levels)}, width)["y"].tolist()
+        == wanted
+    )
 
 
 def test_an_error_that_rounds_to_zero_has_no_minus_sign():
