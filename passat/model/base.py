@@ -17,6 +17,7 @@ _NUMPY = np.ndarray | np.generic
 class Frozen(BaseModel):
     """An immutable, hashable value. Takes lists and NumPy values alike; bad ones raise `InputError`."""
 
+    __slots__ = ("_hash",)  # Unlike the fields, it is neither copied nor pickled.
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     def __init__(self, /, **fields: Any) -> None:
@@ -40,7 +41,9 @@ class Frozen(BaseModel):
         return vars(self) == vars(other) if type(other) is type(self) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(tuple(vars(self).values()))
+        if (value := getattr(self, "_hash", None)) is None:
+            object.__setattr__(self, "_hash", value := hash(tuple(vars(self).values())))
+        return value
 
 
 def _holds_bool(value: Any, depth: int = 2) -> bool:

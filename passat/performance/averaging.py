@@ -16,8 +16,10 @@ def moments_s(scenario: Scenario, count: int = _MOMENTS) -> FloatArray:
 
 def time_averaged(scenario: Scenario) -> Scenario:
     """Each source held at its mean carrier and angle: what one estimate of the whole capture should give."""
+    if not (changing := scenario.changing):
+        return scenario
     sources = list(scenario.sources)
-    for index in scenario.changing:
+    for index in changing:
         truth = true_track(sources[index], moments_s(scenario), scenario.receiver)
         steady = sources[index].steady()
         if truth.on.any():
@@ -26,4 +28,4 @@ def time_averaged(scenario: Scenario) -> Scenario:
             doa_deg = np.unwrap(truth.doa_deg, period=360)[truth.on].mean() % 360
             steady = steady.replace(carrier_hz=carrier_hz, doa_deg=doa_deg)
         sources[index] = steady
-    return scenario.replace(sources=sources) if scenario.changing else scenario
+    return scenario.replace(sources=sources)

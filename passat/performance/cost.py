@@ -5,6 +5,7 @@ The unit is the cost of simulating and summarising one sample of one channel. Th
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 from ..estimation.methods import Method, find_estimator
 from ..model.geometry import aperture_m
@@ -18,6 +19,7 @@ _JITTER_PEAK = 5  # in standard deviations
 _FEWEST_NODES, _MOST_NODES = 5, 64
 
 
+@lru_cache(maxsize=16)  # every limit and every method asks
 def scene_work(scenario: Scenario) -> float:
     """The cost of simulating and summarising one capture."""
     arrivals = 1 if scenario.impairments.echo_db is None else 2

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from math import pi, sqrt
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import fft
 
 from ..model.arrays import ComplexArray, FloatArray, IntArray
+from ..model.caching import cached_property
 
 # The golden ratio's share of the generator's period, which spreads the streams evenly over it.
 _STRIDE = 0x9E3779B97F4A7C15F39CC0605CEDC835
@@ -57,6 +59,11 @@ class Draws:
             block[...] = noise
         return values
 
+    def white_lines(self, stream: Stream, row: int, count: int) -> ComplexArray:
+        """The DFT of one row of `white`. It is not to be changed."""
+        lines = _remembered_lines if self._remember and count <= _BLOCK // 2 else _lines
+        return lines(self, stream, row, count)
+
     def normal(self, stream: Stream, rows: range, count: int) -> FloatArray:
         """Real Gaussian values of variance one."""
         return sqrt(2) * self.white(stream, rows, (count + 1) // 2).view(float)[..., :count]
@@ -97,7 +104,12 @@ def _noise(draws: Draws, stream: Stream, rows: range, start: int, count: int, po
     return _gaussian(draws._words(stream, rows, start, count), power).swapaxes(0, 1)
 
 
+def _lines(draws: Draws, stream: Stream, row: int, count: int) -> ComplexArray:
+    return fft.fft(draws.white(stream, range(row, row + 1), count), overwrite_x=True)
+
+
 _remembered_noise = lru_cache(maxsize=32)(_noise)  # 4 MB at most
+_remembered_lines = lru_cache(maxsize=16)(_lines)  # 2 MB at most
 
 
 def _gaussian(words: NDArray[np.uint64], power: float) -> NDArray[Any]:

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
 
 from ..model.arrays import ComplexArray, FloatArray, IntArray
 from ..model.receiver import Receiver
@@ -88,7 +87,7 @@ def _filtered_noise(
     runs = []
     for fold in range((first - own_fold) // length, (last - own_fold) // length + 1):
         own_row = row + 2 * abs(fold) - (fold < 0)
-        white = fft.fft(draws.white(Stream.SOURCE, range(own_row, own_row + 1), length), overwrite_x=True)
+        white = draws.white_lines(Stream.SOURCE, own_row, length)
         start = max(first, own_fold + fold * length)
         size = min(last + 1, own_fold + (fold + 1) * length) - start
         head = white[..., start % length :][..., :size]

@@ -95,3 +95,11 @@ def test_si_text_reads_back(value):
     scale = 1000.0 ** ("pnµm kMGT".index(unit[:-2] or " ") - 4)
     assert float(number) * scale == pytest.approx(value, rel=1e-3)
     assert 1 <= float(number) < 1000
+
+
+def test_a_hash_follows_the_fields_into_copies_and_stays_out_of_pickles():
+    scene = passat.preset("starter").replace(seed=5)
+    before = pickle.dumps(scene)
+    assert hash(scene) == hash(scene.replace()) != hash(scene.replace(seed=6))
+    assert hash(scene.model_copy(update={"seed": 6})) == hash(scene.replace(seed=6))
+    assert pickle.dumps(scene) == before  # Another process hashes its strings differently.
