@@ -57,5 +57,6 @@ def install_compression(app: Dash) -> None:
             if request.accept_encodings["gzip"]:
                 response.direct_passthrough = False  # An asset is read whole.
                 response.set_data(igzip.compress(response.get_data(), mtime=0))
-                response.content_encoding, response.accept_ranges = "gzip", None
+                response.content_encoding = "gzip"
+                response.headers.remove("Accept-Ranges")  # A range would count the plain bytes.
         return response

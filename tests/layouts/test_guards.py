@@ -53,8 +53,21 @@ def test_the_page_and_all_its_scripts_and_styles_are_compressed(send):
     for link in [*links, f"{PREFIX}_dash-layout", f"{PREFIX}_dash-dependencies"]:
         plain = send(link).data
         if len(plain) > 1000:
-            for _ in range(2):
-                assert gzip.decompress(send(link, headers={"Accept-Encoding": "gzip, deflate"}).data) == plain
+            packed = send(link, headers={"Accept-Encoding": "gzip, deflate"})
+            assert gzip.decompress(packed.data) == plain
+            assert (packed.content_length, packed.headers["Vary"]) == (len(packed.data), "Accept-Encoding")
+            assert send(link, headers={"Accept-Encoding": "gzip;q=0, br"}).data == plain
+
+
+@pytest.mark.parametrize(
+    "path", ["assets/base.css", "_dash-component-suites/plotly/package_data/plotly.min.js"]
+)
+def test_a_compressed_file_that_the_browser_holds_is_not_sent_again(send, path):
+    send(PREFIX)
+    first = send(PREFIX + path, headers={"Accept-Encoding": "gzip"})
+    again = send(PREFIX + path, headers={"Accept-Encoding": "gzip", "If-None-Match": first.headers["ETag"]})
+    assert (first.content_encoding, again.status_code, again.data) == ("gzip", 304, b"")
+    assert "Accept-Ranges" not in first.headers
 
 
 @pytest.mark.parametrize(
