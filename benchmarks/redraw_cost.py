@@ -33,7 +33,7 @@ def _check_out(folder: Path) -> None:
         files.extractall(folder, filter="data")
     installed = {re.sub("[_.]", "-", each.name.lower()) for each in distributions()}
     pins = (folder / "requirements.txt").read_text(encoding="utf-8").splitlines()
-    if lacking := [pin for pin in pins if ";" not in pin and pin.partition("==")[0] not in installed]:
+    if lacking := [pin for pin in pins if pin.partition("==")[0] not in installed]:
         install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", str(folder)]
         subprocess.run([*install, *lacking], check=True)
 
