@@ -78,7 +78,7 @@ def rap_music(
             if index:
                 outside -= _beams(array, basis[:, -1])
             starts, images, possible = _lowest(array, null / np.maximum(outside, _UNRESOLVED))
-            tried, gram = _refined(array, noise_vectors[:active], starts, images)
+            tried, gram = _refined(array, noise_vectors[:active], basis, starts, images)
             new = array.steering(tried, images)
             new = new - new @ basis.conj().swapaxes(1, 2) @ basis
             sizes = (np.abs(new) ** 2).sum(axis=2) + 1e-300
@@ -119,16 +119,29 @@ def _lowest(array: ArrayResponse, surface: FloatArray) -> tuple[FloatArray, Bool
 
 
 def _refined(
-    array: ArrayResponse, noise_vectors: ComplexArray, points: FloatArray, mirrored: BoolArray
+    array: ArrayResponse,
+    noise_vectors: ComplexArray,
+    basis: ComplexArray,
+    points: FloatArray,
+    mirrored: BoolArray,
 ) -> tuple[FloatArray, FloatArray]:
-    """Gauss–Newton on ‖Π a‖² from points (bins, starts, d). Also Re(Cᴴ Π C), for C = [a, ∂a]."""
+    """Gauss–Newton on Π a / ‖Q a‖ from points (bins, starts, d). Also Re(Cᴴ Π C), for C = [a, ∂a].
+
+    Q projects away from the rows of `basis`. Without it, a start would slide onto a wave already found.
+    """
     manifold = array.manifold
     factors = array.gains * np.vstack([np.ones(array.n_channels), -1j * manifold.basis])
     ridge = np.diag(1e-6 * (manifold.basis**2).sum(axis=1) + 1e-12)
+    known = basis.conj().swapaxes(1, 2)
     for remaining in range(_REFINING_STEPS, -1, -1):
         columns = _conjugate_where(mirrored[..., None, None], manifold.response(points)[:, :, None] * factors)
-        projected = columns.reshape(len(points), -1, array.n_channels) @ noise_vectors
-        parts = projected.reshape(columns.shape).view(float)
+        rows = columns.reshape(len(points), -1, array.n_channels)
+        parts = (rows @ noise_vectors).reshape(columns.shape).view(float)
+        if remaining and basis.size:
+            inside = (rows @ known).reshape(*columns.shape[:3], -1)
+            overlaps = np.vecdot(inside[:, :, :1], inside).real[..., None]
+            outside = np.maximum(array.n_channels - overlaps[:, :, :1], _UNRESOLVED)
+            parts[:, :, 1:] += overlaps[:, :, 1:] / outside * parts[:, :, :1]  # Π (∂a − a ∂ ln ‖Q a‖)
         gram = np.einsum("bsin,bsjn->bsij", parts, parts)
         if remaining:
             step = np.linalg.solve(gram[..., 1:, 1:] + ridge, gram[..., 1:, :1])[..., 0]
