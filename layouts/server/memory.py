@@ -11,7 +11,7 @@ from .settings import MEGABYTE
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # from malloc.h
 _LARGEST_KEPT = 4 * MEGABYTE
-_MOST_KEPT = 16 * MEGABYTE
+_MOST_KEPT = 8 * MEGABYTE
 
 
 def keep_freed_memory() -> None:
