@@ -14,7 +14,7 @@ from ..model.manifold import Manifold
 from .cells import Cells, Rows
 from .directions import angles_deg, locked, offsets, onto_cone, phase_spread
 from .folds import choose_fold
-from .grouping import Contents, covariances_of, least_of_each, phase_variances
+from .grouping import Contents, covariances_of, least_of_each, phase_variances, pooled_points, totals
 
 _FILLS_CIRCLE = 0.25  # the mean of exp(j 2π f / fs) is shorter than this for any flat band wider than fs
 
@@ -52,13 +52,6 @@ class Emissions(Rows):
     in_band: BoolArray
 
 
-def totals(labels: IntArray, values: FloatArray) -> FloatArray:
-    """The sum of the rows that bear each label."""
-    sums = np.zeros((labels.max(initial=-1) + 1, *values.shape[1:]), dtype=values.dtype)
-    np.add.at(sums, labels, values)
-    return sums
-
-
 def unfold(
     manifold: Manifold, cells: Cells, contents: Contents, labels: IntArray, n_slots: int, lines: FloatArray
 ) -> tuple[Emissions, FloatArray]:
@@ -66,16 +59,8 @@ def unfold(
     receiver, rate = manifold.receiver, manifold.receiver.sample_rate_hz
     power = totals(labels, contents.power)
     shares = contents.power / power[labels]
-    strongest = least_of_each(labels, -shares)
-
-    gaps = offsets(manifold, cells.points, cells.points[strongest][labels])
-    scatter = covariances_of(totals(labels, cells.information))
-
-    def pooled(values: FloatArray) -> FloatArray:
-        return (scatter @ totals(labels, cells.information @ values[..., None]))[..., 0]
-
-    shift = pooled(gaps)
-    points, gaps = cells.points[strongest] + shift, gaps - shift[labels]
+    points, scatter = pooled_points(manifold, cells, contents, labels)
+    gaps = offsets(manifold, cells.points, points[labels])
     # A misfit is an error of the channels' phases that every bin shares, so it does not average out.
     channels = receiver.n_channels
     phase_error = totals(labels, shares * cells.misfit) * channels / max(channels - 1 - manifold.dimension, 1)
@@ -109,7 +94,7 @@ def unfold(
     # Under true delays a cell's point is that of its own frequency. The data say how far that holds.
     fits = np.concatenate([points[:, None], covariances], axis=1)
     drifts = manifold.true_slope(locked(manifold, fits, carrier_hz))[labels] * places[:, None]
-    bias = pooled(drifts)
+    bias = (scatter @ totals(labels, cells.information @ drifts[..., None]))[..., 0]
     pulls = (cells.information @ (drifts - bias[labels])[..., None])[..., 0]
     shown, size = (totals(labels, (pulls * each).sum(axis=1)) for each in (gaps, drifts - bias[labels]))
     fits[:, 0] -= np.clip((shown + 1) / (size + 1), 0, 1)[:, None] * (onto @ bias[..., None])[..., 0]
@@ -119,7 +104,7 @@ def unfold(
         manifold, scatter
     )
     emissions = Emissions(
-        window=cells.window[strongest],
+        window=cells.window[least_of_each(labels, -shares)],
         carrier_hz=carrier_hz,
         carrier_std_hz=std_hz,
         doa_deg=doa_deg,

@@ -79,11 +79,7 @@ def group_cells(
     # Under true delays a wave's point moves with frequency.
     drift = phase_spread(manifold, manifold.true_slope(cells.points[first])) * _reach(n_slots) / n_slots
     allowed = (_SAME_WAVE_RAD / np.sqrt(lines) + drift) ** 2
-    alike = distances < allowed + 2 * _CHANCE * np.minimum(variances[first], variances[second])
-
-    # A vague cell may join one surer neighbour alone, so that it cannot bridge two emissions.
-    joins = (variances[second] < variances[first]) & (distances < allowed + 2 * _CHANCE * variances[first])
-    alike[np.flatnonzero(joins)[least_of_each(first[joins], distances[joins])]] = True
+    alike = _alike(distances, allowed, variances, first, second)
 
     # A source that moves within the window shows as waves on one carrier, one earlier and one later.
     along = phase_spread(manifold, gaps[:, :-1]) ** 2
@@ -92,13 +88,49 @@ def group_cells(
 
     apart = (contents.slot[first] == contents.slot[second]) & ~alike & steady
     pairs = np.column_stack([first, second])
-    groups = _joined(len(own), pairs[alike][np.argsort(distances[alike], kind="stable")], pairs[apart])
+    links = pairs[alike][np.argsort(distances[alike], kind="stable")]
+    groups = _joined(len(own), links, pairs[apart])
+
+    # One stray cell can break a chain. The pieces are surer than their cells, and take the same test.
+    if (parted := groups[first] != groups[second]).any():
+        points, covariances = pooled_points(manifold, cells, contents, groups)
+        pieces = groups[pairs[parted].T]
+        distances = phase_spread(manifold, offsets(manifold, *points[pieces])) ** 2
+        alike = _alike(distances, allowed[parted], phase_variances(manifold, covariances), *pieces)
+        groups = _joined(len(own), np.concatenate([links, pairs[parted][alike]]), pairs[apart])
     own &= np.isin(groups, groups[own & ~cells.saturated])
     return own, np.unique(groups[own], return_inverse=True)[1]
 
 
+def _alike(
+    distances: FloatArray, allowed: FloatArray, variances: FloatArray, first: IntArray, second: IntArray
+) -> BoolArray:
+    """Which pairs are one wave. A vague one may join one surer neighbour alone, lest it bridge two."""
+    alike = distances < allowed + 2 * _CHANCE * np.minimum(variances[first], variances[second])
+    joins = (variances[second] < variances[first]) & (distances < allowed + 2 * _CHANCE * variances[first])
+    alike[np.flatnonzero(joins)[least_of_each(first[joins], distances[joins])]] = True
+    return alike
+
+
+def pooled_points(
+    manifold: Manifold, cells: Cells, contents: Contents, labels: IntArray
+) -> tuple[FloatArray, FloatArray]:
+    """The point that the cells of each label show together, and its covariance."""
+    strongest = cells.points[least_of_each(labels, -contents.power)]
+    pulls = cells.information @ offsets(manifold, cells.points, strongest[labels])[..., None]
+    covariances = covariances_of(totals(labels, cells.information))
+    return strongest + (covariances @ totals(labels, pulls))[..., 0], covariances
+
+
+def totals(labels: IntArray, values: FloatArray) -> FloatArray:
+    """The sum of the rows that bear each label."""
+    sums = np.zeros((labels.max(initial=-1) + 1, *values.shape[1:]), dtype=values.dtype)
+    np.add.at(sums, labels, values)
+    return sums
+
+
 def _joined(count: int, links: IntArray, apart: IntArray) -> IntArray:
-    """Each cell's group. Links (n, 2) are made in turn, but none that would unite a pair in `apart`."""
+    """Each cell's group, from 0. Links (n, 2) are made in turn, but none that unites a pair in `apart`."""
     graph = coo_array((np.ones(len(links)), links.T), shape=(count, count))
     groups: IntArray = connected_components(graph, directed=False)[1]
     apart = apart[groups[apart[:, 0]] == groups[apart[:, 1]]]
@@ -114,7 +146,7 @@ def _joined(count: int, links: IntArray, apart: IntArray) -> IntArray:
             sets.merge(one, other)
             rivals[sets[one]] = rivals[one] | rivals[other]
     groups[disputed] = [count + sets[cell] for cell in cells]
-    return groups
+    return np.unique(groups, return_inverse=True)[1]
 
 
 def least_of_each(labels: IntArray, values: FloatArray) -> IntArray:

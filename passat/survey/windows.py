@@ -16,9 +16,9 @@ from ..model.receiver import Receiver
 from ..model.units import format_si
 from .batches import Samples
 from .cells import find_cells
-from .emissions import Emissions, totals, unfold
+from .emissions import Emissions, unfold
 from .front_end import FrontEnd
-from .grouping import Contents, group_cells
+from .grouping import Contents, group_cells, totals
 
 _MAX_BINS = 128
 _FEWEST_BINS = 4

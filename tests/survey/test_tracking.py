@@ -144,3 +144,12 @@ def test_a_bad_window_is_refused(window_s):
 def test_constant_samples_are_refused():
     with pytest.raises(passat.InputError, match="constant"):
         passat.track(passat.Capture(np.ones((8, 1000)), RECEIVER))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_wide_steady_source_is_not_cut_in_two_by_one_stray_bin(seed):
+    scenario = passat.preset("three-sources").replace(seed=seed)
+    tracks = passat.track(passat.simulate(scenario)).tracks
+    assert sorted(np.median(one.carrier_hz) for one in tracks) == pytest.approx(
+        [152e6, 323e6, 432e6], abs=1e6
+    )
