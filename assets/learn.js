@@ -38,7 +38,13 @@
   components.Stepper = function Stepper() {
     const control = passat.useField("learn.step");
     const neighbour = (by) => control?.options[control.options.indexOf(control.value) + by];
-    const move = (by) => neighbour(by) && control.change(neighbour(by));
+    function move(by) {
+      if (!neighbour(by)) return;
+      control.change(neighbour(by));
+      // On a phone the buttons lie a screen below the picture.
+      const step = document.querySelector(".learn-step");
+      if (step.getBoundingClientRect().top < 0) step.scrollIntoView();
+    }
 
     React.useEffect(() => {
       function onKey(event) {

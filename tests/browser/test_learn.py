@@ -160,3 +160,13 @@ def test_on_a_phone_each_picture_is_in_view_with_its_sliders(visit, press):
         expect(page.locator("#learn-picture")).to_be_in_viewport(ratio=0.99)
         for slider in page.get_by_role("slider").all():
             expect(slider).to_be_in_viewport(ratio=1)
+
+
+def test_on_a_phone_next_brings_the_new_picture_into_view(visit, settle):
+    page = visit("learn", phone=True)
+    page.get_by_role("button", name="Next").scroll_into_view_if_needed()
+    page.mouse.wheel(0, 400)
+    expect(page.locator("#learn-picture")).not_to_be_in_viewport(ratio=0.9)
+    page.get_by_role("button", name="Next").click()
+    settle(page)
+    expect(page.locator("#learn-picture")).to_be_in_viewport(ratio=0.9)

@@ -21,6 +21,7 @@ _HALF_LENGTH = 0.72
 _LINES_TOP, _LINES_BOTTOM, _ADC = -0.13, -0.33, -0.39
 _MOST_LABELS = 12
 _LAYOUT_RADIUS = 0.36
+_BEHIND_TEXT = translucent(PAPER, 0.85)  # where a ray may cross it
 
 
 def other_angles_deg(receiver: Receiver, source: Source) -> list[float]:
@@ -43,7 +44,9 @@ def array_figure(scenario: Scenario, focus: int = 0) -> Figure:
             continue
         traces.append(line(*dial.at(angle, [0, 1]), colour, 2.5 if index == focus else 1.2))
         traces.append(marks(*dial.at([angle], 1), colour, size=13, hoverinfo="skip"))
-        notes.append(dial.rim_label(angle, f"<b>{index + 1}</b> · {format_si(source.carrier_hz)}", colour))
+        # Near the axis, a phone has room for the carrier alone on a line.
+        gap = "<br>" if abs(dial.at(angle, 1)[0]) > 0.75 else " · "
+        notes.append(dial.rim_label(angle, f"<b>{index + 1}</b>{gap}{format_si(source.carrier_hz)}", colour))
         others = other_angles_deg(receiver, source)
         for other in others[:6]:
             traces.append(line(*dial.at(other, [0, 1]), colour, 2, "dash", name="other angle"))
@@ -86,7 +89,7 @@ class _Dial(NamedTuple):
 
     def angle_label(self, angle_deg: float, colour: str) -> Layout:
         x, y = map(float, self.at(max(angle_deg / 2, 9), max(0.36, self.hub + 0.2)))
-        return label(x, y, f"θ = {angle_deg:.4g}°", colour, 14)
+        return label(x, y, f"θ = {angle_deg:.4g}°", colour, 14, bgcolor=_BEHIND_TEXT)
 
     def wavefronts(self, angle_deg: float, colour: str) -> list[Trace]:
         across = np.array(self.at(angle_deg + 90, [-0.16, 0.16]))
@@ -102,7 +105,7 @@ def _protractor(dial: _Dial) -> tuple[list[Trace], list[Layout]]:
     ], [
         label(-1, 0, "<b>0°</b>", MUTED, 12, yanchor="top"),
         label(1, 0, "<b>180°</b>", MUTED, 12, yanchor="top"),
-        label(0, 0.95, "<b>90°</b> broadside", MUTED, 12, yanchor="top"),
+        label(0, 0.95, "<b>90°</b> broadside", MUTED, 12, yanchor="top", bgcolor=_BEHIND_TEXT),
     ]
 
 
