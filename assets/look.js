@@ -64,10 +64,18 @@
     return { ...trace, line: { width: 2, ...trace.line }, marker: { size: 6, ...trace.marker } };
   }
 
+  /** A phone has room for fewer labels in panels that stand edge to edge, which are those that hide any overflow. */
+  function withFewerTicks(layout) {
+    const crowded = Object.entries(layout).filter(([, axis]) => axis?.ticklabeloverflow === "hide past domain");
+    return Object.fromEntries(crowded.map(([name, axis]) => [name, { ...axis, nticks: 3 }]));
+  }
+
   /** A copy of a figure in the given look. */
   passat.restyled = ({ data = [], layout = {} }, look) => {
     // A finger on a plot scrolls the page, until a tool is picked.
     const touch = matchMedia("(pointer: coarse)").matches && { dragmode: false };
-    return restyle({ data: look.large ? data.map(withSizes) : data, layout: { ...layout, ...touch } }, look, "", "");
+    const phone = matchMedia("(max-width: 520px)").matches && withFewerTicks(layout);
+    const fitted = { ...layout, ...touch, ...phone };
+    return restyle({ data: look.large ? data.map(withSizes) : data, layout: fitted }, look, "", "");
   };
 })();

@@ -13,6 +13,8 @@ from .tables import NOT_GIVEN, PrintsAsTable, Table
 from .units import format_si, si_scale
 
 CARRIER_NAMES = {"edges": "midpoint of edges", "power": "centre of power"}
+BY_PHASES = "from the phases alone"
+"""What tables call a carrier that was not locked, and that its error has put outside its own band."""
 SOURCE_HEADER = ("Source", "Carrier", "Angle", "Bandwidth", "Edges", "Power", "Notes")
 
 
@@ -237,7 +239,8 @@ def _source_cells(source: SourceEstimate, aliased: bool) -> tuple[str, ...]:
         angle = f"{source.doa_deg:.{places}f}° ± {source.doa_std_deg:.{places}f}°"
     notes = ["doubtful"] * source.doubtful + ["fold locked"] * (source.locked and aliased)
     if source.carrier_from:
-        notes.append(CARRIER_NAMES[source.carrier_from])
+        low, high = source.band_edges_hz or (-math.inf, math.inf)
+        notes.append(CARRIER_NAMES[source.carrier_from] if low <= source.carrier_hz <= high else BY_PHASES)
     if source.other_doas_deg:
         notes.append("or at " + ", ".join(f"{other:.1f}°" for other in source.other_doas_deg))
     return (

@@ -59,7 +59,7 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
     close_ups = numbered if len(numbered) <= MANY_SOURCES else []
     edges = [*receiver.band_hz, *(each for subject in numbered for each in _window(receiver, subject, 0.5))]
     scale, unit = style.frequency_unit(receiver.band_hz[1])
-    curves = {subject: _curves(subject, scale, floor) for subject in subjects}
+    curves = {subject: _curves(subject, scale, unit, floor) for subject in subjects}
     traces = [
         _thinned(trace, (max(edges) - min(edges)) / scale / _COLUMNS) if subject in close_ups else trace
         for subject, own in curves.items()
@@ -69,7 +69,13 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
     whole_band = style.spanning((min(edges) - margin) / scale, (max(edges) + margin) / scale)
     level = style.spanning(floor, top)
     layout: dict[str, Any] = {
-        "xaxis": {**whole_band, "ticksuffix": f" {unit}", "nticks": 6, "tickangle": 0},
+        "xaxis": {
+            **whole_band,
+            "ticksuffix": f" {unit}",
+            "showticksuffix": "last",
+            "nticks": 6,
+            "tickangle": 0,
+        },
         "yaxis": {**level, "domain": [0.76, 1], "showticklabels": False, "showgrid": False},
         "yaxis2": style.axis("Power (dB/Hz)", **level, domain=[0, 0.6], anchor="x2", nticks=5),
         # One title serves all the close-ups.
@@ -84,9 +90,9 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
         layout["annotations"].append(style.caption(absent, 0.5, 0.5))
     for place, subject in enumerate(close_ups):
         name = str(place + 2)
-        low, high = _window(receiver, subject, 0.85)
+        low, high = _window(receiver, subject, 0.95)
         moved_hz = _folds_astray(receiver, subject) * receiver.sample_rate_hz
-        close_up = _curves(subject, scale, floor, moved_hz) if moved_hz else curves[subject]
+        close_up = _curves(subject, scale, unit, floor, moved_hz) if moved_hz else curves[subject]
         traces += [{**trace, "xaxis": f"x{name}", "yaxis": "y2"} for trace in close_up]
         layout[f"xaxis{name}"] = {
             **style.spanning(low / scale, high / scale),
@@ -95,6 +101,7 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
             # A window that is narrow for its height has long labels, and so room for fewer.
             "nticks": 4 if len(close_ups) <= (4 if high - low > high / 300 else 2) else 3,
             "tickangle": 0,
+            "ticklabeloverflow": "hide past domain",  # The next close-up's labels begin there.
         }
         where = {"xref": f"x{name} domain", "yref": "y2 domain", "xanchor": "left", "yanchor": "top"}
         layout["annotations"].append(style.caption(_caption(subject, moved_hz), 0, 1, align="left", **where))
@@ -157,16 +164,19 @@ def _caption(subject: _Subject, moved_hz: float) -> str:
     if subject.found is None:
         return f"{number} not found"
     side = "higher" if moved_hz > 0 else "lower"
-    return f"{number} recovered {format_si(abs(moved_hz), digits=2)} {side}" if moved_hz else number
+    return f"{number} found {format_si(abs(moved_hz), digits=2)} {side}" if moved_hz else number
 
 
 def _decibels(power_per_hz: Any) -> Any:
     return 10 * np.log10(np.maximum(power_per_hz, 1e-300))
 
 
-def _curves(subject: _Subject, scale: float, floor_db: float, moved_hz: float = 0.0) -> list[Trace]:
+def _curves(
+    subject: _Subject, scale: float, unit: str, floor_db: float, moved_hz: float = 0.0
+) -> list[Trace]:
     colour = style.source_colour(subject.label)
     name = "extra" if subject.label is None else f"source {subject.label + 1}"
+    hover = f"%{{x:.7~g}} {unit}, %{{y:.1f}} dB/Hz<extra>%{{fullData.name}}</extra>"
     traces = []
     if subject.source:
         line = {"color": style.translucent(colour, 0.45), "width": 1}
@@ -175,8 +185,9 @@ def _curves(subject: _Subject, scale: float, floor_db: float, moved_hz: float = 
         traces.append({**curve, **shade, "line": line, "name": f"{name}, true"})
     if subject.recovered:
         curve = _curve(_with_gaps(subject.recovered), scale, floor_db, moved_hz)
-        traces.append({**curve, "line": {"color": colour, "width": 1.6}, "name": f"{name}, recovered"})
-    return traces
+        told = "recovered and moved" if moved_hz else "recovered"
+        traces.append({**curve, "line": {"color": colour, "width": 1.6}, "name": f"{name}, {told}"})
+    return [{**trace, "mode": "lines", "hovertemplate": hover} for trace in traces]
 
 
 def _thinned(trace: Trace, column: float) -> Trace:
@@ -209,11 +220,7 @@ def _curve(spectrum: Spectrum, scale: float, floor_db: float, moved_hz: float) -
     """A spectrum that drops out of sight at both ends."""
     hidden = floor_db - 5
     levels = np.concatenate([[hidden], np.maximum(_decibels(spectrum.power_per_hz), hidden), [hidden]])
-    return {
-        **_shortest_form((spectrum.frequencies_hz - moved_hz) / scale, levels.round(2)),
-        "mode": "lines",
-        "hovertemplate": "%{x}, %{y:.1f} dB/Hz<extra>%{fullData.name}</extra>",
-    }
+    return _shortest_form((spectrum.frequencies_hz - moved_hz) / scale, levels.round(2))
 
 
 def _shortest_form(inside: FloatArray, levels: FloatArray) -> Trace:

@@ -1,4 +1,5 @@
 import re
+from itertools import pairwise
 
 import pytest
 from playwright.sync_api import expect
@@ -282,3 +283,15 @@ def test_a_source_is_made_to_hop_and_the_scene_plays(visit, settle, scene_of, pl
     expect(page.locator("#explore-summary")).to_contain_text("2 of 2 found")
     expect(page.get_by_role("heading", name="Error against the bound")).to_be_visible()
     assert not plotted(page, "explore-scatter")["layout"].get("shapes")
+
+
+@pytest.mark.parametrize("phone", [False, True])
+@pytest.mark.parametrize("name", ["three-sources", "mm-wave"])
+def test_the_close_ups_labels_do_not_touch(visit, name, phone):
+    page = visit(scenario=passat.preset(name), phone=phone, hidden=True)
+    labels = page.locator("#explore-spectra :is(.x2tick, .x3tick, .x4tick) text:visible")
+    expect(labels.nth(2)).to_be_attached()
+    spans = sorted(
+        (box["x"], box["x"] + box["width"]) for box in (one.bounding_box() for one in labels.all())
+    )
+    assert all(start > end + 2 for (_, end), (start, _) in pairwise(spans))

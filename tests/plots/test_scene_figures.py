@@ -67,7 +67,8 @@ def test_a_63_khz_source_fills_its_close_up_whatever_fold_it_was_put_in(seed):
     figure = spectra_figure(scene.receiver, run_scene(scene, ["ml"], 2).estimates[0], scene)
     low, high = figure["layout"]["xaxis3"]["autorangeoptions"].values()
     assert low < 437 - 0.0315 < 437 + 0.0315 < high < low + 2 * 0.063
-    true, recovered = (named(figure, f"source 2, {kind}")[1] for kind in ("true", "recovered"))
+    true, recovered = (trace for trace in figure["data"] if trace.get("xaxis") == "x3")
+    assert ("moved" in recovered["name"]) == ("Hz" in figure["layout"]["annotations"][2]["text"])
     assert true["y"].max() == pytest.approx(-10 * np.log10(63e3), abs=0.01)
     assert low < places(recovered)[recovered["y"].argmax()] < high
 
@@ -100,6 +101,16 @@ def test_the_table_gives_band_edges_and_says_what_the_carrier_is(outcome):
     assert header[-2:] == ["Band edges (MHz)", "Carrier is"]
     assert [float(edge) for edge in rows[0][-2].split("–")] == pytest.approx([418, 432], abs=0.2)
     assert rows[0][-1] == "their midpoint"
+
+
+def test_a_carrier_outside_its_own_band_is_not_called_its_centre():
+    outcome = run_scene(passat.preset("narrowband"), ["locked"])
+    assert all(
+        not one.band_edges_hz[0] < one.carrier_hz < one.band_edges_hz[1]
+        for one in outcome.estimates[0].sources
+    )
+    assert [row[-1] for row in table_of(outcome)[1]] == ["from the phases alone"] * 2
+    assert str(outcome.estimates[0]).count("from the phases alone") == 2
 
 
 def test_every_source_of_a_crowd_is_numbered_in_the_spectra():
