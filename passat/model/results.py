@@ -240,7 +240,8 @@ def _source_cells(source: SourceEstimate, aliased: bool) -> tuple[str, ...]:
     notes = ["doubtful"] * source.doubtful + ["fold locked"] * (source.locked and aliased)
     if source.carrier_from:
         low, high = source.band_edges_hz or (-math.inf, math.inf)
-        notes.append(CARRIER_NAMES[source.carrier_from] if low <= source.carrier_hz <= high else BY_PHASES)
+        agrees = source.locked or low <= source.carrier_hz <= high
+        notes.append(CARRIER_NAMES[source.carrier_from] if agrees else BY_PHASES)
     if source.other_doas_deg:
         notes.append("or at " + ", ".join(f"{other:.1f}°" for other in source.other_doas_deg))
     return (

@@ -88,7 +88,7 @@ def _band(row: dict[str, Any], scale: float) -> list[str]:
     kind = {"edges": "their midpoint", "power": "centre of power"}.get(row.get("carrier_from", ""), NOT_GIVEN)
     if row.get("band_low_hz") is None:
         return [NOT_GIVEN, kind]
-    if not row["band_low_hz"] <= row["carrier_hz"] <= row["band_high_hz"]:
+    if not (row["locked"] or row["band_low_hz"] <= row["carrier_hz"] <= row["band_high_hz"]):
         kind = BY_PHASES
     low, high = row["band_low_hz"] / scale, row["band_high_hz"] / scale
     decimals = _decimals((high - low) / 40)
