@@ -50,12 +50,15 @@ def mdl_ranks(eigenvalues: FloatArray, lines: FloatArray) -> IntArray:
 
 
 def rap_music(
-    array: ArrayResponse, vectors: ComplexArray, ranks: IntArray, sides: BoolArray
+    array: ArrayResponse, vectors: ComplexArray, ranks: IntArray, sides: BoolArray, rough: bool = False
 ) -> tuple[FloatArray, BoolArray, FloatArray, BoolArray]:
     """As many waves as each bin's rank, from its eigenvectors (bins, N, N) as rows, the signal's last.
 
     `sides` (bins, 1 or 2) says where to look: for waves, and with real samples for their images. Gives the
     points, which are mirrored, their Gram matrices as in `_refined`, and which were found.
+
+    `rough` points are refined on ‖Π a‖ alone, so a close pair may come out as one. That suits the start of a
+    fit, which parts such pairs itself.
     """
     manifold, shape = array.manifold, (len(ranks), int(ranks.max(initial=1)))
     points, mirrored = np.zeros((*shape, manifold.dimension)), np.zeros(shape, dtype=bool)
@@ -78,7 +81,8 @@ def rap_music(
             if index:
                 outside -= _beams(array, basis[:, -1])
             starts, images, possible = _lowest(array, null / np.maximum(outside, _UNRESOLVED))
-            tried, gram = _refined(array, noise_vectors[:active], basis, starts, images)
+            avoided = basis[:, :0] if rough else basis
+            tried, gram = _refined(array, noise_vectors[:active], avoided, starts, images)
             new = array.steering(tried, images)
             new = new - new @ basis.conj().swapaxes(1, 2) @ basis
             sizes = (np.abs(new) ** 2).sum(axis=2) + 1e-300

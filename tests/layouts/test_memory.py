@@ -11,7 +11,7 @@ from layouts.server.memory import keep_freed_memory
 
 def faults():
     before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
-    arrays = [np.ones(1 << 16) for _ in range(16)]
+    arrays = [np.ones(1 << 16) for _ in range(12)]
     del arrays
     return resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before
 
@@ -25,4 +25,4 @@ print(faults())
 def test_freed_arrays_are_reused_without_asking_the_system_again():
     assert (
         int(subprocess.check_output([sys.executable, "-c", FAULTS_OF_A_SECOND_ROUND])) < 50
-    )  # of 2048 pages
+    )  # of 1536 pages

@@ -40,7 +40,9 @@ def music_start(data: BinnedCovariance) -> Fit:
     vectors, noise, ranks = noise_subspaces(data.covariances[0], data.counts)
     busy, array = np.flatnonzero(ranks), ArrayResponse(data.manifold, data.amplitudes)
     everywhere = np.ones((len(busy), 1), dtype=bool)
-    points, _, grams, found = rap_music(array, vectors[busy].swapaxes(1, 2), ranks[busy], everywhere)
+    points, _, grams, found = rap_music(
+        array, vectors[busy].swapaxes(1, 2), ranks[busy], everywhere, rough=True
+    )
     found &= data.manifold.possible(points)
     bins, points, depths = busy[np.nonzero(found)[0]], points[found], grams[found, 0, 0] / data.n_channels
     steering, free = data.manifold.response(points), np.ones(len(bins), dtype=bool)
