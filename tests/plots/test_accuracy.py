@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 
@@ -57,8 +59,9 @@ def test_locked_brings_its_own_bound_and_leaves_the_cramer_rao_bound_as_it_was()
     scene = passat.preset("starter")
     locked, ml = (plan_sweep(scene, "snr_db", [10], method=name) for name in ("locked", "ml"))
     drawn = {trace.name: trace.y[0] for trace in passat.plot_errors([locked, ml], "psi").data}
-    assert drawn["CRB"] == locked.rows()[0]["crb_psi"] == passat.crb(scene).psi.sum()
-    assert drawn["bound for locked"] == locked.rows()[0]["locked_bound_psi"] == locked_bound(scene).psi.sum()
+    assert drawn["CRB"] == locked.rows()[0]["crb_psi"] == math.fsum(passat.crb(scene).psi)
+    assert drawn["bound for locked"] == locked.rows()[0]["locked_bound_psi"]
+    assert drawn["bound for locked"] == math.fsum(locked_bound(scene).psi)
     assert "locked_bound_psi" not in ml.rows()[0]
     assert "kHz" in str(locked)
     assert "kHz" not in str(plan_sweep(scene, "snr_db", [0], method="ml"))
