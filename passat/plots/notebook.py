@@ -13,7 +13,7 @@ from ..performance.crb import crb
 from ..performance.sweep import Sweep
 from .accuracy import PANELS, accuracy_figure
 from .scatter import scatter_figure
-from .spectra import spectra_figure
+from .spectra import spectra_figure, with_places
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -67,7 +67,9 @@ def plot_spectra(estimate: Estimate, scene: Scenario | Receiver) -> "go.Figure":
     """
     require_kind(estimate, "estimate", Estimate)
     receiver, scenario = _parts(scene)
-    return spectra_figure(receiver, estimate, scenario).to_plotly()
+    figure = spectra_figure(receiver, estimate, scenario)
+    figure["data"] = list(map(with_places, figure["data"]))  # Programs read each trace's `x`.
+    return figure.to_plotly()
 
 
 def plot_errors(

@@ -19,7 +19,6 @@ from .style import Figure, Trace
 
 _DEPTH_DB = 25
 _GAP_STEPS = 8
-_ALL_LEVELS_DB = 1e4  # more than any two floats lie apart
 _COLUMNS = 600  # about the pixels across the whole band
 
 
@@ -114,6 +113,14 @@ def spectra_figure(receiver: Receiver, estimate: Estimate | None, scenario: Scen
     )
 
 
+def with_places(trace: Trace) -> Trace:
+    """With `x` written out, if the trace holds only a start and a step."""
+    if "x" in (rest := dict(trace)):
+        return trace
+    places = rest.pop("x0") + rest.pop("dx") * np.arange(len(trace["y"]))
+    return {**rest, "x": _rounded(places)}
+
+
 def _axis_title(text: str) -> dict[str, Any]:
     font = {"size": 12, "color": style.MUTED}
     return style.caption(text, 0.5, 0, xanchor="center", yanchor="top", yshift=-19, font=font)
@@ -192,17 +199,16 @@ def _curves(
 
 def _thinned(trace: Trace, column: float) -> Trace:
     """Of the points in each column of this width, the first, last, lowest and highest."""
-    rest, levels = dict(trace), trace["y"]
-    if len(levels) <= 4:
+    if len(levels := trace["y"]) <= 4:
         return trace
-    places = rest["x"] if "x" in rest else rest.pop("x0") + rest.pop("dx") * np.arange(len(levels))
+    places = (trace := with_places(trace))["x"]
     columns = ((places - places[0]) / column).astype(int)
     ends = np.ones(len(places), dtype=bool)
     changes = columns[1:] != columns[:-1]
     ends[1:-1] = changes[1:] | changes[:-1]
     kept = ends.copy()
-    kept[(columns * _ALL_LEVELS_DB + levels).argsort()[ends]] = True  # by column, and then by level
-    return {**rest, "x": _rounded(places[kept]), "y": levels[kept]}
+    kept[np.lexsort((levels, columns))[ends]] = True
+    return {**trace, "x": places[kept], "y": levels[kept]}
 
 
 def _with_gaps(spectrum: Spectrum) -> Spectrum:

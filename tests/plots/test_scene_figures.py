@@ -153,6 +153,18 @@ def test_a_close_up_draws_each_level_within_half_a_bin_of_its_frequency(name, n_
         )
 
 
+@pytest.mark.parametrize("name", ["starter", "crowded"])
+def test_every_trace_of_the_public_spectra_holds_its_frequencies(name):
+    scene = passat.preset(name)
+    estimate = passat.estimate(passat.simulate(scene))
+    traces = passat.plot_spectra(estimate, scene.receiver).data
+    assert len(traces) >= len(scene.sources)
+    for trace in traces:
+        spectrum = estimate.sources[int(trace.name.split()[1].rstrip(",")) - 1].spectrum
+        assert len(trace.x) == len(trace.y)
+        assert [trace.x[0], trace.x[-1]] == pytest.approx(spectrum.frequencies_hz[[0, -1]] / 1e6, abs=0.05)
+
+
 @given(st.lists(st.integers(-99, 99), min_size=5, max_size=60, unique=True), st.integers(1, 12))
 def test_a_thinned_curve_keeps_each_columns_ends_and_extremes(levels, width):
     columns = [levels[first : first + width] for first in range(0, len(levels), width)]
