@@ -13,8 +13,6 @@ from .tables import NOT_GIVEN, PrintsAsTable, Table
 from .units import format_si, si_scale
 
 CARRIER_NAMES = {"edges": "midpoint of edges", "power": "centre of power"}
-BY_PHASES = "from the phases alone"
-"""What tables call a carrier that was not locked, and that its error has put outside its own band."""
 SOURCE_HEADER = ("Source", "Carrier", "Angle", "Bandwidth", "Edges", "Power", "Notes")
 
 
@@ -229,6 +227,12 @@ def _places(std: float, most: int) -> int:
     return min(max(1 - math.floor(math.log10(max(std, 1e-30))), 0), most)
 
 
+def stray_carrier(carrier_hz: float, edges_hz: tuple[float, float] | None, locked: bool) -> str | None:
+    """What tables call a carrier that was not locked, if its error has put it outside its own band."""
+    agrees = locked or edges_hz is None or edges_hz[0] <= carrier_hz <= edges_hz[1]
+    return None if agrees else "from the phases alone"
+
+
 def _source_cells(source: SourceEstimate, aliased: bool) -> tuple[str, ...]:
     carrier, angle = format_si(source.carrier_hz, digits=6), f"{source.doa_deg:.2f}°"
     if source.has_errors:
@@ -239,9 +243,8 @@ def _source_cells(source: SourceEstimate, aliased: bool) -> tuple[str, ...]:
         angle = f"{source.doa_deg:.{places}f}° ± {source.doa_std_deg:.{places}f}°"
     notes = ["doubtful"] * source.doubtful + ["fold locked"] * (source.locked and aliased)
     if source.carrier_from:
-        low, high = source.band_edges_hz or (-math.inf, math.inf)
-        agrees = source.locked or low <= source.carrier_hz <= high
-        notes.append(CARRIER_NAMES[source.carrier_from] if agrees else BY_PHASES)
+        stray = stray_carrier(source.carrier_hz, source.band_edges_hz, source.locked)
+        notes.append(stray or CARRIER_NAMES[source.carrier_from])
     if source.other_doas_deg:
         notes.append("or at " + ", ".join(f"{other:.1f}°" for other in source.other_doas_deg))
     return (

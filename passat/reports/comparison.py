@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..model.conditions.array import is_ordinary
-from ..model.results import BY_PHASES
+from ..model.results import stray_carrier
 from ..model.scenario import Scenario
 from ..model.tables import NOT_GIVEN
 from ..model.units import format_si
@@ -88,11 +88,10 @@ def _band(row: dict[str, Any], scale: float) -> list[str]:
     kind = {"edges": "their midpoint", "power": "centre of power"}.get(row.get("carrier_from", ""), NOT_GIVEN)
     if row.get("band_low_hz") is None:
         return [NOT_GIVEN, kind]
-    if not (row["locked"] or row["band_low_hz"] <= row["carrier_hz"] <= row["band_high_hz"]):
-        kind = BY_PHASES
-    low, high = row["band_low_hz"] / scale, row["band_high_hz"] / scale
-    decimals = _decimals((high - low) / 40)
-    return [f"{low:.{decimals}f}–{high:.{decimals}f}", kind]
+    edges_hz = row["band_low_hz"], row["band_high_hz"]
+    low, high = (edge / scale for edge in edges_hz)
+    decimals, stray = _decimals((high - low) / 40), stray_carrier(row["carrier_hz"], edges_hz, row["locked"])
+    return [f"{low:.{decimals}f}–{high:.{decimals}f}", stray or kind]
 
 
 def _cells(row: dict[str, Any], scale: float, name_method: bool) -> list[str]:
