@@ -1,6 +1,7 @@
 """The power map and the tracks on random scenes: accuracy, false tracks, speed and memory.
 
-Every scene has 8 antennas with spread delays, and each source is 10 dB above the noise in a channel.
+Every scene has 8 antennas with spread delays. But for the faint ones, each source is 10 dB above the noise in
+a channel.
 """
 
 import time
@@ -29,6 +30,11 @@ def scene(sources: Sequence[passat.Source], seed: int, **changes: Any) -> passat
         receiver=RECEIVER, sources=(*sources,), snr_db=snr_db, n_samples=SAMPLES, seed=seed
     )
     return whole.replace(**changes)
+
+
+def faint_scene(source: passat.Source, seed: int, in_band_db: float) -> passat.Scenario:
+    """One source, with this SNR within its own band."""
+    return scene([source], seed, snr_db=in_band_db + 10 * log10(source.bandwidth_hz / RATE))
 
 
 def random_source(random: np.random.Generator, **changes: Any) -> passat.Source:
@@ -173,6 +179,17 @@ def _accuracy(report: Report, seeds: range) -> None:
     report.at_most(f"Noise alone, {len(quiet)} captures: those with a track", 100 * np.mean(alarms), 1, "%")
 
 
+def _faint(report: Report, seeds: range) -> None:
+    sources = [random_source(np.random.default_rng(seed), bandwidth_hz=10e6) for seed in seeds]
+    for in_band_db in (-4, -6, -8):
+        scenes = (faint_scene(source, seed, in_band_db) for source, seed in zip(sources, seeds, strict=True))
+        found = [passat.track(passat.simulate(each)).tracks for each in scenes]
+        longest = [max(tracks, key=lambda one: len(one.times_s)) for tracks in found if tracks]
+        report.note(f"A band of 10 MHz at {in_band_db} dB: tracks", sum(map(len, found)) / len(found))
+        errors_db = [one.power_db.mean() for one in longest]
+        report.note("  error of the longest one's power", float(np.mean(errors_db)), "dB")
+
+
 def _cost(report: Report) -> None:
     samples = passat.simulate(scene(hopper_mover_and_burst(FIRST_SEED), 0, n_samples=4 * SAMPLES)).samples
     repeats = 1 if is_short() else 3
@@ -210,7 +227,9 @@ def _cost(report: Report) -> None:
 
 def main() -> None:
     report = Report("survey")
-    _accuracy(report, range(FIRST_SEED, FIRST_SEED + (2 if is_short() else 40)))
+    seeds = range(FIRST_SEED, FIRST_SEED + (2 if is_short() else 40))
+    _accuracy(report, seeds)
+    _faint(report, seeds)
     _cost(report)
 
 

@@ -16,7 +16,7 @@ from ..model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from .front_end import FrontEnd
 
 _FALSE_ALARM = 1e-10  # at one point of one bin; a capture of 65,536 samples has some 3e5 independent ones
-_NOISE_FLOOR = 1e-8  # of the strongest eigenvalue in a window
+NOISE_FLOOR = 1e-8  # of the strongest eigenvalue in a window
 _MODEL_ERROR = 0.02  # the share of a response that may lie outside the signal subspace: 8° RMS of phase
 
 
@@ -26,6 +26,10 @@ class Rows:
 
     def __getitem__(self, chosen: NDArray[Any]) -> Self:
         return type(self)(*(getattr(self, each.name)[chosen] for each in fields(self)))
+
+    @classmethod
+    def joined(cls, parts: list[Self]) -> Self:
+        return cls(*(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(cls)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +44,7 @@ class Cells(Rows):
         weights: the beamformer that passes it alone: y = weights · X.
         misfit: the share of its response that lies outside the signal subspace, beyond what noise explains.
         saturated: whether its bin leaves so small a noise subspace that false peaks fit as well as true ones.
+        faint: whether it was found only by following a wave from the next bin.
     """
 
     window: IntArray
@@ -52,6 +57,7 @@ class Cells(Rows):
     weights: ComplexArray
     misfit: FloatArray
     saturated: BoolArray
+    faint: BoolArray
 
 
 def find_cells(front: FrontEnd, covariances: ComplexArray, lines: FloatArray) -> tuple[Cells, float]:
@@ -61,8 +67,8 @@ def find_cells(front: FrontEnd, covariances: ComplexArray, lines: FloatArray) ->
     """
     n_windows, n_bins, channels, _ = covariances.shape
     values = np.linalg.eigvalsh(covariances)
-    values = np.maximum(values, _NOISE_FLOOR * values.max(axis=(1, 2), keepdims=True)).reshape(-1, channels)
-    lines, sides = np.tile(lines, n_windows), np.tile(_sides_in_band(front, n_bins), (n_windows, 1))
+    values = np.maximum(values, NOISE_FLOOR * values.max(axis=(1, 2), keepdims=True)).reshape(-1, channels)
+    lines, sides = np.tile(lines, n_windows), np.tile(sides_in_band(front, n_bins), (n_windows, 1))
     ranks = np.minimum(mdl_ranks(values, lines), channels - 1) * sides.any(axis=1)
     busy = np.flatnonzero(ranks)
     values, lines, ranks, sides = values[busy], lines[busy], ranks[busy], sides[busy]
@@ -87,11 +93,12 @@ def find_cells(front: FrontEnd, covariances: ComplexArray, lines: FloatArray) ->
     information = 2 * precision[..., None, None] * grams[..., 1:, 1:]
     saturated = np.broadcast_to(2 * spare <= front.manifold.n_seen, found.shape)
     columns: tuple[Any, ...] = (mirrored, points, information, levels, passed, weights, misfit, saturated)
+    columns += (np.zeros_like(found),)  # None is faint.
     above_noise = (values.mean(axis=1) - noise).sum()
     return Cells(window, own_bin, *(each[found] for each in columns)), float(above_noise)
 
 
-def _sides_in_band(front: FrontEnd, n_bins: int) -> BoolArray:
+def sides_in_band(front: FrontEnd, n_bins: int) -> BoolArray:
     """Whether any frequency in the band folds onto each bin: directly, and for real samples as an image."""
     receiver, real = front.screened.receiver, front.screened.real
     width = (0.5 if real else 1) / n_bins

@@ -98,7 +98,7 @@ def group_cells(
         distances = phase_spread(manifold, offsets(manifold, *points[pieces])) ** 2
         alike = _alike(distances, allowed[parted], phase_variances(manifold, covariances), *pieces)
         groups = _joined(len(own), np.concatenate([links, pairs[parted][alike]]), pairs[apart])
-    own &= np.isin(groups, groups[own & ~cells.saturated])
+    own &= np.isin(groups, groups[own & ~cells.saturated & ~cells.faint])
     return own, np.unique(groups[own], return_inverse=True)[1]
 
 

@@ -18,6 +18,7 @@ from .axes import FrequencyAxis
 from .cells import find_cells
 from .directions import map_angles_deg
 from .emissions import unfold
+from .faint_cells import with_faint_cells
 from .front_end import FrontEnd
 from .grouping import Contents, group_cells
 from .warnings import crowded_bins, survey_warnings
@@ -97,6 +98,7 @@ def power_map(capture: Capture | Statistics) -> PowerMap:
     fine, lines = fine.reshape(*counts.shape, *fine.shape[1:]), counts.sum(axis=1)
     covariances = fine.sum(axis=1) / lines[:, None, None]
     cells, above_noise = find_cells(front, covariances[None], lines)
+    cells = with_faint_cells(front, cells, covariances[None], lines)
 
     # The statistics' finer bins place each cell's power within its own.
     passed = np.einsum("cn,cfnm,cm->cf", cells.weights, fine[cells.bin], cells.weights.conj()).real

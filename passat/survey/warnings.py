@@ -36,8 +36,8 @@ def survey_warnings(
     if placed < (1 - _POOR_SHARE) * above_noise and placed:
         message = (
             f"{1 - placed / above_noise:.0%} of the power above the noise fits no plane wave, and is left "
-            "out. Check the receiver's description and its calibration; echoes and too many sources at "
-            "one frequency do this too."
+            "out. Check the receiver's description and its calibration; echoes, too many sources at "
+            "one frequency, and sources that barely stand out of the noise do this too."
         )
         warnings.append(EstimateWarning("poor_fit", message))
     return warnings

@@ -17,6 +17,7 @@ from ..model.units import format_si
 from .batches import Samples
 from .cells import find_cells
 from .emissions import Emissions, unfold
+from .faint_cells import with_faint_cells
 from .front_end import FrontEnd
 from .grouping import Contents, group_cells, totals
 
@@ -115,7 +116,8 @@ def analyse(front: FrontEnd, window: Window, samples: Samples) -> Findings:
     covariances = spectra @ spectra.conj().swapaxes(2, 3) / window.lines
     # The taper makes neighbouring lines alike, so that they count for fewer.
     independent = window.lines / np.mean(window.taper**4)
-    cells, above_noise = find_cells(front, covariances, np.full(n_bins, independent))
+    cells, above_noise = find_cells(front, covariances, lines := np.full(n_bins, independent))
+    cells = with_faint_cells(front, cells, covariances, lines)
 
     beams = (cells.weights[:, None] @ spectra[cells.window, cells.bin])[:, 0]
     profiles = np.abs(fft.ifft(beams, norm="ortho")) ** 2
