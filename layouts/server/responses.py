@@ -23,6 +23,7 @@ _POLICY = (
 # the browser would then refuse it, and the page would stay blank.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".woff2": "font/woff2"}
 _COMPRESSED_TYPES = {"application/json", "image/svg+xml", "text/css", "text/html", "text/javascript"}
+_LEVEL = 2  # ISA-L's highest, 3, saves a twentieth of the bytes and takes nearly three times as long.
 
 
 def install_headers(app: Dash) -> None:
@@ -56,7 +57,7 @@ def install_compression(app: Dash) -> None:
             response.vary.add("Accept-Encoding")
             if request.accept_encodings["gzip"]:
                 response.direct_passthrough = False  # An asset is read whole.
-                response.set_data(igzip.compress(response.get_data(), mtime=0))
+                response.set_data(igzip.compress(response.get_data(), _LEVEL, mtime=0))
                 response.content_encoding = "gzip"
                 response.headers.remove("Accept-Ranges")  # A range would count the plain bytes.
         return response
