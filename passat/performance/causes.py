@@ -26,7 +26,10 @@ _CONSEQUENCES = {
     "real": ("A band overlaps its mirror image", f"kruskal image_overlap fills_sample_rate {_MISFIT}"),
     "kruskal": ("The sources cannot all be told apart", f"noise crowded fold_unsure {_MISFIT} {_MISREAD}"),
     "A1": ("The signals depart from the model", f"{_MISFIT} {_MISREAD}"),
-    "noise": ("A source is lost in the noise", f"no_sources dead_channel {_MISFIT} {_AMBIGUOUS}"),
+    "noise": (
+        "A source is lost in the noise",
+        f"no_sources weak_sources dead_channel {_MISFIT} {_AMBIGUOUS}",
+    ),
 }
 
 

@@ -21,7 +21,7 @@ from .emissions import unfold
 from .faint_cells import with_faint_cells
 from .front_end import FrontEnd
 from .grouping import Contents, group_cells
-from .warnings import crowded_bins, survey_warnings
+from .warnings import Powers, crowded_bins, survey_warnings
 
 _MAX_BINS = 512
 _MAX_ROWS = 8192
@@ -116,13 +116,13 @@ def power_map(capture: Capture | Statistics) -> PowerMap:
     columns = np.abs(wrap(emissions.doa_deg[:, None] - doas_deg, 360)).argmin(axis=1)[labels[inside]]
     power = np.zeros((axis.size, len(doas_deg)))
     np.add.at(power, (rows, columns), contents.power[inside])
-    warnings = survey_warnings(
-        screened.receiver,
-        statistics.real,
-        above_noise * front.unit_power / n_slots,
-        emissions.power.sum(),
-        emissions.power[emissions.fold_unsure].sum(),
+    powers = Powers(
+        above_noise=above_noise * front.unit_power / n_slots,
+        placed=emissions.power.sum(),
+        faint=contents.power[cells.faint].sum(),
+        unsure=emissions.power[emissions.fold_unsure].sum(),
     )
+    warnings = survey_warnings(screened.receiver, statistics.real, powers, "capture")
     return PowerMap(
         axis.centres_hz,
         doas_deg,

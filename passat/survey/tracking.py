@@ -22,7 +22,7 @@ from .front_end import FrontEnd
 from .results import Survey, Track
 from .spectrogram import SpectrogramBuilder
 from .tracker import Point, Tracker
-from .warnings import survey_warnings
+from .warnings import Powers, survey_warnings
 from .windows import Findings, Window, analyse, is_glimpse
 
 _BATCH_VALUES = 1 << 19
@@ -72,7 +72,7 @@ class Follower:
         self._front: FrontEnd | None = None
         self._refusal: InputError | None = None
         self._done = 0
-        self._above_noise = self._placed = self._unsure = 0.0  # powers, summed over the windows
+        self._powers = Powers()  # summed over the windows
 
     def points(self, blocks: Iterable[Samples]) -> Iterator[tuple[int, Point]]:
         """Each point as it is found, with the number of its track, from 0. Blocks are (channels, time).
@@ -126,8 +126,9 @@ class Follower:
     def _warnings(self) -> tuple[EstimateWarning, ...]:
         if self._front is None:
             return ()
-        screened, powers = self._front.screened, (self._above_noise, self._placed, self._unsure)
-        return (*self._faults.values(), *survey_warnings(screened.receiver, screened.real, *powers))
+        screened = self._front.screened
+        own = survey_warnings(screened.receiver, screened.real, self._powers, "window")
+        return (*self._faults.values(), *own)
 
     def _screened(self, samples: Samples) -> FrontEnd | None:
         """None if too few channels are alive, as in a gap that a recorder filled with zeros."""
@@ -149,8 +150,9 @@ class Follower:
         by_window = {}
         if findings:
             by_window = self._sightings(findings, repeated)
-            self._above_noise += findings.above_noise
-            self._placed += findings.power.sum()
+            self._powers.above_noise += findings.above_noise
+            self._powers.placed += findings.power.sum()
+            self._powers.faint += findings.faint
         self._done += samples.shape[1] - repeated
         for index in range(samples.shape[1] // self._window.length):
             self._spectrogram.add_window(findings.aliased[index] if findings else np.zeros(0))
@@ -182,7 +184,7 @@ class Follower:
         for number in sorted(numbers):
             one = self._unfinished.pop(number)
             self._spectrogram.draw(number, one.last.shift_hz)
-            self._unsure += one.power * one.last.fold_unsure
+            self._powers.unsure += one.power * one.last.fold_unsure
 
     def _sightings(self, findings: Findings, repeated: int) -> dict[int, list[_Sighting]]:
         """Each window's, in the order of their starts."""

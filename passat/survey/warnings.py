@@ -1,5 +1,8 @@
 """What to beware of in a survey."""
 
+from dataclasses import astuple, dataclass
+from typing import Literal
+
 from ..model.ambiguity import peak_sidelobe
 from ..model.manifold import manifold_of
 from ..model.receiver import Receiver
@@ -11,12 +14,32 @@ _NOTABLE_SHARE = 0.01
 _POOR_SHARE = 0.25
 
 
+@dataclass
+class Powers:
+    """That above the noise, the part that was placed, and the parts of that which are faint or unsure."""
+
+    above_noise: float = 0.0
+    placed: float = 0.0
+    faint: float = 0.0
+    unsure: float = 0.0
+
+
 def survey_warnings(
-    receiver: Receiver, real: bool, above_noise: float, placed: float, unsure: float
+    receiver: Receiver, real: bool, powers: Powers, span: Literal["capture", "window"]
 ) -> list[EstimateWarning]:
-    """From the power above the noise, the part that was placed, and the part of that with an unsure fold."""
-    warnings, manifold = [], manifold_of(receiver, real)
-    rate = format_si(receiver.sample_rate_hz)
+    """`span` is the stretch of samples that was searched at once."""
+    above_noise, placed, faint, unsure = astuple(powers)
+    warnings, manifold, rate = [], manifold_of(receiver, real), format_si(receiver.sample_rate_hz)
+    remedy = f"A much longer {span} shows weaker sources, if they hold still for it."
+    if not placed:
+        message = f"Nothing that fits a plane wave on this receiver stands out from the noise. {remedy}"
+        return [EstimateWarning("no_sources", message)]
+    if faint > _POOR_SHARE * placed:
+        message = (
+            f"{faint / placed:.0%} of the power barely stands out from the noise, so a source may be shown "
+            f"in pieces, or too weak. {remedy}"
+        )
+        warnings.append(EstimateWarning("weak_sources", message))
     if unsure > _NOTABLE_SHARE * placed:
         cause = (
             "are too short for signals this weak" if manifold.tells_carrier else "say nothing of the carrier"
@@ -27,13 +50,13 @@ def survey_warnings(
             "angle with it. Spread the delays further, or narrow the band."
         )
         warnings.append(EstimateWarning("fold_unsure", message))
-    elif placed and _has_twins(receiver, real):
+    elif _has_twins(receiver, real):
         message = (
             "This receiver responds almost alike to different carriers in its band, so a source may be "
             "shown at the wrong frequency and angle. Choose other delays, or narrow the band."
         )
         warnings.append(EstimateWarning("fold_unsure", message))
-    if placed < (1 - _POOR_SHARE) * above_noise and placed:
+    if placed < (1 - _POOR_SHARE) * above_noise:
         message = (
             f"{1 - placed / above_noise:.0%} of the power above the noise fits no plane wave, and is left "
             "out. Check the receiver's description and its calibration; echoes, too many sources at "

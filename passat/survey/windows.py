@@ -86,6 +86,7 @@ class Findings:
         aliased: shape (windows, bins). The power in each bin, noise included, as a mean over the channels.
         above_noise: the power that stood above the noise, summed over the windows, but for clicks and what
             lies outside the band.
+        faint: the power of the faint cells.
     """
 
     manifold: Manifold
@@ -97,6 +98,7 @@ class Findings:
     power: FloatArray
     aliased: FloatArray
     above_noise: float
+    faint: float
 
 
 def analyse(front: FrontEnd, window: Window, samples: Samples) -> Findings:
@@ -149,6 +151,7 @@ def analyse(front: FrontEnd, window: Window, samples: Samples) -> Findings:
         power=contents.power[own],
         aliased=aliased * unit,
         above_noise=above_noise * unit - emissions.power[~kept].sum(),
+        faint=contents.power[own & cells.faint].sum(),
     )
 
 

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from scipy.io import savemat, wavfile
 
 import passat
+from benchmarks.survey import faint_scene
 
 SCENE = passat.preset("starter")
 CAPTURE = passat.simulate(SCENE)
@@ -53,6 +54,14 @@ def test_the_example(theme, phone, visit, settle, plotted, check_axe):
     expect(page.locator("#recordings-tracks tbody tr")).to_have_count(20)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     check_axe(page)
+
+
+def test_a_waterfall_of_a_barely_visible_source_says_so_in_plain_view(visit, tmp_path):
+    source = passat.Source(carrier_hz=301e6, bandwidth_hz=10e6, doa_deg=50)
+    passat.save_capture(passat.simulate(faint_scene(source, 5, -8)), tmp_path / "weak.npz")
+    page = visit("recordings")
+    drop(page, tmp_path / "weak.npz")
+    expect(page.get_by_text("barely stands out from the noise")).to_be_visible()
 
 
 def test_the_form_asks_only_for_what_is_missing(visit, type_value, tmp_path):

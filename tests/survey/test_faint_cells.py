@@ -36,6 +36,23 @@ def test_the_map_holds_all_the_power_of_a_band_under_the_noise():
     assert picture.power.sum() == pytest.approx(1, rel=0.1)
 
 
+@pytest.mark.parametrize(
+    ("survey", "in_band_db", "code"),
+    [
+        (passat.track, -3, None),
+        (passat.track, -7, "weak_sources"),
+        (passat.track, -14, "no_sources"),
+        (passat.power_map, -8, None),
+        (passat.power_map, -12, "weak_sources"),
+        (passat.power_map, -20, "no_sources"),
+    ],
+)
+def test_a_band_near_the_threshold_or_below_it_is_warned_of(survey, in_band_db, code):
+    warnings = survey(passat.simulate(faint_scene(SOURCE, 5, in_band_db))).warnings
+    assert [each.code for each in warnings] == [code] * bool(code)
+    assert all(("window" in each.message) == (survey is passat.track) for each in warnings)
+
+
 def test_a_gap_between_two_weak_bands_from_one_angle_is_not_bridged():
     pair = [SOURCE.replace(carrier_hz=carrier_hz, bandwidth_hz=5e6) for carrier_hz in (297e6, 305e6)]
     tracks = passat.track(passat.simulate(scene(pair, 3, snr_db=-7))).tracks

@@ -31,6 +31,7 @@ from .state import STATE, on_click, with_receiver
 
 _FIGURES = ("map", "polar", "spectra", "channels", "evidence")
 _TRACKS_SHOWN = 100
+_OF_THE_WATERFALL = ("fold_unsure", "weak_sources")  # warnings without which its picture would mislead
 
 
 def register(app: Dash) -> None:
@@ -123,16 +124,17 @@ def _survey(state: Any, surveyed: Any) -> Any:
         reason = notice(sentence(error.explained(as_label)), "warning", "No waterfall.")
         return None, None, None, static(reason)["content"], None
     rows, rest = survey.rows(_TRACKS_SHOWN), len(survey.tracks) > _TRACKS_SHOWN
+    misleading = [each for each in survey.warnings if each.code in _OF_THE_WATERFALL]
     tracks = [
         hint(f"{survey.title}.{f' These are the first {len(rows)}; Export saves them all.' * rest}"),
         table(TRACK_HEADER, rows, "Tracks") if rows else None,
-        *warning_list(survey.warnings),
+        *warning_list(each for each in survey.warnings if each not in misleading),
     ]
     return (
         key,
         timed(waterfall_figure(survey), survey, "y"),
         timed(bearings_figure(survey), survey, "x"),
-        static([notice(note, "warning") for note in cut])["content"],
+        static([*(notice(note, "warning") for note in cut), *warning_list(misleading)])["content"],
         static(tracks)["content"],
     )
 
