@@ -8,8 +8,9 @@ from ..model.units import error_text, format_si
 from .budget import Terms, largest, total
 from .requirement import FEWEST_SAMPLES, Requirement
 from .search import Candidate
+from .sizing import least_antennas
 from .tolerances import PARTS
-from .trials import miscounts
+from .trials import miscounts, usual_margin
 from .wording import ALONG_THE_AXIS, NOUNS, TERMS, UNITS, asked_text, rounded_up, share_text
 
 
@@ -105,10 +106,24 @@ def reason(candidate: Candidate) -> str:
     )
     if candidate.passes:
         within = f"{error} is at most {assured} of the {target} allowed"
-        return f"With {_size(candidate)}, {within}. {counted} {_sets_size(candidate, term)}"
+        sizing = _sets_size(candidate, term) + _may_be_fewer(candidate)
+        return f"With {_size(candidate)}, {within}. {counted} {sizing}"
     place = found.place if found else "anywhere"
     floor = " No capture is long enough to mend that." if candidate.at_its_floor else ""
     return f"{decides} {error} may reach {assured} {place}, where {target} is allowed.{floor} {counted}"
+
+
+def _may_be_fewer(candidate: Candidate) -> str:
+    """The search leaves room for the trials to come out worse than theory. Without it, fewer may do."""
+    brief, search = candidate.brief, candidate.search
+    if brief.fixed_antennas or search.rejected:
+        return ""
+    built = brief.requirement.replace(tolerances=candidate.tolerances)
+    fewest = least_antennas(built, brief.method, brief.most_samples, 1 / usual_margin(brief.trials))
+    spare = fewest and fewest < search.n_antennas
+    return (
+        f" It was sized with a margin, so {fewest} antennas may pass too; that is untried." if spare else ""
+    )
 
 
 def _size(candidate: Candidate) -> str:

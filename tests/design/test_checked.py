@@ -176,6 +176,21 @@ def test_antennas_trade_against_time_as_the_bound_says():
     assert own.scenario.n_samples <= search.n_samples
 
 
+def test_the_verdict_names_the_fewer_antennas_that_may_pass_without_the_margin():
+    wanted = passat.Requirement(
+        band_hz=(100e6, 500e6),
+        bandwidth_hz=10e6,
+        snr_db=15,
+        doa_std_deg=0.6,
+        tolerances=ORDINARY,
+        max_antennas=16,
+    )
+    design = passat.design_receiver(wanted, 50e-6, trials=30)
+    fewer = int(design.reason.split("with a margin, so ")[1].split()[0])
+    assert design.met
+    assert passat.fewest_antennas(wanted, 1).assessment.antennas <= fewer < design.assessment.antennas
+
+
 def test_the_trade_off_shows_where_tolerances_end_it_and_where_the_estimator_flattens_it():
     ism = passat.Requirement(
         band_hz=(2.4e9, 2.5e9), bandwidth_hz=20e6, snr_db=10, doa_std_deg=0.3, max_antennas=12

@@ -26,8 +26,8 @@ from .panel import Panel, Task, scene_button, tiles
 from .requirement_form import RequirementForm, controls
 
 _TRADE_OFF_NOTE = (
-    "The shortest capture that should pass the check with these tolerances, by the error budget. Only the "
-    "proposal has been tried. It may listen for longer, since spare time adds margin."
+    "The shortest capture that should pass the check with these tolerances, by the error budget and with a "
+    "margin. Only the proposal has been tried. It may listen for longer, since spare time adds to the margin."
 )
 _CONCLUDED = 0.97  # of the progress bar
 

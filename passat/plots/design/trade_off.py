@@ -75,7 +75,7 @@ def _limits(options: Sequence[Proposal]) -> tuple[list[dict[str, Any]], list[dic
         shade = {"fillcolor": style.translucent(style.MUTED, 0.12), "line": {"width": 0}}
         shapes.append({"type": "rect", "layer": "below", **place, **shade})
         captions.append(
-            style.caption("Too few to<br>pass, at any<br>length", (too_few + 0.5) / 2, 0.5, xref="x")
+            style.caption("Too few in<br>theory, at any<br>length", (too_few + 0.5) / 2, 0.5, xref="x")
         )
     if least := next((each for each in met if each.scenario.n_samples == FEWEST_SAMPLES), None):
         time_s, line = least.assessment.observation_s, {"color": style.MUTED, "width": 1, "dash": "dot"}
