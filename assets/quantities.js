@@ -5,9 +5,13 @@
   const PREFIXED_UNITS = ["Hz", "s", "m"];
   const rounded = (value, digits) => Number(value.toPrecision(digits));
 
-  /** The digits and the unit to show. The prefix suits the value or, if `steady` or zero, the slider's end. */
-  function format(value, { unit = "", max, steady }) {
-    const size = Math.abs(rounded((steady ? max : value || max) || 1, 7));
+  /**
+   * The digits and the unit to show. The prefix suits the value or, if `steady` or zero, the slider's end.
+   * An empty box takes that of a logarithmic slider's middle, where a typed number most likely lies.
+   */
+  function format(value, { unit = "", min, max, log, steady }) {
+    const unset = value === null && log ? Math.sqrt(min * max) : max;
+    const size = Math.abs(rounded((steady ? max : value || unset) || 1, 7));
     const exponent = PREFIXED_UNITS.includes(unit)
       ? Math.max(-12, Math.min(12, 3 * Math.floor(Math.log10(size) / 3 + 1e-12)))
       : 0;

@@ -73,6 +73,12 @@ def typed(page):
     return boxes.evaluate_all("boxes => boxes.map((box) => box.value)")
 
 
+def test_a_bare_number_in_an_empty_box_takes_a_likely_unit(visit):
+    page = visit("design", SCENE, hidden=True, page="requirement")
+    enter(page, "ADC rate", "30")
+    expect(page.get_by_role("slider", name="ADC rate")).to_have_attribute("aria-valuetext", "30 MHz")
+
+
 def test_a_requirement_outlives_becoming_the_scene_and_travels_in_a_link(visit, set_hidden, scene_of, settle):
     page = visit("design", SCENE, hidden=True, page="requirement")
     wanted = {"Band from": "2.4 GHz", "Band to": "2.5 GHz", "Bandwidth": "20 MHz", "Carrier error": "300 kHz"}
