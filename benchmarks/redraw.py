@@ -2,7 +2,8 @@
 
 The bare app has one slider and three graphs of the same size as Explore's. Its callback computes nothing: it
 returns figures that Explore made earlier. Each time runs from the key press to the frame after all three
-plots are drawn.
+plots are drawn. The host's pace changes from minute to minute, so each round's pages are set against each
+other, and the figure is the median over the rounds.
 """
 
 import json
@@ -12,6 +13,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from dash import Dash, Input, Output, dcc, html
 from flask import Flask
 from playwright.sync_api import Browser, sync_playwright
@@ -94,7 +96,7 @@ def _time_moves(
 def main() -> None:
     report = Report("redraw")
     command = [sys.executable, "-m", "gunicorn", "benchmarks.redraw:bare_server()"]
-    steady, with_trials, bare = [], [], []
+    rounds = []
     with (
         tempfile.TemporaryDirectory() as folder,
         Server(Path(folder)) as server,
@@ -102,15 +104,17 @@ def main() -> None:
         sync_playwright() as playwright,
         launch(playwright) as browser,
     ):
-        for _ in range(1 if is_short() else 4):
-            with_trials += _time_moves(browser, server.url, 1200)[0]
-            times, sizes = _time_moves(browser, server.url, 200)
-            steady += times
-            bare += _time_moves(browser, plain.url, 200, sizes)[0]
-    report.note("Bare Dash callback, median", statistics.median(bare), "ms")
-    for name, times, most in (("Explore", steady, 1.2), ("Explore while trials run", with_trials, 2)):
-        report.note(f"{name}, median", statistics.median(times), "ms")
-        report.at_most(f"{name} / bare", statistics.median(times) / statistics.median(bare), most)
+        for _ in range(1 if is_short() else 9):
+            steady, sizes = _time_moves(browser, server.url, 200)
+            bare = _time_moves(browser, plain.url, 200, sizes)[0]
+            with_trials = _time_moves(browser, server.url, 1200)[0]
+            rounds.append(list(map(statistics.median, (bare, steady, with_trials))))
+    bare_ms, *explore_ms = np.transpose(rounds)
+    report.note("Bare Dash callback, median", np.median(bare_ms), "ms")
+    for name, times, most in zip(("Explore", "Explore while trials run"), explore_ms, (1.2, 2), strict=True):
+        report.note(f"{name}, median", np.median(times), "ms")
+        report.at_most(f"{name} / bare", np.median(times / bare_ms), most)
+        report.note("  in each round", " ".join(f"{ratio:.2f}" for ratio in times / bare_ms))
 
 
 if __name__ == "__main__":
