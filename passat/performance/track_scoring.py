@@ -32,6 +32,10 @@ class Followed:
     doa_rms_deg: float
 
     @property
+    def on_air(self) -> bool:
+        return not np.isnan(self.coverage)
+
+    @property
     def found(self) -> bool:
         return self.coverage >= _FOUND_SHARE
 

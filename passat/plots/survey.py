@@ -14,7 +14,19 @@ from ..model.trajectory import true_track
 from ..model.units import si_scale
 from ..survey.power_map import PowerMap
 from ..survey.results import Survey
-from .style import ACCENT, HEAT, MUTED, Figure, Trace, axis, caption, figure, frequency_unit, translucent
+from .style import (
+    ACCENT,
+    HEAT,
+    MUTED,
+    PAPER,
+    Figure,
+    Trace,
+    axis,
+    caption,
+    figure,
+    frequency_unit,
+    translucent,
+)
 
 # Of about one lightness, so that every part shows on both themes' paper.
 _HUES = ("#8a4fd8", "#2f74e8", "#0aa5c2", "#1fa84f", "#c9a400", "#f06a1a", "#e0306e")
@@ -203,7 +215,7 @@ def bearings_figure(survey: Survey, scenario: Scenario | None = None) -> Figure:
         showlegend=scenario is not None,
         xaxis=axis(f"Time ({time_unit})", range=[survey.start_s / tick, survey.end_s / tick]),
         yaxis=axis("Angle (°)", **_angles(survey.receiver)),
-        annotations=[] if survey.tracks else [_nothing(0.5, MUTED)],
+        annotations=[] if survey.tracks else [_nothing(0.5, MUTED) | {"bgcolor": PAPER}],
     )
 
 

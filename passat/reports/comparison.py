@@ -50,7 +50,7 @@ def tracked_rows(scenario: Scenario, score: TrackScore) -> list[list[str]]:
     """The cells under `TRACKED_HEADER`: a row for each source."""
     rows = []
     for number, (source, each) in enumerate(zip(scenario.sources, score.sources, strict=True), 1):
-        silent, seen = math.isnan(each.coverage), not math.isnan(each.doa_rms_deg)
+        silent, seen = not each.on_air, not math.isnan(each.doa_rms_deg)
         rows.append(
             [
                 str(number),

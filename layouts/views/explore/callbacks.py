@@ -6,6 +6,7 @@ from dash import Dash, State
 
 from passat import Scenario
 from passat.model.units import format_si
+from passat.performance.observation import Observation
 from passat.performance.outcome import Outcome
 from passat.performance.track_scoring import TrackScore
 from passat.plots.evidence import evidence_figure
@@ -61,12 +62,19 @@ def _draw(scenario: Scenario, options: Options, serial: Any, with_map: bool, wit
     return {
         "explore-map": {"data": with_map},
         "explore-scatter": results.scatter(seen),
+        "explore-key": static(_key(seen)),
         "explore-dial": {"picture": dial_picture(seen)},
         **rest,
         "explore-summary": static(results.summary(seen, diagnosis)),
         "explore-table": static(results.comparison(seen, diagnosis)),
-        "explore-conditions": static(condition_list(seen.outcome, diagnosis)),
+        "explore-conditions": static(condition_list(seen, diagnosis)),
     }
+
+
+def _key(seen: Observation) -> str:
+    crowded = len(seen.outcome.scenario.sources) > MANY_SOURCES
+    key = page.PATHS_KEY if seen.tracks else page.CROWDED_KEY if crowded else page.ELLIPSES_KEY
+    return f"{key} {page.MAP_KEY}" if seen.picture else key
 
 
 def _estimated(outcome: Outcome) -> Show:
@@ -77,9 +85,6 @@ def _estimated(outcome: Outcome) -> Show:
         "explore-evidence": {"figure": main and evidence_figure(main, scenario)},
         "explore-why": {"hidden": False},
         "explore-player": {"duration": None},
-        "explore-key": static(
-            page.CROWDED_KEY if len(scenario.sources) > MANY_SOURCES else page.ELLIPSES_KEY
-        ),
     }
 
 
@@ -94,7 +99,6 @@ def _tracked(scenario: Scenario, tracks: TrackScore) -> Show:
         "explore-spectra": {**waterfall, "height": "var(--upper-plots)"},
         "explore-why": {"hidden": True},
         "explore-player": {"duration": survey.end_s},
-        "explore-key": static(page.PATHS_KEY),
         "explore-lock": static(
             f"Tracked in windows of {format_si(survey.window_s, 's', 3)}, whichever method is chosen. "
             "The bound is for steady sources, so it does not apply."

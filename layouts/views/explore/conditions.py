@@ -10,7 +10,7 @@ from passat.estimation.methods import named_estimator
 from passat.model.units import format_si
 from passat.model.wording import join_words, name_sources
 from passat.performance.causes import Cause, Diagnosis
-from passat.performance.outcome import Outcome
+from passat.performance.observation import Observation
 from passat.performance.scoring import pair
 
 from ...shared.components import Element, element
@@ -25,9 +25,9 @@ def headline(cause: Cause) -> Component:
     return html.Span([words, _mend_button(condition, "data-mend-cause")], className="cause")
 
 
-def condition_list(outcome: Outcome, diagnosis: Diagnosis) -> list[Any]:
+def condition_list(seen: Observation, diagnosis: Diagnosis) -> list[Any]:
     """One box at most. Other causes wait their turn, and one that only other methods need is no fault."""
-    methods, parts = diagnosis.methods, []
+    scenario, methods, parts = seen.outcome.scenario, diagnosis.methods, []
     for cause in diagnosis.causes[:1]:
         code = cause.condition.code
         told = html.Span([*_explained(cause.condition), _consequences(cause)])
@@ -44,10 +44,10 @@ def condition_list(outcome: Outcome, diagnosis: Diagnosis) -> list[Any]:
     ]
     if rivals := [name for name in methods if named_estimator(name).rival]:
         parts.append(hint(f"These are the paper's conditions. They do not judge {join_words(rivals)}."))
-    elif not diagnosis.causes and (lost := _lost_sources(outcome)):
-        parts.append(notice(_why_lost(outcome.scenario, lost), "warning"))
+    elif not diagnosis.causes and (lost := _lost_sources(seen)):
+        parts.append(notice(_why_lost(seen, lost), "warning"))
     ticks = element("ul", [_tick(each, methods) for each in diagnosis.conditions], className="ticks")
-    return [ticks, *parts, hint(_hardware_note(outcome.scenario))]
+    return [ticks, *parts, hint(_hardware_note(scenario))]
 
 
 def _tick(condition: Condition, methods: tuple[str, ...]) -> Element:
@@ -80,8 +80,11 @@ def _folded(title: str, *children: Any) -> Component:
     return html.Details([html.Summary(title), *children], className="hint")
 
 
-def _lost_sources(outcome: Outcome) -> list[int]:
-    """Those that the main estimate missed or misplaced."""
+def _lost_sources(seen: Observation) -> list[int]:
+    """Those that the tracks or the main estimate missed or misplaced."""
+    if seen.tracks:
+        return [at for at, each in enumerate(seen.tracks.sources) if each.on_air and not each.found]
+    outcome = seen.outcome
     if not outcome.estimates or outcome.scenario.changing:
         return []
     matches = pair(outcome.scenario, outcome.estimates[0]).matches
@@ -89,11 +92,12 @@ def _lost_sources(outcome: Outcome) -> list[int]:
     return [index for index in range(len(outcome.scenario.sources)) if index not in found]
 
 
-def _why_lost(scenario: Scenario, lost: list[int]) -> str:
-    hardware = "impaired hardware, " if scenario.impairments.active else ""
+def _why_lost(seen: Observation, lost: list[int]) -> str:
+    hardware = "impaired hardware, " if seen.outcome.scenario.impairments.active else ""
+    brief = "a source too weak or too brief for one window, " if seen.tracks else ""
     return (
         f"No condition is broken, yet this capture lost {name_sources(lost)}. The conditions do not judge "
-        f"{hardware}a source very close to another or far below it, or noise that raises a sidelobe. "
+        f"{hardware}{brief}a source very close to another or far below it, or noise that raises a sidelobe. "
         "A higher SNR, more samples or more antennas may help."
     )
 

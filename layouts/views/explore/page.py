@@ -11,6 +11,7 @@ from .controls import controls
 SPECTRA_TITLE = "Power spectra: true (shaded) and recovered"
 WATERFALL_TITLE = "The whole band against time, coloured by direction"
 CROWDED_KEY = "Drag a source. The right panel magnifies the errors; the zoom tool shows a source's ellipses."
+MAP_KEY = "Grey clouds are the power map."
 PATHS_KEY = "Pale strokes are the true paths, and dots are what each window found."
 ELLIPSES_KEY = (
     "Drag a source. On the right, the errors magnified. Ellipses hold 95%: solid for each estimate, "

@@ -1,6 +1,5 @@
 """What Explore and Learn show of a capture: the scatter, the summary and the table."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -75,7 +74,7 @@ def summary(seen: Observation, diagnosis: Diagnosis) -> list[Any]:
         return [parts[0], headline(diagnosis.causes[0])]
     share = 100 * scenario.receiver.sample_rate_hz / nyquist_rate_hz(scenario.receiver, scenario.real_samples)
     parts.append(element("span", f"samples at {float(f'{share:.2g}'):g}% of the Nyquist rate"))
-    warnings = len(diagnosis.unexplained) + len(outcome.refusals)
+    warnings = len(diagnosis.unexplained) + len(outcome.refusals) + len(_map_warnings(seen))
     for count, noun in ((warnings, "warning"), (len(diagnosis.causes), "broken condition")):
         if count:
             parts.append(element("span", counted(count, noun), className="flag"))
@@ -94,6 +93,13 @@ def _warnings(outcome: Outcome) -> list[EstimateWarning]:
         EstimateWarning(code, f"{join_words(names)}: {message}" if len(outcome.estimates) > 1 else message)
         for (code, message), names in methods.items()
     ]
+
+
+def _map_warnings(seen: Observation) -> list[EstimateWarning]:
+    """Those that the estimates or the tracks have not given already, such as the faults of a channel."""
+    given = {warning.message for estimate in seen.outcome.estimates for warning in estimate.warnings}
+    given |= {warning.message for warning in seen.tracks.survey.warnings} if seen.tracks else set()
+    return [each for each in seen.picture.warnings if each.message not in given] if seen.picture else []
 
 
 def _verdict(outcome: Outcome) -> list[Element]:
@@ -120,7 +126,7 @@ def _verdict(outcome: Outcome) -> list[Element]:
 
 
 def _tracked_verdict(tracks: TrackScore) -> list[Element]:
-    on_air = [each for each in tracks.sources if not math.isnan(each.coverage)]
+    on_air = [each for each in tracks.sources if each.on_air]
     found, stray = sum(each.found for each in on_air), tracks.owners.count(None)
     text = f"{found} of {len(on_air)} followed" + (f", {counted(stray, 'stray track')}" if stray else "")
     return [
@@ -133,6 +139,7 @@ def comparison(seen: Observation, diagnosis: Diagnosis) -> list[Component]:
     """The table of sources, then those warnings that no broken condition explains."""
     outcome, scenario = seen.outcome, seen.outcome.scenario
     warnings = [notice(warning.message, "warning") for warning in diagnosis.unexplained]
+    warnings += [notice(warning.message, "warning", "Map:") for warning in _map_warnings(seen)]
     caveat = hint(geometry_caveat(scenario.receiver))
     if seen.tracks:
         tracked = enumerate(tracked_rows(scenario, seen.tracks))

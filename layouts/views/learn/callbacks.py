@@ -66,7 +66,5 @@ def _draw(scenario: Scenario, options: Options, place: Place) -> dict[str, dict[
         "learn-text": {"children": step_text(step)},
         "learn-controls": {"children": step_controls(place.step, focus, len(scenario.sources))},
         "learn-scatter": results.scatter(seen),
-        "learn-findings": static(
-            [*results.comparison(seen, diagnosis), *condition_list(seen.outcome, diagnosis)]
-        ),
+        "learn-findings": static([*results.comparison(seen, diagnosis), *condition_list(seen, diagnosis)]),
     }

@@ -73,6 +73,22 @@ def test_a_loss_that_no_condition_explains_is_owned_up_to():
     )
 
 
+def test_a_source_that_the_tracks_lose_is_owned_up_to():
+    changing = passat.preset("changing")
+    assert "this capture lost" not in words(answer(changing), "conditions")
+    reply = answer(changing.replace(snr_db=-20))
+    assert "this capture lost sources 1, 2 and 3" in words(reply, "conditions")
+    assert "stands out from the noise" in words(reply, "table")
+
+
+@pytest.mark.parametrize(("snr_db", "warning"), [(-8, "cannot be told apart"), (-14, "Nothing that fits")])
+def test_the_map_comes_with_its_key_and_its_warnings(snr_db, warning):
+    plain, mapped = (answer(STARTER.replace(snr_db=snr_db), [["show_map", on]]) for on in (False, True))
+    for part, told in (("table", warning), ("key", "power map")):
+        assert told in words(mapped, part)
+        assert told not in words(plain, part)
+
+
 def test_an_error_in_a_mode_goes_to_the_plain_control():
     assert answer(edits=[["carry:receiver.band_hz.1", 0]])["field"] == "receiver.band_hz.1"
 
