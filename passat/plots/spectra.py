@@ -154,7 +154,10 @@ def _window(receiver: Receiver, subject: _Subject, bandwidths: float) -> tuple[f
         np.ptp(subject.spectra[0].frequencies_hz) if math.isnan(centre.bandwidth_hz) else centre.bandwidth_hz
     )
     half = bandwidths * max(width, least, centre.carrier_hz * 1e-10)
-    return centre.carrier_hz - half, centre.carrier_hz + half
+    # A carrier that was not locked may lie well outside the spectrum that was recovered for it.
+    edges = isinstance(centre, SourceEstimate) and centre.band_edges_hz
+    middle = sum(edges) / 2 if edges else centre.carrier_hz
+    return middle - half, middle + half
 
 
 def _folds_astray(receiver: Receiver, subject: _Subject) -> int:

@@ -113,6 +113,15 @@ def test_a_carrier_outside_its_own_band_is_not_called_its_centre():
     assert str(outcome.estimates[0]).count("from the phases alone") == 2
 
 
+def test_without_the_truth_a_close_up_holds_the_band_though_the_carrier_lies_outside_it():
+    scene = passat.preset("starter")
+    (first, *_) = (estimate := passat.estimate(passat.simulate(scene))).sources
+    astray = replace(estimate, sources=(replace(first, carrier_hz=first.carrier_hz + 13e6, locked=False),))
+    limits = spectra_figure(scene.receiver, astray)["layout"]["xaxis2"]["autorangeoptions"]
+    assert limits["minallowed"] < 144 - 4
+    assert limits["maxallowed"] > 160 + 4
+
+
 def test_every_source_of_a_crowd_is_numbered_in_the_spectra():
     scene = passat.preset("crowded")
     notes = spectra_figure(scene.receiver, None, scene)["layout"]["annotations"]
