@@ -30,24 +30,25 @@ def survey_warnings(
     """`span` is the stretch of samples that was searched at once."""
     above_noise, placed, faint, unsure = astuple(powers)
     warnings, manifold, rate = [], manifold_of(receiver, real), format_si(receiver.sample_rate_hz)
-    remedy = f"A much longer {span} shows weaker sources, if they hold still for it."
+    longer = f"A much longer {span} shows weaker sources, if they hold still for it."
     if not placed:
-        message = f"Nothing that fits a plane wave on this receiver stands out from the noise. {remedy}"
+        message = f"Nothing that fits a plane wave on this receiver stands out from the noise. {longer}"
         return [EstimateWarning("no_sources", message)]
     if faint > _POOR_SHARE * placed:
         message = (
             f"{faint / placed:.0%} of the power barely stands out from the noise, so a source may be shown "
-            f"in pieces, or too weak. {remedy}"
+            f"in pieces, or too weak. {longer}"
         )
         warnings.append(EstimateWarning("weak_sources", message))
     if unsure > _NOTABLE_SHARE * placed:
-        cause = (
-            "are too short for signals this weak" if manifold.tells_carrier else "say nothing of the carrier"
-        )
+        cause, remedy = "say nothing of the carrier", "Spread the delays further"
+        if manifold.tells_carrier:
+            cause = "are too short for this much noise or for the array's own errors"
+            remedy = "Calibrate the array, spread the delays further"
         message = (
             f"For {unsure / placed:.0%} of the power the folds cannot be told apart: the delays {cause}, or "
             f"the source lies outside the band. Its frequency may be off by a multiple of {rate}, and its "
-            "angle with it. Spread the delays further, or narrow the band."
+            f"angle with it. {remedy}, or narrow the band."
         )
         warnings.append(EstimateWarning("fold_unsure", message))
     elif _has_twins(receiver, real):
