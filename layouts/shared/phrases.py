@@ -15,6 +15,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
+def where_to_change(scenario: Scenario) -> str:
+    faults = ", and its faults in Design's Hardware tab" if scenario.impairments.active else ""
+    return f"Change the scene in Explore{faults}."
+
+
 def scene_summary(scenario: Scenario) -> str:
     """The scene in a line, for the views that do not show its controls."""
     receiver = scenario.receiver

@@ -31,7 +31,10 @@ def test_a_sweep_gives_the_librarys_numbers(visit, plotted):
     assert plotted(page, "accuracy-xi")["layout"]["xaxis"]["range"] == pytest.approx([2, 2.6], abs=0.1)
     with page.expect_download() as download:
         page.locator("#accuracy-csv").click()
-    rows = csv.DictReader(download.value.path().read_text().splitlines())
+    rows = list(csv.DictReader(download.value.path().read_text().splitlines()))
+    for row in rows:
+        ratio = (float(row["rms_doa_deg"]) / float(row["bound_doa_deg"])) ** 2
+        assert ratio == pytest.approx(float(row["mse_theta"]) / float(row["crb_theta"]))
     assert [float(row["mse_xi"]) for row in rows] == pytest.approx([row["mse_xi"] for row in expected])
     page.get_by_role("textbox", name="Trials").fill("1001")
     page.keyboard.press("Enter")

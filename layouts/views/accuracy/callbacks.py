@@ -12,10 +12,10 @@ from passat.io.csv.tables import rows_to_csv
 from passat.io.documents import to_document
 from passat.model.units import rounded
 from passat.performance.sweep import Sweep, SweepPoint
-from passat.plots.accuracy import PANELS, Panel, accuracy_figure
+from passat.plots.accuracy import PANELS, RMS_MEASURES, Panel, accuracy_figure
 
 from ...shared.components import static
-from ...shared.phrases import counted, scene_summary, sentence
+from ...shared.phrases import counted, scene_summary, sentence, where_to_change
 from ...shared.runner import Progress, register_runner
 from ...shared.scene import METHOD_NAMES, Options, read_options, read_scene, refusals
 from ...shared.sweeping import advance, bound_note, opening_methods, read_sweeps, sweep_job, sweep_progress
@@ -79,7 +79,7 @@ def _plan(scene: Any, chosen: Any, values: Any) -> Any:
     if reason := refusals(scenario).get(first.method):
         raise InputError(reason)
     count = "known" if options.known_count else "unknown"
-    return job, f"{scene_summary(scenario)} The source count is {count}. Change these in Explore."
+    return job, f"{scene_summary(scenario)} The source count is {count}. {where_to_change(scenario)}"
 
 
 def _step(job: Any, state: Any) -> Progress:
@@ -111,13 +111,24 @@ def _cell(sweep: Sweep, point: SweepPoint, panel: Panel) -> str:
     return panel.text(error.value) + (f" ({rounded(error.value / bound)})" if bound else "")
 
 
+def _saved_rows(sweep: Sweep) -> list[dict[str, Any]]:
+    """The sweep's own rows, and then the table's errors and bounds in degrees and hertz."""
+    rows = sweep.rows()
+    for row, point in zip(rows, sweep.points, strict=True):
+        for measure in RMS_MEASURES:
+            error = PANELS[measure].error(point.totals, sweep)
+            row[f"rms_{measure}"] = error.value if error else None
+            row[f"bound_{measure}"] = PANELS[measure].bound(point.own_bound, sweep)
+    return rows
+
+
 @reports("accuracy-error")
 def _download(csv_clicks: Any, json_clicks: Any, result: Any) -> Any:
     if not csv_clicks and not json_clicks:
         return no_update
     result = result if isinstance(result, dict) else {}
     sweeps = read_sweeps(result.get("job"), result.get("state"))
-    rows = [row for sweep in sweeps for row in sweep.rows()]
+    rows = [row for sweep in sweeps for row in _saved_rows(sweep)]
     if ctx.triggered_id == "accuracy-csv":
         return dcc.send_string(rows_to_csv(rows), "passat-accuracy.csv")
     first = sweeps[0]

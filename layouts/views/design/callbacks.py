@@ -11,7 +11,7 @@ from passat.model.conditions.array import is_ordinary
 
 from ...shared.components import static
 from ...shared.editing import answer_edits
-from ...shared.phrases import scene_summary, sentence
+from ...shared.phrases import scene_summary, sentence, where_to_change
 from ...shared.replies import register_reply
 from ...shared.runner import Progress, register_runner
 from ...shared.scene import Options, read_scene, scene_data
@@ -132,7 +132,7 @@ def _start(scenario: Scenario, memory: Memory, serial: Any, kept: Any) -> dict[s
     show: dict[str, dict[str, Any]] = {
         "design-memory": {"data": vars(memory)},
         "design-trials": {"hidden": not PANELS[memory.tab].runs_trials},
-        "design-scene": static(f"{scene_summary(scenario)} Change it in Explore."),
+        "design-scene": static(f"{scene_summary(scenario)} {where_to_change(scenario)}"),
         "design-bound": static(bound_note(scenario, [method]) if memory.tab == "sweep" else None),
         "design-caveat": static(_caveat(scenario, memory.tab)),
         "design-link": {"tab": memory.tab, "settings": to_link(memory, scenario)},
