@@ -75,7 +75,7 @@ EXPERIMENTS: tuple[Experiment, ...] = (
         watch="The second differences, on the right.",
         answer="No: it is as bad as having none. A straight line of delays tilts the phase just as a "
         "change of angle does, so the second differences vanish. Carrier and angle are lost together, and "
-        "the bound is infinite.",
+        "the bound is infinite. An estimate that lands near its source does so by luck.",
         before=_scene(*_PAIR),
         after=_scene(*_PAIR, delays_s=[n * 0.2e-9 for n in range(8)]),
         step="phases",
