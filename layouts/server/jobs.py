@@ -25,6 +25,7 @@ from passat.parallel.time_limit import within_limit
 from passat.performance.cost import trial_work
 
 from .cluster import ClusterLink
+from .memory import releasing_memory
 from .queue import FairSemaphore, visitor_has_left
 from .settings import get_settings
 from .spare_time import spare_time
@@ -131,7 +132,8 @@ def _run_here(function: Callable[..., Result], args: tuple[Any, ...], urgent: bo
         for _ in range(2):
             pool = _working_pool(broken)
             try:
-                return pool.submit(within_limit, get_settings().max_job_seconds, function, *args).result()
+                limit_s = get_settings().max_job_seconds
+                return pool.submit(releasing_memory, within_limit, limit_s, function, *args).result()
             except BrokenExecutor:
                 _log.warning("A job's process died; starting another")
                 broken = pool

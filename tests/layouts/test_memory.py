@@ -26,3 +26,26 @@ def test_freed_arrays_are_reused_without_asking_the_system_again():
     assert (
         int(subprocess.check_output([sys.executable, "-c", FAULTS_OF_A_SECOND_ROUND])) < 50
     )  # of 1536 pages
+
+
+MEGABYTES_AFTER_A_JOB = """
+import psutil
+from layouts.server.memory import releasing_memory
+
+def job():
+    scratch = [b"x" * (100_000 + extra) for extra in range(200)]
+    return [bytes(each) + b"y" for each in scratch[:2]]  # These lie above the rest, in the heap.
+
+before = psutil.Process().memory_info().rss
+result = RUN
+print((psutil.Process().memory_info().rss - before) >> 20)
+"""
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="it trims glibc's heap")
+def test_a_job_gives_its_scratch_space_back():
+    plain, released = (
+        int(subprocess.check_output([sys.executable, "-c", MEGABYTES_AFTER_A_JOB.replace("RUN", run)]))
+        for run in ("job()", "releasing_memory(job)")
+    )
+    assert released < 3 < 15 < plain
