@@ -20,21 +20,32 @@ def timed_sweep(trials: int, **where: Any) -> tuple[passat.Sweep, float]:
     return result, time.perf_counter() - start
 
 
+def _compared(report: Report, kind: str, trials: int, *places: dict[str, Any]) -> list[passat.Sweep]:
+    """One worker and two take turns, so that a busy spell of the host slows both."""
+    runs = [timed_sweep(trials, **where) for _ in range(1 if is_short() else 3) for where in places]
+    one, two = (sum(seconds for _, seconds in runs[side::2]) for side in (0, 1))
+    report.note(
+        f"sweeps of {4 * trials:,} trials on one and on two {kind}, in all", f"{one:.1f}, {two:.1f}", "s"
+    )
+    report.at_least(f"two {kind} against one", one / two, 1.7, "times")
+    return [result for result, _ in runs]
+
+
 def main() -> None:
     report = Report("scaling")
     timed_sweep(10, workers=1)
-    trials = int(200 * (2 if is_short() else 40) / timed_sweep(200, workers=1)[1])
-    runs = {("local processes", workers): timed_sweep(trials, workers=workers) for workers in (1, 2)}
-    for workers in (1, 2):
-        with tempfile.TemporaryDirectory() as folder, dask_cluster(Path(folder), workers) as (address, _):
+    trials = int(200 * (1 if is_short() else 25) / timed_sweep(200, workers=1)[1])
+    results = _compared(report, "local processes", trials, {"workers": 1}, {"workers": 2})
+    with (
+        tempfile.TemporaryDirectory() as first,
+        tempfile.TemporaryDirectory() as second,
+        dask_cluster(Path(first), 1) as (one, _),
+        dask_cluster(Path(second), 2) as (two, _),
+    ):
+        for address in (one, two):
             timed_sweep(50, scheduler=address)
-            runs["Dask workers", workers] = timed_sweep(trials, scheduler=address)
-    for kind in ("local processes", "Dask workers"):
-        one, two = runs[kind, 1][1], runs[kind, 2][1]
-        report.note(f"{4 * trials:,} trials on one and on two {kind}", f"{one:.1f}, {two:.1f}", "s")
-        report.at_least(f"two {kind} against one", one / two, 1.7, "times")
-    first, *others = (result for result, _ in runs.values())
-    report.holds("all four give the same numbers, to the last bit", all(other == first for other in others))
+        results += _compared(report, "Dask workers", trials, {"scheduler": one}, {"scheduler": two})
+    report.holds("all give the same numbers, to the last bit", all(each == results[0] for each in results))
 
 
 if __name__ == "__main__":
