@@ -138,8 +138,13 @@ def sweep_progress(sweeps: Sequence[Sweep], show: dict[str, dict[str, Any]]) -> 
 def bound_note(scenario: Scenario, methods: Sequence[str]) -> str:
     """Which bound each of these methods is set against."""
     knowing = " and ".join(f"“{name}”" for name in methods if knows_centres(name, scenario))
-    if not knowing:
-        return "CRB: the least error that the array's phases alone allow."
-    if is_ordinary(scenario):
+    if knowing and is_ordinary(scenario):
         return "The samples hold the whole band, and the dotted bound knows it."
-    return f"{knowing} and its bound also know that each band is centred on its carrier."
+    note = (
+        f"{knowing} and its bound also know that each band is centred on its carrier."
+        if knowing
+        else "CRB: the least error from the phases, if the spectra are unknown."
+    )
+    if "ml" in methods and len(scenario.sources) >= scenario.receiver.n_channels:
+        note += " In a crowd “ml” can beat the CRB, as it finds where each spectrum is empty."
+    return note

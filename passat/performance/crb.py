@@ -64,7 +64,9 @@ def crb(scenario: Scenario) -> Bound:
     """The bound on each source's carrier and angle.
 
     In frequency the covariance splits into blocks R(ν) = Σ S_k(ν) a_k a_kᴴ + σ²I (Whittle). The
-    Slepian-Bangs formula is summed over them, with every S_k(ν) and σ² eliminated as unknowns.
+    Slepian-Bangs formula is summed over them, with every S_k(ν) and σ² eliminated as unknowns. That includes
+    the frequencies at which a source has no power. "ml" finds those, so among many narrow sources at low SNR
+    it can do several times better than this bound.
 
     Where nearly as many sources as channels share an aliased frequency, that elimination loses up to two
     digits for every 10 dB. It is then good to 50 dB, and above that may give too low a bound, or none.

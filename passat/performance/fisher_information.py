@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..model.arrays import ComplexArray, FloatArray
+from ..model.arrays import BoolArray, ComplexArray, FloatArray
 from ..model.geometry import arrival_delays_s, detrended_delays, steering_matrix
 from ..model.scenario import Scenario
 from ..model.segments import spectral_segments
@@ -46,8 +46,14 @@ def phase_ramps(scenario: Scenario) -> FloatArray:
     return ramps[:, :, None].repeat(len(sources), axis=2)
 
 
-def whittle_information(scenario: Scenario, snrs_db: Sequence[float]) -> tuple[FloatArray, FloatArray]:
-    """At each SNR, that on the unknowns of `phase_ramps` with the rest eliminated, and its diagonal alone."""
+def whittle_information(
+    scenario: Scenario, snrs_db: Sequence[float], known_bands: bool = False
+) -> tuple[FloatArray, FloatArray]:
+    """At each SNR, that on the unknowns of `phase_ramps` with the rest eliminated, and its diagonal alone.
+
+    Each spectrum is unknown at every aliased frequency, as in the paper, or with `known_bands` only where
+    it has power.
+    """
     count = len(scenario.sources)
     segments = spectral_segments(scenario)
     weights, levels = segments.widths * scenario.n_samples, segments.densities / scenario.noise_power
@@ -60,8 +66,9 @@ def whittle_information(scenario: Scenario, snrs_db: Sequence[float]) -> tuple[F
         vectors = np.concatenate([vectors, vectors.conj()], axis=2)
     gains, vectors = 10 ** (np.subtract(snrs_db, scenario.snr_db) / 10), np.concatenate(vectors, axis=1)
     together = math.ceil(_VALUES_AT_ONCE / (len(weights) * vectors.shape[1] ** 2))
+    unknown = (levels > NEGLIGIBLE * levels.max(axis=0)) | (not known_bands)
     parts = [
-        _sum_over_segments(vectors, levels, weights, gains[first : first + together])
+        _sum_over_segments(vectors, levels, unknown, weights, gains[first : first + together])
         for first in range(0, len(gains), together)
     ]
     information, alone = map(np.concatenate, zip(*parts, strict=True))
@@ -72,9 +79,12 @@ def whittle_information(scenario: Scenario, snrs_db: Sequence[float]) -> tuple[F
 
 
 def _sum_over_segments(
-    vectors: ComplexArray, levels: FloatArray, weights: FloatArray, gains: FloatArray
+    vectors: ComplexArray, levels: FloatArray, unknown: BoolArray, weights: FloatArray, gains: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """Slepian-Bangs for `vectors` = [A, ∂A/∂η, ∂A/∂ω] over a noise of one, at `levels` times each gain."""
+    """Slepian-Bangs for `vectors` = [A, ∂A/∂η, ∂A/∂ω] over a noise of one, at `levels` times each gain.
+
+    The noise is eliminated, and so are the levels that are `unknown`.
+    """
     channels, count = vectors.shape[0], levels.shape[1]
     if channels > vectors.shape[1]:
         vectors = np.linalg.qr(vectors).R
@@ -100,8 +110,9 @@ def _sum_over_segments(
     kept[:, -1, -1] = ((inverse**2).sum(axis=2) + channels - len(vectors)) @ weights
     alone = kept.diagonal(0, 1, 2).copy()
 
-    coupling = np.concatenate([phases_spectra, twice[..., None, :count]], axis=2)
-    kept -= np.einsum("b,sbij->sij", weights, explained_by(coupling, np.abs(aa) ** 2))
+    coupling = np.concatenate([phases_spectra, twice[..., None, :count]], axis=2) * unknown[:, None]
+    linked = (unknown[:, None] & unknown[..., None]) | np.eye(count, dtype=bool)
+    kept -= np.einsum("b,sbij->sij", weights, explained_by(coupling, np.abs(aa) ** 2 * linked))
     on_noise = np.where(kept[:, -1, -1] > NEGLIGIBLE * alone[:, -1], kept[:, -1, -1], np.inf)
     kept -= kept[:, -1, :, None] * (kept[:, -1] / on_noise[:, None])[:, None]
     return kept[:, :-1, :-1], alone[:, :-1]

@@ -36,12 +36,13 @@ def locked_bound(scenario: Scenario) -> Bound:
     """The least error of each carrier and angle, given the array's phases and the spectrum's centre.
 
     It is never above `crb`, and is finite for an ordinary array too. The angle's is the Cramér-Rao bound
-    with the carrier known as well as its own bound allows. It does not fall as 1 / √samples, as `crb` does:
-    the carrier of a band with steps falls as 1 / samples, and by far more once the fold is sure.
+    with each source silent outside its band, and its carrier known as well as its own bound allows. It does
+    not fall as 1 / √samples, as `crb` does: the carrier of a band with steps falls as 1 / samples, and by far
+    more once the fold is sure.
     """
     if not scenario.sources:
         return crb(scenario)
-    information, alone = whittle_information(scenario, [scenario.snr_db])
+    information, alone = whittle_information(scenario, [scenario.snr_db], known_bands=True)
     rate = scenario.receiver.sample_rate_hz
     array_stds = bounds_from_information(scenario, information, alone)[0].carrier_std_hz / rate
     gained = [

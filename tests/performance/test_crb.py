@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 import passat
 from passat.model.geometry import steering_matrix
 from passat.model.waveforms import WAVEFORMS
-from passat.performance.crb import crb_of_each
+from passat.performance.crb import bounds_from_information, crb_of_each
+from passat.performance.fisher_information import whittle_information
 from tests.folding import aliased_spectrum
 
 STARTER = passat.preset("starter")
@@ -54,7 +55,7 @@ def test_one_source_against_its_closed_form(snr_db, occupancy):
     assert (bound.xi[0], bound.psi[0]) == pytest.approx(expected.diagonal(), rel=1e-6, abs=0)
 
 
-def finite_difference_bound(scenario, n_bins):
+def finite_difference_bound(scenario, n_bins, known_bands=False):
     """The covariance of (carriers, angles), with every unknown in one Fisher matrix and no algebra."""
     receiver, count = scenario.receiver, len(scenario.sources)
     levels = np.array([aliased_spectrum(source, receiver, n_bins) * n_bins for source in scenario.sources])
@@ -72,13 +73,10 @@ def finite_difference_bound(scenario, n_bins):
         return blocks + values[2 * count] * np.eye(receiver.n_channels)
 
     inverse = np.linalg.inv(covariances(truth))
-    slopes = np.array(
-        [
-            inverse @ (covariances(truth + h) - covariances(truth - h)) / 2e-5
-            for h in 1e-5 * np.eye(len(truth))
-        ]
-    )
-    fisher = (slopes.reshape(len(truth), -1) @ slopes.mT.reshape(len(truth), -1).T).real
+    unknown = np.r_[np.ones(2 * count + 1, bool), (levels.ravel() > 1e-9) | (not known_bands)]
+    steps = 1e-5 * np.eye(len(truth))[unknown]
+    slopes = np.array([inverse @ (covariances(truth + h) - covariances(truth - h)) / 2e-5 for h in steps])
+    fisher = (slopes.reshape(len(steps), -1) @ slopes.mT.reshape(len(steps), -1).T).real
     fisher *= scenario.n_samples / n_bins / (2 if scenario.real_samples else 1)
     return np.linalg.inv(fisher)[: 2 * count, : 2 * count]
 
@@ -108,10 +106,17 @@ SCENES = {
 }
 
 
+def bound_with_known_bands(scenario):
+    information = whittle_information(scenario, [scenario.snr_db], known_bands=True)
+    return bounds_from_information(scenario, *information)[0]
+
+
+@pytest.mark.parametrize("known_bands", [False, True])
 @pytest.mark.parametrize("name", SCENES)
-def test_against_finite_differences(name):
+def test_against_finite_differences(name, known_bands):
     scenario = SCENES[name]
-    covariance, bound = finite_difference_bound(scenario, 28), passat.crb(scenario)
+    covariance = finite_difference_bound(scenario, 28, known_bands)
+    bound = bound_with_known_bands(scenario) if known_bands else passat.crb(scenario)
     carrier_std, doa_std = np.sqrt(covariance.diagonal()).reshape(2, -1)
     assert bound.carrier_std_hz == pytest.approx(carrier_std * 1e8, rel=1e-4)
     assert bound.doa_std_deg == pytest.approx(doa_std, rel=1e-4)

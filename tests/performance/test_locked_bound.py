@@ -151,3 +151,11 @@ def test_locked_stays_above_it_and_near_it(scene, furthest):
         error, least = rms_error(quantity, totals, scene), np.sqrt(np.mean(stds**2))
         assert error.high > least
         assert error.low < most * least
+
+
+def test_in_a_weak_crowd_locked_is_at_its_bound_and_far_below_the_papers():
+    scene = passat.preset("crowded").replace(snr_db=-8)
+    error = rms_error("doa_deg", run_trials(scene, "locked", range(4)), scene).value
+    own, papers = (np.sqrt(np.mean(bound(scene).doa_std_deg ** 2)) for bound in (locked_bound, passat.crb))
+    assert error == pytest.approx(own, rel=0.3)
+    assert error < papers / 2

@@ -205,3 +205,11 @@ def test_the_live_plot_keeps_the_bounds_that_came_with_the_redraw(snr_db):
     alone = [passat.crb(STARTER.replace(snr_db=each)).theta.sum() for each in drawn["x"]]
     assert drawn["y"] == pytest.approx(alone)
     assert [point.bound["theta"] for point in sweep.points] == pytest.approx(alone)
+
+
+def test_only_a_crowd_is_told_why_ml_may_beat_the_bound():
+    crowd = passat.preset("crowded")
+    assert "can beat the CRB" in words(
+        answer(crowd.replace(sources=crowd.sources[:8], n_samples=2048)), "lock"
+    )
+    assert "can beat the CRB" not in words(answer(), "lock")
