@@ -44,7 +44,10 @@ def wrapped(trace: Trace, low: float, high: float) -> Trace:
     """A trace of azimuth against carrier, bent round the hub. `low` and `high` are in the unit of its x."""
     share = (np.asarray(trace["x"], dtype=float) - low) / (high - low)
     x, y = point(trace["y"], _HUB + (1 - _HUB) * np.clip(share, 0, 1))
-    return {**trace, "x": x.round(9), "y": y.round(9)}
+    bent = {**trace, "x": x.round(9), "y": y.round(9)}
+    if "textposition" in trace:  # Towards the middle ring, away from the antennas and the rim's labels.
+        bent["textposition"] = np.where((y > 0) == (share < 0.5), "top center", "bottom center").tolist()
+    return bent
 
 
 def handle_frame(low_hz: float, high_hz: float) -> dict[str, Any]:

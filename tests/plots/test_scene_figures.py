@@ -190,3 +190,13 @@ def test_an_error_that_rounds_to_zero_has_no_minus_sign():
     outcome = run_scene(passat.preset("starter"), ["ml"])
     rows = [row | {"doa_error_deg": -1e-9} for row in comparison_rows(outcome)]
     assert {cells[6].rstrip("0°") for cells in comparison_table(outcome, rows)[1]} == {"+0."}
+
+
+def test_a_polar_plot_keeps_its_numbers_off_the_rim_and_the_antennas():
+    circle = passat.preset("circle")
+    places = [(435.0e6, 80), (435.0e6, 280), (433.0e6, 100), (433.0e6, 260)]
+    scene = circle.replace(sources=[circle.sources[0].replace(carrier_hz=f, doa_deg=a) for f, a in places])
+    (truth,) = (
+        each for each in scatter_figure(scene.receiver, [], scene)["data"] if each.get("name") == "true"
+    )
+    assert truth["textposition"] == ["bottom center", "top center", "top center", "bottom center"]

@@ -12,7 +12,10 @@ SPECTRA_TITLE = "Power spectra: true (shaded) and recovered"
 WATERFALL_TITLE = "The whole band against time, coloured by direction"
 CROWDED_KEY = "Drag a source. The right panel magnifies the errors; the zoom tool shows a source's ellipses."
 MAP_KEY = "Grey clouds are the power map."
-PATHS_KEY = "Pale strokes are the true paths, and dots are what each window found."
+PATHS_KEY = (
+    "Pale strokes are the true paths, and dots are what each window found. While it plays, a large square "
+    "is the truth at that moment."
+)
 ELLIPSES_KEY = (
     "Drag a source. On the right, the errors magnified. Ellipses hold 95%: solid for each estimate, "
     "dotted for the Cramér-Rao bound (CRB). “locked” knows more, and may beat it."

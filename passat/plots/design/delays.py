@@ -39,12 +39,12 @@ def delays_figure(before: Scenario, after: Scenario) -> Figure:
                 "size": 8,
                 "symbol": "circle" if scenario is after else "square-open",
             },
-            "hovertemplate": f"Channel %{{x}}: %{{y:.4g}} {prefix}s<extra></extra>",
+            "hovertemplate": f"Antenna %{{x}}: %{{y:.4g}} {prefix}s<extra></extra>",
         }
         for (name, colour), scenario in zip(_COLOURS.items(), (before, after), strict=True)
     ]
-    channels = style.axis("Channel", dtick=max(1, after.receiver.n_channels // 8))
-    return style.figure(traces, xaxis=channels, yaxis=style.axis(f"Delay ({prefix}s)"))
+    antennas = style.axis("Antenna", dtick=max(1, after.receiver.n_channels // 8))
+    return style.figure(traces, xaxis=antennas, yaxis=style.axis(f"Delay ({prefix}s)"))
 
 
 def sidelobe_figure(before: Scenario, after: Scenario, limit: float | None = None) -> Figure:

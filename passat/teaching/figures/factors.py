@@ -186,7 +186,7 @@ def _reach(magnitudes: FloatArray) -> int:
 
 def _channel_axis(count: int) -> Layout:
     return axis(
-        "Channel n", range=[0.4, count + 0.6], dtick=1 if count <= 10 else 4, showgrid=False, tickangle=0
+        "Antenna n", range=[0.4, count + 0.6], dtick=1 if count <= 10 else 4, showgrid=False, tickangle=0
     )
 
 
