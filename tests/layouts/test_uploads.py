@@ -67,6 +67,11 @@ def test_malformed_announcements(body, client):
     assert client().post("/lab/uploads/", json=body).status_code == 400
 
 
+def test_an_announcement_nested_without_end_is_refused(client):
+    body = "[" * 100_000 + "]" * 100_000
+    assert client().post("/lab/uploads/", data=body, content_type="application/json").status_code == 400
+
+
 def test_too_large_is_said_before_anything_is_sent(client):
     assert "5.0 MB, which is too large: this server takes up to 4 MB" in begin(client(), 5 * MEGABYTE)
 

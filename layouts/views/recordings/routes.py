@@ -49,10 +49,7 @@ def register(app: Dash) -> None:
 
     @server.post(base)
     def begin_upload() -> dict[str, Any]:
-        try:
-            files = request.get_json(silent=True)
-        except RecursionError:
-            files = None
+        files = request.get_json(silent=True)
         upload = uploads.reserve(visitor(), uploads.checked_sizes(_by_name(files)))
         return {"token": upload.token, "piece": PIECE_BYTES}
 
