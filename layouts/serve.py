@@ -17,16 +17,17 @@ from threadpoolctl import threadpool_limits
 from werkzeug.serving import make_server
 
 from passat import InputError
+from passat.parallel.memory import keep_freed_memory
 
 from .application import create_app
 from .server.guards import install_guards
 from .server.jobs import stop_jobs
-from .server.memory import keep_freed_memory
 from .server.responses import install_compression, install_headers
 from .server.settings import Settings, check_variable_names, get_settings
 from .server.spare_time import book_requests
 
 _REDRAW_THREADS = 16
+_MEGABYTES_KEPT = 8
 _LOG_FORMAT = "%(asctime)s [%(process)d] [%(levelname)s] %(message)s"
 _log = logging.getLogger("passat")
 
@@ -57,7 +58,7 @@ def build_app() -> Dash:
     install_compression(app)
     book_requests(app.server)
     threadpool_limits(1)
-    keep_freed_memory()
+    keep_freed_memory(_MEGABYTES_KEPT)
     return app
 
 

@@ -20,12 +20,12 @@ from loky.process_executor import ProcessPoolExecutor, ShutdownExecutorError
 
 from passat import Scenario
 from passat.parallel.jobs import ClusterError, Result
+from passat.parallel.memory import releasing_memory
 from passat.parallel.processes import local_pool
 from passat.parallel.time_limit import within_limit
 from passat.performance.cost import trial_work
 
 from .cluster import ClusterLink
-from .memory import releasing_memory
 from .queue import FairSemaphore, visitor_has_left
 from .settings import get_settings
 from .spare_time import spare_time

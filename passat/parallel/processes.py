@@ -15,11 +15,13 @@ import psutil
 from loky import ProcessPoolExecutor
 
 from .jobs import JOBS_PER_WORKER, ClusterError, Job, Result
+from .memory import keep_freed_memory
 
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 _MAX_DEATHS = 3
+_MEGABYTES_KEPT = 64
 
 
 def local_pool(processes: int, niceness: int = 0) -> ProcessPoolExecutor:
@@ -30,6 +32,7 @@ def local_pool(processes: int, niceness: int = 0) -> ProcessPoolExecutor:
 
 
 def _settle(parent: int, niceness: int) -> None:
+    keep_freed_memory(_MEGABYTES_KEPT)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_follow, args=(parent,), daemon=True).start()
     if hasattr(os, "nice"):

@@ -1,31 +1,27 @@
-"""Keep the memory that a redraw frees for the next one, and give back what a job frees.
+"""Keep the memory that one estimate frees for the next, and give it back before a process idles.
 
-By default glibc hands large arrays back to the system as they are freed. Each redraw then has the same few
-megabytes mapped and zeroed again, page by page.
+By default glibc hands large arrays back to the system as they are freed. Each redraw or batch of trials
+then has the same few megabytes mapped and zeroed again, page by page.
 """
 
 import ctypes
 import platform
 from collections.abc import Callable
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
-from .settings import MEGABYTE
+from .jobs import Result
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # from malloc.h
-_LARGEST_KEPT = 4 * MEGABYTE
-_MOST_KEPT = 8 * MEGABYTE
-
-Result = TypeVar("Result")
 
 
-def keep_freed_memory() -> None:
-    """Call this before any thread starts. It does nothing with another C library."""
+def keep_freed_memory(megabytes: int) -> None:
+    """Keep this much, 64 at most. Call it before any thread starts. It does nothing without glibc."""
     if not (library := _glibc()):
         return
     mallopt = library.mallopt
-    mallopt(_M_MMAP_THRESHOLD, _LARGEST_KEPT)
-    mallopt(_M_TRIM_THRESHOLD, _MOST_KEPT)
+    mallopt(_M_MMAP_THRESHOLD, megabytes * 2**20 // 2)
+    mallopt(_M_TRIM_THRESHOLD, megabytes * 2**20)
     # Threads take turns anyway. With a heap each, every one of them would keep that much.
     mallopt(_M_ARENA_MAX, 1)
 
